@@ -1,0 +1,30 @@
+"""Rate allocation for hybrid LiFi-WiFi networks with link aggregation.
+
+The names below are the public interface. Submodules may change between releases.
+"""
+
+from .admission import admit
+from .allocation import Allocation
+from .allocators import allocate
+from .energy import PowerModel, save_energy
+from .errors import FladaError, InfeasibleAllocationError, InputError, SolverError
+from .feasibility import check_allocation
+from .files.problems import load_problem
+from .handover import Handover
+from .problem import Problem
+
+__all__ = [
+    "Allocation",
+    "FladaError",
+    "Handover",
+    "InfeasibleAllocationError",
+    "InputError",
+    "PowerModel",
+    "Problem",
+    "SolverError",
+    "admit",
+    "allocate",
+    "check_allocation",
+    "load_problem",
+    "save_energy",
+]

@@ -1,0 +1,110 @@
+"""The result of every allocator."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .admission import statuses
+from .arrays import Floats, Ints
+from .errors import InfeasibleAllocationError
+from .problem import FORMAT_VERSION, Problem, frozen_array
+
+OPTIMALITY_GAP = 1e-4
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Allocation:
+    """Resource units and rates on the links of a problem.
+
+    Args:
+        resource_units: (users, APs) whole resource units; a link is in use if it has any.
+        link_rate_mbps: (users, APs) what each link carries, before the aggregation loss.
+        upper_bound_mbps: a proven limit on the sum rate of any allocation, or None.
+        note: what the allocator has to say, such as that it ran out of time.
+    """
+
+    problem: Problem
+    resource_units: Ints
+    link_rate_mbps: Floats
+    upper_bound_mbps: float | None
+    note: str
+
+    def __init__(
+        self,
+        problem: Problem,
+        resource_units: ArrayLike,
+        link_rate_mbps: ArrayLike,
+        *,
+        upper_bound_mbps: float | None = None,
+        note: str = "",
+    ) -> None:
+        shape = problem.rate_per_ru_mbps.shape
+        units = frozen_array("resource_units", resource_units, shape)
+        if not (np.isfinite(units) & (units >= 0) & (units == np.rint(units))).all():
+            raise InfeasibleAllocationError("resource units must be whole numbers, 0 or more")
+        whole = units.astype(np.int64)
+        whole.flags.writeable = False
+        vars(self).update(
+            problem=problem,
+            resource_units=whole,
+            link_rate_mbps=frozen_array("link_rate_mbps", link_rate_mbps, shape),
+            upper_bound_mbps=None if upper_bound_mbps is None else float(upper_bound_mbps),
+            note=note,
+        )
+
+    @property
+    def rate_mbps(self) -> Floats:
+        """(users,) what each user receives."""
+        return delivered_mbps(self.link_rate_mbps, self.resource_units > 0, self.problem.beta)
+
+    @property
+    def sum_rate_mbps(self) -> float:
+        return float(self.rate_mbps.sum())
+
+    @property
+    def gap(self) -> float | None:
+        """How far below the optimum this can be at most, as a share of the bound."""
+        bound = self.upper_bound_mbps
+        if bound is None:
+            return None
+        return max(0.0, 1 - self.sum_rate_mbps / bound) if bound > 0 else 0.0
+
+    @property
+    def proven_optimal(self) -> bool:
+        """Whether the gap is at most 1e-4."""
+        gap = self.gap
+        return gap is not None and gap <= OPTIMALITY_GAP
+
+    def to_dict(self) -> dict[str, Any]:
+        """The allocation file's content, ready for `json.dump`."""
+        problem = self.problem
+        users: list[dict[str, Any]] = [
+            {"name": name, "rate_mbps": rate, "status": status, "links": []}
+            for name, rate, status in zip(
+                problem.user_names, self.rate_mbps.tolist(), statuses(problem), strict=True
+            )
+        ]
+        for i, j in np.argwhere(self.resource_units).tolist():
+            users[i]["links"].append(
+                {
+                    "access_point": problem.ap_names[j],
+                    "resource_units": int(self.resource_units[i, j]),
+                    "rate_mbps": float(self.link_rate_mbps[i, j]),
+                }
+            )
+        return {
+            "format": FORMAT_VERSION,
+            "sum_rate_mbps": self.sum_rate_mbps,
+            "upper_bound_mbps": self.upper_bound_mbps,
+            "proven_optimal": self.proven_optimal,
+            "note": self.note,
+            "users": users,
+        }
+
+
+def delivered_mbps(link_rate_mbps: Floats, active: ArrayLike, beta: float) -> Floats:
+    """(users,) the links' sum, less the aggregation loss where two links are active."""
+    kept = np.where(np.sum(active, axis=1) > 1, beta, 1.0)
+    return np.asarray(link_rate_mbps.sum(axis=1) * kept)

@@ -1,0 +1,29 @@
+"""Named errors. Every message is one line that names the cause."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class FladaError(Exception):
+    """Base of every error that flada raises on purpose."""
+
+
+class InputError(FladaError, ValueError):
+    """A file, config value or argument is wrong."""
+
+
+class SolverError(FladaError):
+    """An LP or MILP solver failed."""
+
+
+class InfeasibleAllocationError(FladaError):
+    """An allocation breaks a rule of the model."""
+
+
+def unknown(what: str, given: object, allowed: Iterable[str]) -> str:
+    """The message for a name that is not among the allowed ones."""
+    names = list(allowed)
+    close = get_close_matches(str(given), names, n=1)
+    hint = f" (did you mean {close[0]!r}?)" if close else ""
+    listed = ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
+    return f"unknown {what} {given!r}{hint}; allowed: {listed or 'none'}"

@@ -1,0 +1,26 @@
+"""Sizes beyond which input is refused at once."""
+
+from .errors import InputError
+
+MAX_FILE_BYTES = 200_000_000
+MAX_USERS = 10_000
+MAX_ACCESS_POINTS = 5_000
+MAX_USER_AP_PAIRS = 20_000_000
+MAX_RESOURCE_UNITS = 1_000
+MAX_DROPS = 100_000
+MAX_STEPS = 1_000_000
+MAX_PATCHES = 1_000_000
+# The solvers work in Mbit/s to about 1e-7, so a non-zero rate must stay well above that.
+MIN_RATE_MBPS = 1e-3
+MAX_RATE_MBPS = 1e6
+
+
+def check_size(users: int, access_points: int) -> None:
+    """Refuse a network that is too large, before any array of its size is made."""
+    for count, limit, what in (
+        (users, MAX_USERS, "users"),
+        (access_points, MAX_ACCESS_POINTS, "access points"),
+        (users * access_points, MAX_USER_AP_PAIRS, "pairs of user and access point"),
+    ):
+        if count > limit:
+            raise InputError(f"{count:,} {what}; the limit is {limit:,}")

@@ -1,0 +1,209 @@
+"""The allocation problem: all that an allocator may know."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import limits
+from .arrays import Bools, Floats, Ints
+from .errors import InputError, unknown
+
+FORMAT_VERSION = 1
+TECHNOLOGIES = ("wifi", "lifi")
+FAIRNESS_RULES = ("rate", "satisfaction")
+RATE_RANGE = f"0, or from {limits.MIN_RATE_MBPS} to {limits.MAX_RATE_MBPS:,.0f} Mbit/s"
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Problem:
+    """Users, access points (APs) and the links between them.
+
+    It is immutable: `dataclasses.replace(problem, gamma=0.9)` makes a variant.
+
+    Args:
+        rate_per_ru_mbps: (users, APs) what one resource unit (RU) carries; 0 is no link.
+        demand_mbps: (users,) the most that each user wants.
+        resource_units: (APs,) whole RUs that each AP can hand out.
+        backhaul_mbps: (APs,) the most that each AP can carry.
+        technology: (APs,) "wifi" or "lifi".
+        beta: the share of two aggregated links' traffic that reaches the user.
+        gamma: the lowest admitted user gets at least this share of the highest.
+        aggregation: whether a user may hold a WiFi and a LiFi link at once.
+        fairness: whether gamma compares each user's "rate" or "satisfaction" (rate / demand).
+    """
+
+    rate_per_ru_mbps: Floats
+    demand_mbps: Floats
+    resource_units: Ints
+    backhaul_mbps: Floats
+    technology: tuple[str, ...]
+    beta: float
+    gamma: float
+    aggregation: bool
+    fairness: str
+    user_names: tuple[str, ...]
+    ap_names: tuple[str, ...]
+
+    def __init__(
+        self,
+        *,
+        rate_per_ru_mbps: ArrayLike,
+        demand_mbps: ArrayLike,
+        resource_units: ArrayLike,
+        backhaul_mbps: ArrayLike,
+        technology: Sequence[str],
+        beta: float = 0.8,
+        gamma: float = 0.5,
+        aggregation: bool = True,
+        fairness: str = "rate",
+        user_names: Sequence[str] | None = None,
+        ap_names: Sequence[str] | None = None,
+    ) -> None:
+        demand = frozen_array("demand_mbps", demand_mbps, None)
+        technology = tuple(str(name) for name in technology)
+        shape = (len(demand), len(technology))
+        limits.check_size(*shape)
+        for name in technology:
+            if name not in TECHNOLOGIES:
+                raise InputError(unknown("technology", name, TECHNOLOGIES))
+        if fairness not in FAIRNESS_RULES:
+            raise InputError(unknown("fairness", fairness, FAIRNESS_RULES))
+        if not isinstance(aggregation, bool | np.bool_):
+            raise InputError(f"aggregation is {aggregation!r}; allowed: true or false")
+        users = _names("user", user_names, ["user"] * shape[0])
+        aps = _names("access point", ap_names, technology)
+        per_ru = frozen_array("rate_per_ru_mbps", rate_per_ru_mbps, shape)
+        backhaul = frozen_array("backhaul_mbps", backhaul_mbps, shape[1:])
+        units = frozen_array("resource_units", resource_units, shape[1:])
+        _check_rates(demand, lambda i: f"demand_mbps of {users[i]!r}")
+        _check_rates(backhaul, lambda j: f"backhaul_mbps of {aps[j]!r}")
+        _check_rates(per_ru, lambda i, j: f"rate_per_ru_mbps of {users[i]!r} on {aps[j]!r}")
+        vars(self).update(
+            rate_per_ru_mbps=per_ru,
+            demand_mbps=demand,
+            resource_units=_whole_units(units, aps),
+            backhaul_mbps=backhaul,
+            technology=technology,
+            beta=_share("beta", beta),
+            gamma=_share("gamma", gamma),
+            aggregation=bool(aggregation),
+            fairness=fairness,
+            user_names=users,
+            ap_names=aps,
+        )
+
+    @property
+    def is_wifi(self) -> Bools:
+        """(APs,) which access points are WiFi."""
+        return np.array([name == "wifi" for name in self.technology], bool)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The problem file's content, ready for `json.dump`."""
+        aps = zip(
+            self.ap_names, self.technology, self.resource_units, self.backhaul_mbps, strict=True
+        )
+        users = zip(self.user_names, self.demand_mbps, self.rate_per_ru_mbps, strict=True)
+        return {
+            "format": FORMAT_VERSION,
+            "beta": self.beta,
+            "gamma": self.gamma,
+            "aggregation": self.aggregation,
+            "fairness": self.fairness,
+            "access_points": [
+                {"name": n, "technology": t, "resource_units": int(u), "backhaul_mbps": float(b)}
+                for n, t, u, b in aps
+            ],
+            "users": [
+                {
+                    "name": name,
+                    "demand_mbps": float(demand),
+                    "rate_per_ru_mbps": {self.ap_names[j]: float(row[j]) for j in row.nonzero()[0]},
+                }
+                for name, demand, row in users
+            ],
+        }
+
+
+def same_problem(first: Problem, second: Problem) -> bool:
+    return all(np.array_equal(value, vars(second)[name]) for name, value in vars(first).items())
+
+
+def fairness_weights(problem: Problem) -> Floats:
+    """(users,) w such that fairness means gamma·T·w <= rate <= T·w for one level T."""
+    demand = problem.demand_mbps
+    if problem.fairness == "rate" or not demand.any():
+        return np.ones(len(demand))
+    # Dividing by the largest demand keeps T in Mbit/s, where the solvers' tolerances are set.
+    return demand / float(demand.max())
+
+
+def is_valid_rate(rate_mbps: Any) -> Any:
+    """Elementwise: is this within `RATE_RANGE`? NaN is not."""
+    in_range = (rate_mbps >= limits.MIN_RATE_MBPS) & (rate_mbps <= limits.MAX_RATE_MBPS)
+    return (rate_mbps == 0) | in_range
+
+
+def frozen_array(name: str, values: ArrayLike, shape: tuple[int, ...] | None) -> Floats:
+    """A read-only float copy of the given shape; None stands for any length."""
+    try:
+        array = np.array(values, float, order="C")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} is not an array of numbers: {error}") from None
+    shape = (array.size,) if shape is None else shape
+    if array.size == 0 and 0 in shape:
+        array = array.reshape(shape)
+    if array.shape != shape:
+        raise InputError(f"{name} has shape {array.shape}; expected {shape}")
+    array.flags.writeable = False
+    return array
+
+
+def _check_rates(rates_mbps: Floats, place: Callable[..., str]) -> None:
+    valid = is_valid_rate(rates_mbps)
+    if not valid.all():
+        index = tuple(np.argwhere(~valid)[0])
+        raise InputError(f"{place(*index)} is {rates_mbps[index]:g}; allowed: {RATE_RANGE}")
+
+
+def _whole_units(units: Floats, ap_names: tuple[str, ...]) -> Ints:
+    for name, count in zip(ap_names, units.tolist(), strict=True):
+        if not (0 <= count <= limits.MAX_RESOURCE_UNITS and count.is_integer()):
+            raise InputError(
+                f"resource_units of {name!r} is {count:g}; "
+                f"allowed: a whole number from 0 to {limits.MAX_RESOURCE_UNITS}"
+            )
+    whole = units.astype(np.int64)
+    whole.flags.writeable = False
+    return whole
+
+
+def _share(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
+        raise InputError(f"{name} is {value!r}; allowed: a number from 0 to 1")
+    return float(value)
+
+
+def numbered(kinds: Sequence[str]) -> tuple[str, ...]:
+    """Default names: wifi-0, lifi-0, lifi-1, ..."""
+    seen: Counter[str] = Counter()
+    names = []
+    for kind in kinds:
+        names.append(f"{kind}-{seen[kind]}")
+        seen[kind] += 1
+    return tuple(names)
+
+
+def _names(what: str, given: Sequence[str] | None, kinds: Sequence[str]) -> tuple[str, ...]:
+    if given is None:
+        return numbered(kinds)
+    names = tuple(str(name) for name in given)
+    if len(names) != len(kinds):
+        raise InputError(f"{len(names)} {what} names for {len(kinds)} {what}s")
+    if len(set(names)) < len(names):
+        raise InputError(f"duplicate {what} name {Counter(names).most_common(1)[0][0]!r}")
+    return names

@@ -1,0 +1,1 @@
+"""From positions to rates: optical and radio gains, blockage, SINR and modulation."""

@@ -1,0 +1,50 @@
+"""People, as upright cylinders, between a lamp and a receiver."""
+
+import numpy as np
+
+from ..arrays import Bools, Floats
+
+
+def shadow_m(lamp_m: Floats, receiver_m: Floats, height_m: float) -> Floats:
+    """(..., lamps, 2) the stretch of each ray below head height, seen from above."""
+    ray = lamp_m - receiver_m[..., None, :]
+    below = (height_m - receiver_m[..., None, 2]) / np.maximum(ray[..., 2], 1e-9)
+    return np.asarray(ray[..., :2] * np.clip(below, 0, 1)[..., None])
+
+
+def blockage_probability(
+    lamp_m: Floats, receiver_m: Floats, blockers_per_m2: float, radius_m: float, height_m: float
+) -> Floats:
+    """P(B) of (27): (..., lamps) the chance that a cylinder cuts the ray.
+
+    A centre must lie within a radius of the ray's low stretch, of length L, but cannot lie
+    within a radius of the receiver: an area of 2·radius·L. Bodies keep apart, so they hide each
+    other less than Poisson points would. Treating the area as cells that hold one body each
+    gives a chance between the Poisson one and the mean count.
+    """
+    length_m = np.linalg.norm(shadow_m(lamp_m, receiver_m, height_m), axis=-1)
+    cells = length_m / (2 * radius_m)
+    occupied = min(1.0, blockers_per_m2 * (2 * radius_m) ** 2)
+    # Within one cell there is room for one body only, so the chance is the mean count.
+    return np.asarray(np.where(cells < 1, cells * occupied, 1 - (1 - occupied) ** cells))
+
+
+def blocked(
+    lamp_m: Floats, receiver_m: Floats, blocker_m: Floats, radius_m: float, height_m: float
+) -> Bools:
+    """(users, lamps) which rays to (users, 3) receivers one of (blockers, 2) cylinders cuts.
+
+    A cylinder that holds the receiver is its own user, or cannot be there, and does not count.
+    """
+    shadow = shadow_m(lamp_m, receiver_m, height_m)
+    length_m2 = np.maximum((shadow**2).sum(axis=-1), 1e-18)
+    cut = np.zeros(length_m2.shape, bool)
+    reach_m = np.sqrt(length_m2.max(axis=-1, initial=0.0)) + radius_m
+    for centre in blocker_m:
+        offset = centre - receiver_m[:, :2]
+        distance_m = np.hypot(offset[:, 0], offset[:, 1])
+        near = np.flatnonzero((distance_m > radius_m) & (distance_m <= reach_m))
+        to_centre, stretch = offset[near, None, :], shadow[near]
+        along = np.clip((to_centre * stretch).sum(axis=-1) / length_m2[near], 0, 1)
+        cut[near] |= ((to_centre - along[..., None] * stretch) ** 2).sum(axis=-1) <= radius_m**2
+    return cut

@@ -1,0 +1,102 @@
+"""Optical DC gains of Lambertian lamps that point straight down."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Floats
+
+# Receivers times wall patches in one block of the reflection sum; small enough for the cache.
+BLOCK = 200_000
+
+
+def lambertian_order(half_power_angle_deg: float) -> float:
+    return -math.log(2) / math.log(math.cos(math.radians(half_power_angle_deg)))
+
+
+def concentrator_gain(refractive_index: float, fov_deg: float) -> float:
+    return (refractive_index / math.sin(math.radians(fov_deg))) ** 2
+
+
+def line_of_sight_gain(
+    lamp_m: Floats,
+    receiver_m: Floats,
+    normal: Floats,
+    half_power_angle_deg: float,
+    area_m2: float,
+    fov_deg: float,
+) -> Floats:
+    """Equation (23) without filter and concentrator: (..., lamps) for (..., 3) receivers.
+
+    `lamp_m` is (lamps, 3). `normal` is where each receiver faces; `fov_deg` is a half angle.
+    """
+    order = lambertian_order(half_power_angle_deg)
+    ray = lamp_m - receiver_m[..., None, :]
+    distance = np.maximum(np.linalg.norm(ray, axis=-1), 1e-9)
+    emitted = np.maximum(ray[..., 2] / distance, 0) ** order
+    received = _within_view((ray * normal[..., None, :]).sum(axis=-1) / distance, fov_deg)
+    return np.asarray((order + 1) * area_m2 / (2 * np.pi * distance**2) * emitted * received)
+
+
+def first_reflection_gain(
+    lamp_m: Floats,
+    receiver_m: Floats,
+    normal: Floats,
+    half_power_angle_deg: float,
+    area_m2: float,
+    fov_deg: float,
+    size_m: Sequence[float],
+    reflectivity: float,
+    patch_m: float,
+) -> Floats:
+    """(..., lamps) light that bounces once off the four walls, as diffuse patches.
+
+    The two legs are independent given the patch, so the sum is a matrix product.
+    """
+    centre, inward, patch_m2 = wall_patches(size_m, patch_m)
+    lit = line_of_sight_gain(lamp_m, centre, inward, half_power_angle_deg, 1.0, 90.0)
+    lit *= (reflectivity * area_m2 / np.pi * patch_m2)[:, None]
+    points, facing = (
+        receiver_m.reshape(-1, 3),
+        np.broadcast_to(normal, receiver_m.shape).reshape(-1, 3),
+    )
+    gain, block = np.empty((len(points), len(lamp_m))), max(1, BLOCK // len(centre))
+    for first in range(0, len(points), block):
+        rows = slice(first, first + block)
+        ray = [centre[:, axis] - points[rows, axis, None] for axis in range(3)]
+        distance = np.maximum(np.sqrt(sum(part**2 for part in ray)), 1e-9)
+        leaving = np.maximum(-(ray[0] * inward[:, 0] + ray[1] * inward[:, 1]), 0) / distance
+        arriving = sum(ray[axis] * facing[rows, axis, None] for axis in range(3)) / distance
+        # Nearer than about a patch's width the midpoint rule diverges: no patch fills more
+        # than the half space.
+        seen = np.minimum(leaving / distance**2, np.pi / patch_m2) * _within_view(arriving, fov_deg)
+        # Row by row, so that a drop's gains do not depend on which drops share its block.
+        gain[rows] = [row @ lit for row in seen]
+    return gain.reshape(*receiver_m.shape[:-1], len(lamp_m))
+
+
+def wall_patches(size_m: Sequence[float], patch_m: float) -> tuple[Floats, Floats, Floats]:
+    """(patches, 3) centres, (patches, 3) inward normals and (patches,) areas."""
+    centres, normals, areas = [], [], []
+    for across, along in ((0, 1), (1, 0)):
+        steps = [max(1, round(size_m[axis] / patch_m)) for axis in (along, 2)]
+        column, row = np.divmod(np.arange(steps[0] * steps[1]), steps[1])
+        for side in (0, 1):
+            centre, normal = np.zeros((2, len(row), 3))
+            centre[:, across], normal[:, across] = side * size_m[across], 1 - 2 * side
+            centre[:, along] = (column + 0.5) * size_m[along] / steps[0]
+            centre[:, 2] = (row + 0.5) * size_m[2] / steps[1]
+            centres.append(centre)
+            normals.append(normal)
+            areas.append(np.full(len(row), size_m[along] * size_m[2] / len(row)))
+    return np.concatenate(centres), np.concatenate(normals), np.concatenate(areas)
+
+
+def signal_a2(gain: Floats, power_w: Floats, responsivity_a_per_w: float, kappa: float) -> Floats:
+    """The numerator of (22): the squared photocurrent that carries data."""
+    return (responsivity_a_per_w * gain * power_w / kappa) ** 2
+
+
+def _within_view(cosine: Floats, fov_deg: float) -> Floats:
+    return np.where(cosine >= math.cos(math.radians(fov_deg)), cosine, 0.0)

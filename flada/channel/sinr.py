@@ -1,0 +1,20 @@
+"""SINR under a frequency plan."""
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+
+
+def sinr_db(signal: Floats, noise: Floats, channel: Ints) -> Floats:
+    """Equations (22) and (24) for (..., APs) signals of one technology; -inf where there is none.
+
+    Every other AP on the same (APs,) channel interferes, with its own gain to the user.
+    `noise` is (APs,), in the unit of `signal`.
+    """
+    interference = np.empty_like(signal)
+    for number in np.unique(channel):
+        # Copied in row order, so that the sums round alike whatever the leading shape.
+        group = np.ascontiguousarray(signal[..., channel == number])
+        interference[..., channel == number] = group.sum(axis=-1, keepdims=True) - group
+    ratio = signal / (noise + np.maximum(interference, 0))
+    return np.asarray(10 * np.log10(ratio, out=np.full_like(ratio, -np.inf), where=ratio > 0))

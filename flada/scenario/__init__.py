@@ -1,0 +1,1 @@
+"""What is where: sites, users, their demand and movement, and the random streams behind them."""

@@ -1,0 +1,67 @@
+"""Users over time: random waypoint, recorded tracks, and noise with a memory."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+
+
+def random_waypoint_m(
+    rng: np.random.Generator,
+    times_s: Floats,
+    size_m: Sequence[float],
+    speed_m_per_s: float,
+    pause_s: float,
+) -> Floats:
+    """(times, 2) one user who walks to random points and pauses at each, in its steady state.
+
+    At a random instant a long leg is likelier than a short one, in proportion to the time that
+    it and its pause take, so the first leg is drawn that way and entered at a random point.
+    """
+    floor_m = np.array(size_m[:2], float)
+    longest_s = float(np.hypot(*floor_m)) / speed_m_per_s + pause_s
+    while True:
+        here, there = rng.random((2, 2)) * floor_m
+        cycle_s = float(np.hypot(*(there - here))) / speed_m_per_s + pause_s
+        if rng.random() * longest_s < cycle_s:
+            break
+    clock_s, points = [-rng.random() * cycle_s], [here]
+    while clock_s[-1] <= times_s[-1]:
+        arrival_s = clock_s[-1] + float(np.hypot(*(there - points[-1]))) / speed_m_per_s
+        clock_s += [arrival_s, arrival_s + pause_s]
+        points += [there, there]
+        there = rng.random(2) * floor_m
+    return np.stack([np.interp(times_s, clock_s, axis) for axis in np.transpose(points)], axis=-1)
+
+
+def resample_tracks_m(
+    person: Ints, time_s: Floats, xy_m: Floats, times_s: Floats, longest_gap_s: float
+) -> Floats:
+    """(times, people, 2) from samples in any order; NaN while a person is absent.
+
+    A person is absent before the first sample, after the last, and during longer gaps.
+    """
+    order = np.lexsort((time_s, person))
+    tracks = np.split(order, np.flatnonzero(np.diff(person[order])) + 1)
+    positions = np.full((len(times_s), len(tracks), 2), np.nan)
+    for index, rows in enumerate(tracks):
+        clock = time_s[rows]
+        before = np.searchsorted(clock, times_s + 1e-9) - 1
+        after = np.searchsorted(clock, times_s - 1e-9)
+        inside = np.flatnonzero((before >= 0) & (after < len(clock)))
+        present = inside[clock[after[inside]] - clock[before[inside]] <= longest_gap_s]
+        for axis in range(2):
+            positions[present, index, axis] = np.interp(times_s[present], clock, xy_m[rows, axis])
+    return positions
+
+
+def gauss_markov(noise: Floats, correlation: Floats) -> Floats:
+    """Give (steps, ...) standard normal noise a memory, and leave each step standard normal.
+
+    `correlation[t]`, which broadcasts against `noise[t]`, ties step t + 1 to step t.
+    """
+    process = noise.copy()
+    for step, kept in enumerate(correlation):
+        process[step + 1] = kept * process[step] + np.sqrt(1 - kept**2) * noise[step + 1]
+    return process

@@ -1,0 +1,68 @@
+"""Allocators by name."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import cache
+from importlib import import_module
+from numbers import Real
+from typing import Any, NamedTuple
+
+from ..allocation import Allocation
+from ..errors import InputError, unknown
+from ..problem import Problem
+
+Allocator = Callable[..., Allocation]
+
+
+class Algorithm(NamedTuple):
+    module: str  # imported on first use: CVXPY and Numba take seconds to load
+    options: tuple[str, ...] = ()
+
+
+ALGORITHMS = {
+    "strongest-signal": Algorithm("strongest_signal"),
+    "greedy": Algorithm("greedy"),
+    "base-flada": Algorithm("flada", ("solver",)),
+    "flada": Algorithm("flada", ("solver",)),
+    "ilp": Algorithm("ilp", ("time_limit_s",)),
+    "flada-plus": Algorithm("plus", ("effort", "previous", "handover")),
+    "exact": Algorithm("exact", ("time_limit_s",)),
+}
+OPTION_RANGES = {"time_limit_s": (0, 1e7), "effort": (0, 1e4)}
+
+
+def allocate(problem: Problem, algorithm: str = "flada-plus", **options: Any) -> Allocation:
+    """Decide who is served by which access points, with how many resource units, at what rate.
+
+    Algorithms and their options:
+        strongest-signal, greedy
+        base-flada, flada: solver ("highs" or "ecos")
+        flada-plus: effort; previous and handover, to weigh the cost of changing links
+        ilp, exact: time_limit_s
+    """
+    allocator = find_allocator(algorithm)
+    if not isinstance(problem, Problem):
+        raise InputError(f"allocate needs a flada.Problem, not {type(problem).__name__}")
+    _check_options(algorithm, options)
+    return allocator(problem, **options)
+
+
+@cache
+def find_allocator(algorithm: str) -> Allocator:
+    if algorithm not in ALGORITHMS:
+        raise InputError(unknown("algorithm", algorithm, ALGORITHMS))
+    module = import_module(f".{ALGORITHMS[algorithm].module}", __name__)
+    allocator: Allocator = getattr(module, algorithm.replace("-", "_"))
+    return allocator
+
+
+def _check_options(algorithm: str, options: Mapping[str, Any]) -> None:
+    allowed = ALGORITHMS[algorithm].options
+    for name, value in options.items():
+        if name not in allowed:
+            raise InputError(unknown(f"option of {algorithm}:", name, allowed))
+        if name in OPTION_RANGES:
+            low, high = OPTION_RANGES[name]
+            number = float(value) if isinstance(value, Real) else math.nan
+            if not low < number <= high:
+                raise InputError(f"{name} is {value!r}; allowed: above {low}, at most {high:g}")

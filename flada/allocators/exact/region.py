@@ -1,0 +1,67 @@
+"""What a node of the search tree allows, and what its LP makes of that.
+
+An item is a link in one of two roles: 2·link alone, 2·link + 1 as half of an aggregated pair.
+A load is what one AP carries: a list of parts, each an item with its units and flow.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...arrays import Floats, Ints
+from ..jit import Records
+from ..network import Network
+
+Signs = NDArray[np.int8]
+PART = np.dtype([("load", "i8"), ("item", "i8"), ("units", "i8"), ("flow_mbps", "f8")])
+
+
+class Region(NamedTuple):
+    """The allocations that a node of the search tree stands for."""
+
+    low: float  # the level T lies from here
+    high: float  # to here
+    fewest: Ints  # (items,) resource units, if the item is used
+    most: Ints  # (items,) 0 forbids the item
+    optional: Ints  # (users,) 1 if the user may go unserved
+    # Further rows, counted · items <= limit. An item counts +1 while its flow is under the
+    # row's first edge, or -1 once its flow reaches the second.
+    counted: Signs  # (limits, items)
+    edge_mbps: Floats  # (limits, 2)
+    limit: Floats  # (limits,)
+
+
+def whole_region(net: Network, low: float, high: float) -> Region:
+    most = np.repeat(net.units[net.ap], 2)
+    most[1::2] *= net.aggregation
+    optional = np.full(len(net.row), int(net.gamma == 0))
+    limits = np.zeros((0, len(most)), np.int8), np.zeros((0, 2)), np.zeros(0)
+    return Region(low, high, np.ones_like(most), most, optional, *limits)
+
+
+def with_limit(
+    region: Region, counted: Signs, limit: float, edge_mbps: tuple[float, float] = (np.inf, -np.inf)
+) -> Region:
+    """The region with one more row. By default, items count whatever their flow."""
+    return region._replace(
+        counted=np.vstack([region.counted, counted]),
+        edge_mbps=np.vstack([region.edge_mbps, edge_mbps]),
+        limit=np.append(region.limit, limit),
+    )
+
+
+class Mix:
+    """The LP's answer: its loads' parts, and their (items,) totals weighted by share."""
+
+    def __init__(self, net: Network, parts: Records, share: Floats) -> None:
+        self.parts, self.part_share = parts[share > 1e-6], share[share > 1e-6]
+        self.share, self.units, self.flow_mbps = (
+            np.bincount(self.parts["item"], self.part_share * amount, 2 * len(net.ap))
+            for amount in (1.0, self.parts["units"], self.parts["flow_mbps"])
+        )
+
+    def likely(self, amount: np.ndarray) -> Floats:
+        """(links,) the mean of `units` or `flow_mbps` on items that are more than half in use."""
+        mean = np.where(self.share > 0.501, amount / np.maximum(self.share, 0.5), 0.0)
+        return mean[0::2] + mean[1::2]

@@ -1,0 +1,69 @@
+"""The paper's MILP and its LP relaxation, in CVXPY. Numbers in brackets are its equations."""
+
+from typing import Any, NamedTuple
+
+import cvxpy as cp
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..arrays import Floats, Ints
+from .network import Network, big_m_mbps
+
+
+class Variables(NamedTuple):
+    flow_mbps: Any  # h: (links,) what a link carries
+    units: Any  # u: (links,) its resource units
+    in_use: Any  # x: (links,) whether it is set up
+    rate_mbps: Any  # r: (users,) what a user receives
+    level: Any  # T: the highest rate that fairness allows
+
+
+def formulate(net: Network, *, integer: bool) -> tuple[Any, Variables]:
+    """Maximise the sum rate (1). Without `integer`, u and x may be fractions."""
+    links, users = len(net.ap), len(net.row)
+    v = Variables(
+        flow_mbps=cp.Variable(links, nonneg=True),
+        units=cp.Variable(links, integer=integer, bounds=[0, net.units[net.ap]]),
+        in_use=cp.Variable(links, integer=integer, bounds=[0, 1]),
+        rate_mbps=cp.Variable(users, nonneg=True),
+        level=cp.Variable(nonneg=True),
+    )
+    rules = link_rules(net, v) + user_rules(net, v) + ap_rules(net, v) + fairness_rules(net, v)
+    return cp.Problem(cp.Maximize(cp.sum(v.rate_mbps)), rules), v
+
+
+def link_rules(net: Network, v: Variables) -> list[Any]:
+    return [
+        v.flow_mbps <= cp.multiply(net.per_ru_mbps, v.units),  # (7)
+        v.units <= cp.multiply(net.units[net.ap], v.in_use),  # (10)
+    ]
+
+
+def user_rules(net: Network, v: Variables) -> list[Any]:
+    by_user = _summing(net.user, len(net.row))
+    on_wifi: Floats = net.is_wifi[net.ap].astype(float)
+    carried, link_count = by_user @ v.flow_mbps, by_user @ v.in_use
+    rules = [v.rate_mbps <= carried, v.rate_mbps <= net.demand_mbps]  # (2), (6)
+    if not net.aggregation:
+        return [*rules, link_count <= 1]
+    return [
+        *rules,
+        by_user @ cp.multiply(on_wifi, v.in_use) <= 1,  # (3), (9)
+        by_user @ cp.multiply(1 - on_wifi, v.in_use) <= 1,  # (4), (9)
+        v.rate_mbps <= net.beta * carried + cp.multiply(big_m_mbps(net), 2 - link_count),  # (11)
+    ]
+
+
+def ap_rules(net: Network, v: Variables) -> list[Any]:
+    by_ap = _summing(net.ap, len(net.units))
+    return [by_ap @ v.flow_mbps <= net.backhaul_mbps, by_ap @ v.units <= net.units]  # (8), (13)
+
+
+def fairness_rules(net: Network, v: Variables) -> list[Any]:
+    top = v.level * net.weight
+    return [v.rate_mbps <= top, v.rate_mbps >= net.gamma * top]  # (12)
+
+
+def _summing(group: Ints, groups: int) -> Any:
+    """The matrix that adds up link values by group."""
+    return csr_array((np.ones(len(group)), (group, np.arange(len(group)))), (groups, len(group)))

@@ -1,0 +1,34 @@
+"""`greedy`: the paper's baseline, where each user takes all it can from its best links."""
+
+from ..allocation import Allocation
+from ..problem import Problem
+from .draft import Draft
+from .network import network_of, to_allocation
+
+
+def greedy(problem: Problem) -> Allocation:
+    """In turn, users fill their best link, and their best of the other technology if it helps."""
+    net = network_of(problem)
+    draft = Draft(net)
+    seats = draft.seats(draft.candidates)
+    if net.gamma > 0:
+        # Without a reserve the last user starves, and fairness then takes everyone to 0.
+        draft.share_equally(seats, most_units=1)
+    for user in draft.users:
+        _take_most(draft, user)
+    draft.release_to_fairness()
+    return to_allocation(problem, net, draft.link_rates_mbps())
+
+
+def _take_most(draft: Draft, user: int) -> None:
+    demand, beta = draft.demand_mbps[user], draft.net.beta
+    offer = {k: draft.flow_mbps[k] + draft.headroom_mbps(k) for k in draft.candidates[user]}
+    main = max(offer, key=lambda link: min(offer[link], demand))
+    for link in list(draft.links[user]):
+        draft.carry(link, 0.0)
+    draft.carry(main, max(0.0, min(offer[main], demand)))
+    others = [link for link in offer if draft.on_wifi[link] != draft.on_wifi[main]]
+    if draft.net.aggregation and others and offer[main] < demand:
+        second = max(others, key=offer.__getitem__)
+        draft.carry(second, max(0.0, min(offer[second], demand / beta - offer[main])))
+        draft.drop_losing_link(user)

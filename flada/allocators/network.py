@@ -1,0 +1,100 @@
+"""A problem after admission, as a list of working links: the form that allocators work on."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..admission import admit, working_links
+from ..allocation import Allocation
+from ..arrays import Bools, Floats, Ints
+from ..problem import Problem, fairness_weights
+
+
+class Network(NamedTuple):
+    """Admitted users only. User i's links are first[i] to first[i + 1], best first."""
+
+    row: Ints  # (users,) the user's row in the problem
+    demand_mbps: Floats  # (users,)
+    weight: Floats  # (users,) fairness is gamma·T·weight <= rate <= T·weight
+    first: Ints  # (users + 1,)
+    user: Ints  # (links,)
+    ap: Ints  # (links,)
+    per_ru_mbps: Floats  # (links,)
+    units: Ints  # (APs,)
+    backhaul_mbps: Floats  # (APs,)
+    is_wifi: Bools  # (APs,)
+    beta: float
+    gamma: float
+    aggregation: bool
+
+
+def network_of(problem: Problem) -> Network:
+    row = np.flatnonzero(admit(problem))
+    user, ap = np.nonzero(working_links(problem)[row])
+    per_ru = problem.rate_per_ru_mbps[row[user], ap]
+    order = np.lexsort((-per_ru, user))
+    return Network(
+        row=row,
+        demand_mbps=problem.demand_mbps[row],
+        weight=fairness_weights(problem)[row],
+        first=np.searchsorted(user, np.arange(len(row) + 1)),
+        user=user[order],
+        ap=ap[order],
+        per_ru_mbps=per_ru[order],
+        units=problem.resource_units.copy(),
+        backhaul_mbps=problem.backhaul_mbps.copy(),
+        is_wifi=problem.is_wifi,
+        beta=problem.beta,
+        gamma=problem.gamma,
+        # At beta <= 1/2, two links never deliver more than the better one alone.
+        aggregation=problem.aggregation and problem.beta > 0.5,
+    )
+
+
+def links_by_user(net: Network) -> list[range]:
+    return [range(start, end) for start, end in pairwise(net.first.tolist())]
+
+
+def link_ceiling_mbps(net: Network) -> Floats:
+    """(links,) what a link carries with its access point to itself."""
+    return np.minimum(net.per_ru_mbps * net.units[net.ap], net.backhaul_mbps[net.ap])
+
+
+def big_m_mbps(net: Network) -> Floats:
+    """(users,) the smallest M that lets (11) pass every rate that one link can deliver."""
+    best_link = np.maximum.reduceat(link_ceiling_mbps(net), net.first[:-1])
+    return (1 - net.beta) * np.minimum(net.demand_mbps, best_link)
+
+
+def to_allocation(
+    problem: Problem,
+    net: Network,
+    rate_mbps: Floats,
+    bound_mbps: float | None = None,
+    note: str = "",
+) -> Allocation:
+    """The allocation with these (links,) rates, each on the fewest resource units that carry it."""
+    units, rates = np.zeros((2, *problem.rate_per_ru_mbps.shape))
+    place = net.row[net.user], net.ap
+    rates[place] = rate_mbps
+    units[place] = np.maximum(np.ceil((rate_mbps - 1e-7) / net.per_ru_mbps), rate_mbps > 0)
+    return Allocation(problem, units, rates, upper_bound_mbps=bound_mbps, note=note)
+
+
+def sum_rate_mbps(net: Network, rate_mbps: Floats) -> float:
+    """What users receive in all from these (links,) rates."""
+    aggregated = np.bincount(net.user, rate_mbps > 0)[net.user] > 1
+    return float(rate_mbps.sum() - (1 - net.beta) * rate_mbps[aggregated].sum())
+
+
+def sample_problem() -> Problem:
+    """A small problem that takes an allocator through all its steps, to load and compile it."""
+    return Problem(
+        rate_per_ru_mbps=[[9, 7, 0], [8, 6, 5], [4, 0, 11]],
+        demand_mbps=[90, 80, 100],
+        resource_units=[4, 5, 5],
+        backhaul_mbps=[30, 60, 60],
+        technology=["wifi", "lifi", "lifi"],
+        gamma=0.9,
+    )

@@ -1,0 +1,139 @@
+"""The LP relaxation, handed straight to a solver: CVXPY takes longer to build it than to solve it.
+
+At an optimum u = h/H and x = u/U lose nothing, so only h, r and T remain as variables.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..errors import InputError, SolverError, unknown
+from .network import Network, big_m_mbps, link_ceiling_mbps
+
+DEFAULT_SOLVER = "highs"
+# Breaks ties towards links that need few resource units, which survive rounding better.
+TIE_BREAK = 1e-5
+
+
+class LinearProgram(NamedTuple):
+    """Maximise gain·z subject to A·z <= limit and 0 <= z <= upper; A is stored by column."""
+
+    gain: Floats
+    upper: Floats
+    start: Ints
+    row: Ints
+    value: Floats
+    limit: Floats
+
+
+class Relaxation(NamedTuple):
+    flow_mbps: Floats  # (links,)
+    rate_mbps: Floats  # (users,)
+    bound_mbps: float  # no allocation has a higher sum rate
+
+
+def solve_relaxation(net: Network, solver: str = DEFAULT_SOLVER) -> Relaxation:
+    if solver not in SOLVERS:
+        raise InputError(unknown("solver", solver, SOLVERS))
+    links = len(net.ap)
+    if not links:
+        return Relaxation(np.zeros(0), np.zeros(0), 0.0)
+    lp = _build(net)
+    nudged = lp.gain.copy()
+    best = net.per_ru_mbps[net.first[net.user]]
+    nudged[:links] = TIE_BREAK * (net.per_ru_mbps / best - 2)
+    z, prices = SOLVERS[solver](lp._replace(gain=nudged))
+    z = np.clip(z, 0, lp.upper)
+    # A floor below the solver's tolerance comes back as 0, which would leave its user unserved.
+    rates = np.maximum(z[links:-1], net.gamma * net.weight * max(z[-1], 1e-9))
+    return Relaxation(z[:links], rates, _dual_bound(net, lp, np.maximum(prices, 0)))
+
+
+def _dual_bound(net: Network, lp: LinearProgram, prices: Floats) -> float:
+    """Weak duality: any prices >= 0 give a bound, whatever the solver's tolerances."""
+    cost = np.add.reduceat(prices[lp.row] * lp.value, lp.start[:-1])
+    profit, links = np.maximum(lp.gain - cost, 0), len(net.ap)
+    # A user's links never need to carry more than twice its demand, as beta > 1/2 if it has two.
+    on_links = np.maximum.reduceat(profit[:links], net.first[:-1]) @ (2 * net.demand_mbps)
+    on_links = min(on_links, profit[:links] @ lp.upper[:links])
+    return float(prices @ lp.limit + on_links + profit[links:] @ lp.upper[links:])
+
+
+def _build(net: Network) -> LinearProgram:
+    m, n, links = len(net.row), len(net.units), len(net.ap)
+    user, ap, each = net.user, net.ap, np.arange(m)
+    carried, top, floor, overhead, wifi, lifi = range(0, 6 * m, m)
+    units, backhaul = 6 * m, 6 * m + n
+    big_m = big_m_mbps(net)
+    capacity = net.per_ru_mbps * net.units[ap]
+    one, ones = np.ones(links), np.ones(m)
+    # Without aggregation both technologies share one row, which leaves (11) slack.
+    technology = np.where(net.is_wifi[ap], wifi, lifi) if net.aggregation else wifi
+    flow_rows = [carried + user, overhead + user, technology + user, units + ap, backhaul + ap]
+    flow_values = [-one, big_m[user] / capacity - net.beta, 1 / capacity, 1 / net.per_ru_mbps, one]
+    rate_rows = [carried + each, top + each, floor + each, overhead + each]
+    rate_values = [ones, ones, -ones, ones]
+    level_values = [-net.weight, net.gamma * net.weight]
+    overhead_limit = 2 * big_m if net.aggregation else big_m + net.demand_mbps
+    highest_level = (net.demand_mbps / net.weight).max()
+    return LinearProgram(
+        gain=np.concatenate([0 * one, ones, [0.0]]),
+        upper=np.concatenate([link_ceiling_mbps(net), net.demand_mbps, [highest_level]]),
+        start=np.concatenate(
+            [5 * np.arange(links), 5 * links + 4 * np.arange(m + 1), [5 * links + 6 * m]]
+        ),
+        row=np.concatenate([_interleave(flow_rows), _interleave(rate_rows), np.arange(m, 3 * m)]),
+        value=np.concatenate([_interleave(flow_values), _interleave(rate_values), *level_values]),
+        limit=np.concatenate(
+            [np.zeros(3 * m), overhead_limit, ones, ones, net.units, net.backhaul_mbps]
+        ),
+    )
+
+
+def _interleave(parts: list[np.ndarray]) -> np.ndarray:
+    return np.array(parts).T.ravel()
+
+
+def _highs(lp: LinearProgram) -> tuple[Floats, Floats]:
+    import highspy
+
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    # Rates in Mbit/s are scaled well already, and there is nothing to presolve.
+    highs.setOptionValue("presolve", "off")
+    highs.setOptionValue("simplex_scale_strategy", 0)
+    columns, rows = len(lp.gain), len(lp.limit)
+    highs.passModel(
+        columns, rows, len(lp.value), highspy.MatrixFormat.kColwise, highspy.ObjSense.kMaximize,
+        0.0, lp.gain, np.zeros(columns), lp.upper, np.full(rows, -np.inf), lp.limit,
+        lp.start.astype(np.int32), lp.row.astype(np.int32), lp.value, np.zeros(columns, np.int32),
+    )  # fmt: skip
+    highs.run()
+    status = highs.getModelStatus()
+    if status != highspy.HighsModelStatus.kOptimal:
+        raise SolverError(f"HiGHS ended the relaxation as {highs.modelStatusToString(status)!r}")
+    solution = highs.getSolution()
+    return np.array(solution.col_value), np.array(solution.row_dual)
+
+
+def _ecos(lp: LinearProgram) -> tuple[Floats, Floats]:
+    import ecos
+    from scipy import sparse
+
+    columns, rows = len(lp.gain), len(lp.limit)
+    bounds = sparse.identity(columns, format="csc")
+    matrix = sparse.csc_matrix((lp.value, lp.row, lp.start), (rows, columns))
+    limit = np.concatenate([lp.limit, np.zeros(columns), lp.upper])
+    stacked = sparse.vstack([matrix, -bounds, bounds], format="csc")
+    result = ecos.solve(-lp.gain, stacked, limit, {"l": len(limit)}, verbose=False)
+    if result["info"]["exitFlag"] not in (0, 10):  # optimal, or close to it
+        raise SolverError(f"ECOS ended the relaxation as {result['info']['infostring']!r}")
+    return result["x"], result["z"][:rows]
+
+
+SOLVERS: dict[str, Callable[[LinearProgram], tuple[Floats, Floats]]] = {
+    "highs": _highs,
+    "ecos": _ecos,
+}

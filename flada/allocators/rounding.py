@@ -1,0 +1,62 @@
+"""The paper's Algorithm 1: solve the relaxation, then round it to whole links and units."""
+
+import heapq
+
+from .draft import Draft
+from .network import Network
+from .relaxation import Relaxation
+
+# Below this share of its user's rate, a flow is the solver's noise and not a link.
+NOISE = 1e-4
+
+
+def round_relaxation(net: Network, relaxed: Relaxation) -> Draft:
+    draft = Draft(net)
+    flow, rate = relaxed.flow_mbps.tolist(), relaxed.rate_mbps.tolist()
+    ranked = [sorted(links, key=lambda link: -flow[link]) for links in draft.candidates]
+    kept = [_choose_links(draft, flow, links, rate[user]) for user, links in enumerate(ranked)]
+    if net.gamma > 0:
+        _reserve_units(draft, kept, ranked, rate)
+    aim = {link: mbps for links in kept for link, mbps in links.items() if mbps > 0}
+    _round_units(draft, aim)
+    # A kept link carries no more than in the LP: filling its units is Algorithm 2's job.
+    draft.share_backhaul({k: flow[k] if flow[k] > NOISE * aim[k] else aim[k] for k in aim})
+    for user in draft.users:
+        draft.drop_losing_link(user)
+        draft.cap(user, draft.demand_mbps[user])
+    return draft
+
+
+def _choose_links(
+    draft: Draft, flow: list[float], ranked: list[int], rate_mbps: float
+) -> dict[int, float]:
+    """Lines 3 to 30: the user's links, each with the flow that would keep its LP rate."""
+    main = ranked[0]
+    other = next((k for k in ranked if draft.on_wifi[k] != draft.on_wifi[main]), None)
+    if other is not None and draft.net.aggregation and flow[other] > NOISE * rate_mbps:
+        together = draft.net.beta * (flow[main] + flow[other])
+        if together > flow[main]:
+            return {link: flow[link] * rate_mbps / together for link in (main, other)}
+    return {main: rate_mbps}
+
+
+def _reserve_units(
+    draft: Draft, kept: list[dict[int, float]], ranked: list[list[int]], rate_mbps: list[float]
+) -> None:
+    """One unit for everyone. A user whose AP has none left takes its next link."""
+    for user, link in enumerate(draft.seats(ranked)):
+        draft.set(link, 1, 0.0)
+        if link not in kept[user]:
+            kept[user] = {link: rate_mbps[user]}
+
+
+def _round_units(draft: Draft, aim_mbps: dict[int, float]) -> None:
+    """Apportion each AP's units, always to the link that is furthest from its aim."""
+    step = {link: draft.per_ru_mbps[link] / aim for link, aim in aim_mbps.items()}
+    queue = [(draft.units[link] * step[link], link) for link in step]
+    heapq.heapify(queue)
+    while queue:
+        reached, link = heapq.heappop(queue)
+        if reached < 1 - NOISE and draft.spare_units[draft.ap[link]]:
+            draft.set(link, draft.units[link] + 1, 0.0)
+            heapq.heappush(queue, (reached + step[link], link))

@@ -1,0 +1,42 @@
+"""What it costs to change a link."""
+
+import math
+from dataclasses import dataclass, fields
+from numbers import Real
+
+import numpy as np
+
+from .arrays import Bools, Floats
+from .errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Handover:
+    """How long a new link carries nothing, and how far ahead a controller weighs that.
+
+    The delays are those of Wu et al. (2020).
+
+    Args:
+        within_s: the delay if the user had a link of the same technology.
+        across_s: the delay if it had none.
+        horizon_s: how long a link is expected to last. A change must win back within this time
+            what its delay loses, so a shorter horizon means fewer handovers.
+    """
+
+    within_s: float = 0.2
+    across_s: float = 0.5
+    horizon_s: float = 1.0
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if not (isinstance(value, Real) and 0 <= float(value) < math.inf):
+                raise InputError(f"{field.name} is {value!r}; allowed: 0 seconds or more")
+        if self.horizon_s == 0:
+            raise InputError("horizon_s is 0; allowed: above 0 seconds")
+
+    def delays_s(self, held: Bools, is_wifi: Bools) -> Floats:
+        """(users, APs) the wait for each link, given the (users, APs) links held now."""
+        has_wifi, has_lifi = held @ is_wifi, held @ ~is_wifi
+        same = np.where(is_wifi, has_wifi[:, None], has_lifi[:, None])
+        return np.where(held, 0.0, np.where(same, self.within_s, self.across_s))

@@ -1,0 +1,80 @@
+import statistics
+
+import numpy as np
+import pytest
+
+import flada
+from flada.allocators import relaxation
+from flada.allocators.draft import Draft
+from flada.allocators.flada import reallocate
+from flada.allocators.forms import formulate
+from flada.allocators.network import network_of
+from helpers import brute_force, make, random_problem, reference, references
+
+
+@pytest.mark.parametrize("solver", ["highs", "ecos"])
+def test_the_direct_relaxation_has_the_optimum_of_the_cvxpy_form(solver):
+    problems = [random_problem(seed, (2, 12), (2, 6), (1, 18)) for seed in range(60)]
+    problems += [reference(name)[0] for name in references("room", "hall")[::5]]
+    for net in map(network_of, problems):
+        if len(net.row):
+            expected = formulate(net, integer=False)[0].solve(solver="HIGHS")
+            relaxed = relaxation.solve_relaxation(net, solver)
+            assert relaxed.rate_mbps.sum() == pytest.approx(expected, rel=1e-5)
+            nudge = 4 * relaxation.TIE_BREAK * net.demand_mbps.sum()
+            assert expected * (1 - 1e-7) <= relaxed.bound_mbps <= expected + nudge
+
+
+@pytest.mark.parametrize(
+    ("site", "medians"), [("room", (0.82, 0.79, 0.66)), ("hall", (0.69, 0.66, 0.60))]
+)
+def test_share_of_the_best_known(site, medians):
+    for gamma, least in zip((0.1, 0.5, 0.9), medians, strict=True):
+        cases = [reference(name) for name in references(site) if f"-g{gamma}_" in name]
+        ratios = [flada.allocate(p, "flada").sum_rate_mbps / b["sum_rate_mbps"] for p, b in cases]
+        assert statistics.median(ratios) >= least
+        assert min(ratios) >= 0.5
+
+
+def test_reallocation_never_loses():
+    gains = [
+        flada.allocate(problem, "flada").sum_rate_mbps
+        - flada.allocate(problem, "base-flada").sum_rate_mbps
+        for problem in (reference(name)[0] for name in references())
+    ]
+    assert min(gains) >= -1e-6
+    assert max(gains) > 50
+
+
+def test_reallocation_serves_the_lowest_first():
+    draft = Draft(network_of(make([[10], [10]], [100, 100], [7], [200], "lifi", gamma=0.1)))
+    draft.carry(0, 40)
+    draft.carry(1, 10)
+    reallocate(draft)
+    assert draft.flow_mbps == [40, 30]
+
+
+def test_the_fairness_cap_releases_wifi_first():
+    problem = make([[10, 9], [0, 8]], [200, 25], [9, 18], [100, 200], "wifi lifi")
+    draft = Draft(network_of(problem))
+    for link, flow in enumerate([40, 45, 25]):
+        draft.carry(link, flow)
+    draft.release_to_fairness()
+    assert draft.flow_mbps == pytest.approx([50 / 0.8 - 45, 45, 25])
+
+
+@pytest.mark.parametrize("solver", ["highs", "ecos"])
+def test_a_solver_failure_is_a_named_error(solver, monkeypatch):
+    build = relaxation._build
+    monkeypatch.setattr(
+        relaxation, "_build", lambda net: build(net)._replace(limit=-1 - np.abs(build(net).limit))
+    )
+    with pytest.raises(flada.SolverError, match=r"(?i)infeasible"):
+        flada.allocate(reference("tiny_00")[0], "flada", solver=solver)
+
+
+def test_flada_can_get_under_half_the_optimum():
+    """The relaxation shares the one WiFi unit; whoever is rounded onto the lamp sets the cap."""
+    problem = make([[20, 6], [10, 2]], [100, 100], [1, 1], [20, 20], "wifi lifi", gamma=0.5)
+    assert brute_force(problem) == pytest.approx(6 + 10)
+    assert flada.allocate(problem, "flada").rate_mbps == pytest.approx([4, 2])

@@ -1,0 +1,2 @@
+name: exact
+time_limit_s: 60

@@ -1,0 +1,2 @@
+name: flada-plus
+effort: 1

@@ -1,0 +1,2 @@
+name: ilp
+time_limit_s: 60

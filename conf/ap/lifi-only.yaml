@@ -1,0 +1,2 @@
+name: lifi-only
+wifi: {grid: [0, 0]}

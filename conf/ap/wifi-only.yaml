@@ -1,0 +1,2 @@
+name: wifi-only
+lifi: {grid: [0, 0]}

@@ -1,0 +1,2 @@
+# Cylinders drawn for each drop cut the line of sight.
+model: sampled

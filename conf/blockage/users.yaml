@@ -1,0 +1,2 @@
+# The other users' bodies cut the line of sight.
+model: users

@@ -1,0 +1,3 @@
+# Every lamp is on one channel, as the paper's SINR equation reads. WiFi keeps its three.
+name: shared
+lifi: {reuse: 1}

@@ -1,0 +1,3 @@
+name: fixed
+model: fixed
+mean_mbps: 100

@@ -1,0 +1,3 @@
+name: poisson
+model: poisson
+mean_mbps: 100

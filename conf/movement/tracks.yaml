@@ -1,0 +1,2 @@
+# Set movement.tracks.file, and its columns and units.
+model: tracks

@@ -1,0 +1,11 @@
+# Walking users, with and without aggregation. A drop is one simulated walk.
+report: mobility
+set:
+  movement: waypoint
+  movement.duration_s: 20
+  tilt: random
+  drops: 8
+axes:
+  movement.speed_m_per_s: [0, 0.5, 1, 2]
+  aggregation: [true, false]
+allocators: [flada, flada-plus, handover-aware]

@@ -1,0 +1,3 @@
+model: fixed
+polar_deg: 30
+azimuth_deg: 0

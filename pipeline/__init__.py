@@ -1,0 +1,1 @@
+"""Experiments: configs, stages, tracking, figures, the report and the command line."""

@@ -1,0 +1,52 @@
+"""The `flada` command."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.metadata import version
+from typing import NoReturn
+
+from flada import InputError
+
+from .errors import exit_status
+
+COMMANDS = {
+    "solve": "allocate one problem from a file, and explain the answer",
+    "run": "run one configuration, or sweep with -m (Hydra)",
+    "study": "run a whole study to figures, a report and MLflow (Snakemake)",
+    "export": "write one generated drop as a problem file",
+}
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def parser_for(command: str) -> Parser:
+    summary = COMMANDS[command]
+    return Parser(
+        f"flada {command}", description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
+    )
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    parser = Parser(
+        "flada",
+        usage="flada COMMAND [--help] ...",
+        description="Rate allocation for hybrid LiFi-WiFi networks.\n\ncommands:\n"
+        + "\n".join(f"  {name:8}{summary}" for name, summary in COMMANDS.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("command", choices=COMMANDS, help=argparse.SUPPRESS)
+    parser.add_argument("--version", action="version", version=f"flada {version('flada')}")
+
+    def dispatch() -> int | None:
+        command = parser.parse_args(words[:1] or ["--help"]).command
+        # Each command loads only its own libraries.
+        status: int | None = import_module(f".{command}", __name__).main(words[1:])
+        return status
+
+    return exit_status(dispatch)

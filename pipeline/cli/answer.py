@@ -1,0 +1,96 @@
+"""An allocation as people read it: tables, and the reasons behind them."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from flada import Allocation
+from flada.admission import ADMITTED, IDLE, NO_UNIT, OUTAGE
+from flada.problem import TECHNOLOGIES
+
+REASONS = {
+    IDLE: "it wants nothing",
+    OUTAGE: "it has no link to an access point with resource units and backhaul",
+    NO_UNIT: "there are too few resource units for one each, and others have better links",
+    ADMITTED: "with gamma = 0, the resources went to others",
+}
+
+
+def access_point_use(allocation: Allocation) -> list[dict[str, Any]]:
+    units, load = allocation.resource_units.sum(axis=0), allocation.link_rate_mbps.sum(axis=0)
+    problem = allocation.problem
+    return [
+        {
+            "name": name,
+            "resource_units_used": int(units[j]),
+            "resource_units": int(problem.resource_units[j]),
+            "backhaul_used_mbps": float(load[j]),
+            "backhaul_mbps": float(problem.backhaul_mbps[j]),
+        }
+        for j, name in enumerate(problem.ap_names)
+    ]
+
+
+def _links(
+    allocation: Allocation, answer: dict[str, Any]
+) -> Iterator[tuple[dict[str, Any], float, list[Any]]]:
+    """Each user, its demand, and its WiFi and LiFi link or None."""
+    problem = allocation.problem
+    technology = dict(zip(problem.ap_names, problem.technology, strict=True))
+    for user, demand in zip(answer["users"], problem.demand_mbps.tolist(), strict=True):
+        links = {technology[link["access_point"]]: link for link in user["links"]}
+        yield user, demand, [links.get(kind) for kind in TECHNOLOGIES]
+
+
+def user_rows(allocation: Allocation, answer: dict[str, Any]) -> Iterator[list[Any]]:
+    columns = [f"{kind}_{what}" for kind in TECHNOLOGIES for what in ("ap", "units", "mbps")]
+    yield ["name", "status", "demand_mbps", "rate_mbps", *columns]
+    for user, demand, links in _links(allocation, answer):
+        cells = [cell for link in links for cell in (link.values() if link else ("", 0, 0.0))]
+        row = [user["name"], user["status"], demand, user["rate_mbps"], *cells]
+        yield [round(cell, 6) if isinstance(cell, float) else cell for cell in row]
+
+
+def describe(allocation: Allocation, answer: dict[str, Any]) -> Iterator[str]:
+    problem, gap = allocation.problem, allocation.gap
+    quality = "" if gap is None else f", at most {gap:.2%} below the optimum"
+    yield (
+        f"{answer['algorithm']}: {allocation.sum_rate_mbps:.1f} of {problem.demand_mbps.sum():.1f} "
+        f"Mbit/s wanted{', proven optimal' if allocation.proven_optimal else quality} "
+        f"(gamma {problem.gamma:g} on {problem.fairness}, beta {problem.beta:g})"
+    )
+    if allocation.note:
+        yield f"Note: {allocation.note}"
+    link_text = "{access_point}: {resource_units} RU, {rate_mbps:.1f}"
+    yield from _aligned(
+        ("user", "demand", "Mbit/s", "WiFi", "LiFi"),
+        [
+            [user["name"], f"{demand:.1f}", f"{user['rate_mbps']:.1f}"]
+            + [link_text.format(**link) if link else "-" for link in links]
+            for user, demand, links in _links(allocation, answer)
+        ],
+    )
+    uses = (
+        "{name}",
+        "{resource_units_used} of {resource_units}",
+        "{backhaul_used_mbps:.1f} of {backhaul_mbps:g}",
+    )
+    yield from _aligned(
+        ("access point", "resource units", "backhaul, Mbit/s"),
+        [[text.format(**ap) for text in uses] for ap in answer["access_points"]],
+    )
+    if unserved := [user for user in answer["users"] if user["rate_mbps"] == 0]:
+        yield from ("", "Not served:")
+        yield from (f"  {user['name']}: {REASONS[user['status']]}" for user in unserved)
+    yield from ("", "What holds the sum rate back:")
+    yield from (f"  {limit['text']}" for limit in answer["held_back_by"])
+
+
+def _aligned(header: Sequence[str], rows: list[list[str]]) -> Iterator[str]:
+    """A blank line, then a table whose second and third columns are numbers."""
+    widths = [max(len(row[k]) for row in (header, *rows)) for k in range(len(header))]
+    yield ""
+    for row in (header, *rows):
+        cells = (
+            c.rjust(widths[k]) if k in (1, 2) else c.ljust(widths[k]) for k, c in enumerate(row)
+        )
+        yield "  ".join(cells).rstrip()

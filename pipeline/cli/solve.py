@@ -1,0 +1,99 @@
+"""`flada solve`."""
+
+import csv
+import json
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from tqdm import tqdm
+
+from flada import allocate, check_allocation, load_problem
+from flada.allocators import ALGORITHMS
+from flada.allocators.relaxation import SOLVERS
+from flada.explain import limits_of
+from flada.problem import FAIRNESS_RULES
+
+from ..output import printable, spreadsheet_safe
+from . import parser_for
+from .answer import access_point_use, describe, user_rows
+
+
+def main(words: list[str]) -> None:
+    parser = parser_for("solve")
+    add = parser.add_argument
+    add("problem", help="a JSON or YAML problem, or a CSV file of users")
+    add("--access-points", metavar="CSV", help="the access points that go with a CSV of users")
+    add("--sinr-db", action="store_true", help="the users' AP columns hold SINR in dB")
+    add("--encoding", help="the files' code page, if it is neither Unicode nor Windows-1252")
+    add("--algorithm", default="flada-plus", choices=ALGORITHMS, help="default: flada-plus")
+    add("--gamma", type=float, help="fairness, from 0 to 1 (default: the file's, or 0.5)")
+    add("--beta", type=float, help="what aggregation keeps, 0 to 1 (default: the file's, or 0.8)")
+    add("--fairness", choices=FAIRNESS_RULES, help="what gamma compares")
+    add(
+        "--no-aggregation",
+        dest="aggregation",
+        action="store_false",
+        default=None,
+        help="one link each",
+    )
+    add(
+        "--time-limit",
+        dest="time_limit_s",
+        type=float,
+        metavar="S",
+        help="ilp, exact (default: 60)",
+    )
+    add("--effort", type=float, help="flada-plus: more takes longer and finds more (default: 1)")
+    add("--solver", choices=SOLVERS, help="flada, base-flada: the LP solver")
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument("--json", action="store_true", help="print the allocation as JSON")
+    form.add_argument("--csv", action="store_true", help="print one CSV row for each user")
+    args = parser.parse_args(words)
+
+    def given(*names: str) -> dict[str, Any]:
+        return {name: vars(args)[name] for name in names if vars(args)[name] is not None}
+
+    problem = load_problem(
+        args.problem, args.access_points, sinr_db=args.sinr_db, encoding=args.encoding
+    )
+    problem = replace(problem, **given("gamma", "beta", "fairness", "aggregation"))
+    with _clock():
+        allocation = allocate(problem, args.algorithm, **given("time_limit_s", "effort", "solver"))
+        check_allocation(allocation)
+        answer = allocation.to_dict() | {
+            "algorithm": args.algorithm,
+            "access_points": access_point_use(allocation),
+        }
+        if not args.csv:
+            answer["held_back_by"] = [limit._asdict() for limit in limits_of(allocation)]
+    if args.json:
+        print(json.dumps(answer, indent=2))
+    elif args.csv:
+        rows = user_rows(allocation, answer)
+        csv.writer(sys.stdout, lineterminator="\n").writerows(
+            map(spreadsheet_safe, r) for r in rows
+        )
+    else:
+        print(*map(printable, describe(allocation, answer)), sep="\n")
+
+
+@contextmanager
+def _clock() -> Iterator[None]:
+    """Show the time passing on a terminal, once a solve takes a while."""
+    done = threading.Event()
+    form = "solving, {elapsed} so far (the first run compiles, which takes about half a minute)"
+    with tqdm(bar_format=form, delay=3, leave=False, disable=None, miniters=0) as bar:
+
+        def tick() -> None:
+            while not done.wait(0.5):
+                bar.update(0)
+
+        threading.Thread(target=tick, daemon=True).start()
+        try:
+            yield
+        finally:
+            done.set()

@@ -1,0 +1,43 @@
+"""`flada study`."""
+
+import os
+import sys
+from pathlib import Path
+
+from . import parser_for
+
+PACKAGE = Path(__file__).parent.parent
+
+
+def main(words: list[str]) -> None:
+    parser = parser_for("study")
+    parser.usage = (
+        'flada study [NAME] [-j N] [--config overrides="KEY=VALUE ..."] [snakemake options]'
+    )
+    parser.epilog = (
+        "NAME is a YAML file of your own, or quick (the default), paper, mobility or energy. "
+        "Results go to results/NAME/. After an interruption, the same command resumes. "
+        "Other options go to Snakemake, such as -n for a dry run."
+    )
+    parser.add_argument(
+        "-j", "--jobs", metavar="N", help="jobs at a time (default: one for each CPU)"
+    )
+    parser.add_argument(
+        "--config", "-C", nargs="+", default=[], metavar="K=V", help="see the usage"
+    )
+    parser.add_argument("--profile", help="slurm, or a Snakemake profile of your own")
+    # The name may follow -j N, but a word after an unknown option could be that option's value.
+    at = 2 if words[:1] in (["-j"], ["--jobs"]) else 1 if words and words[0][:2] == "-j" else 0
+    name = [f"study={words.pop(at)}"] if len(words) > at and not words[at].startswith("-") else []
+    args, others = parser.parse_known_args(words)
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(PACKAGE / "rules/study.smk")]
+    command += ["--workflow-profile", str(PACKAGE / "profiles/local")]
+    if args.profile:
+        command += [
+            "--profile",
+            str(PACKAGE / "profiles/slurm") if args.profile == "slurm" else args.profile,
+        ]
+    if args.jobs or not args.profile:
+        command += ["--jobs", args.jobs or str(os.cpu_count())]
+    settings = [*name, *args.config]
+    os.execv(sys.executable, [*command, *others, *(["--config", *settings] if settings else [])])

@@ -1,0 +1,142 @@
+"""A study: a YAML file of axes and allocators, expanded into checked points."""
+
+import itertools
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any
+
+from flada.errors import InputError, unknown
+from flada.files.document import read_document
+from flada.files.problems import check_version
+from flada.files.text import located
+
+from ..points import Point
+from .compose import GROUPS, MOST_POINTS, Composer, proper_key
+from .files import shipped_folder, yaml_files
+from .schema import Allocator, Drops, TimeLimit, items
+from .typed import OneOf, build, normalise
+
+STUDY_FORMAT = 1
+REPORTS = ("sweep", "paper", "mobility", "energy")
+
+
+@dataclass
+class Sweep:
+    set: dict[str, Any] = field(default_factory=dict)
+    axes: dict[str, list[Any]] = field(default_factory=dict)
+    allocators: list[Any] = items()
+
+
+@dataclass
+class Timing:
+    """Run the first drops of one sweep again, with the machine to themselves."""
+
+    sweep: str = "main"
+    drops: Drops = 5
+    time_limit_s: TimeLimit | None = None
+
+
+@dataclass
+class StudyFile(Sweep):
+    """Its own set, axes and allocators hold for every sweep; without sweeps, they are one."""
+
+    format: int = STUDY_FORMAT
+    extends: str | None = None
+    report: Annotated[str, OneOf(REPORTS)] = "sweep"
+    sweeps: dict[str, Sweep] = field(default_factory=dict)
+    timing: Timing | None = None
+
+
+@dataclass
+class Study:
+    name: str
+    report: str
+    points: list[Point]
+    timing: Timing | None
+
+
+def load_study(name: str, overrides: Sequence[str] = ()) -> Study:
+    """Read a study by name or path. Overrides win over its settings, axes and allocators."""
+    path, composer = find_study(name), Composer()
+    if not re.fullmatch(r"\w[\w.+-]*", path.stem) or path.stem == "runs":
+        raise InputError(f"{path}: a study's name has letters, digits and ._+- and is not 'runs'")
+    given = {proper_key(key): values for key, values in composer.parse(overrides).items()}
+    # A wrong override is not the file's fault, so it is tried on its own first.
+    for key, values in given.items():
+        composer.check_value(key, values)
+    with located(path if path.parent != shipped_folder() / "study" else f"study {path.stem}"):
+        study = build(StudyFile, _read(path, ()))
+        sweeps = study.sweeps or {"main": Sweep()}
+        if study.timing and study.timing.sweep not in sweeps:
+            raise InputError(unknown("timing.sweep", study.timing.sweep, sweeps))
+        points = [
+            point
+            for label, sweep in sweeps.items()
+            for point in _expand(composer, label, study, sweep, given)
+        ]
+    return Study(path.stem, study.report, points, study.timing)
+
+
+def find_study(name: str) -> Path:
+    if Path(name).suffix.lower() in (".yaml", ".yml"):
+        return Path(name)
+    known: dict[str, Path] = {}
+    for folder in (shipped_folder() / "study", Path("conf/study"), Path()):
+        known |= yaml_files(folder)
+    if name not in known:
+        raise InputError(unknown("study", name, known))
+    return known[name]
+
+
+def _read(path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
+    if path.resolve() in children:
+        raise InputError("extends itself")
+    content = read_document(path)
+    check_version(content.get("format", STUDY_FORMAT), STUDY_FORMAT)
+    own: dict[str, Any] = normalise(StudyFile, content)
+    if not own.get("extends"):
+        return own
+    with located(f"extends {own['extends']}"):
+        parent = _read(find_study(own["extends"]), (*children, path.resolve()))
+    return parent | {
+        key: (parent.get(key) or {}) | value if isinstance(value, dict) else value
+        for key, value in own.items()
+    }
+
+
+def _expand(
+    composer: Composer, label: str, study: StudyFile, sweep: Sweep, given: dict[str, list[Any]]
+) -> list[Point]:
+    fixed = [(proper_key(key), value) for part in (study, sweep) for key, value in part.set.items()]
+    axes = {proper_key(key): values for key, values in (study.axes | sweep.axes).items()}
+    axes |= given  # even a single value, so that it shows in the tables and the runs' names
+    allocators = axes.pop("allocator", None) or sweep.allocators or study.allocators or [{}]
+    for key, values in axes.items():
+        if not values or any(values.count(value) > 1 for value in values[:MOST_POINTS]):
+            raise InputError(f"axis {key} needs one value or more, each once")
+    if len(allocators) * math.prod(map(len, axes.values())) > MOST_POINTS:
+        raise InputError(f"the axes have more than the limit of {MOST_POINTS:,} combinations")
+    points = []
+    for case in itertools.product(*axes.values()):
+        chosen, names = dict(zip(axes, case, strict=True)), set()
+        for entry in allocators:
+            config = composer.resolve([*fixed, *_allocator(entry), *chosen.items()])
+            if config.allocator.name in names:
+                raise InputError(f"allocators: duplicate name {config.allocator.name!r}")
+            names.add(config.allocator.name)
+            options = {k: v for k, v in chosen.items() if k in GROUPS and isinstance(v, str)}
+            points.append(Point.of(config, label, list(axes), options))
+    return points
+
+
+def _allocator(entry: object) -> list[tuple[str, Any]]:
+    """An option's name, or an allocator's keys written out."""
+    if not isinstance(entry, dict):
+        return [("allocator", entry)]
+    keys = normalise(Allocator, entry, "allocators")
+    if keys and "name" not in keys:
+        raise InputError(f"allocators: {entry!r:.60} needs a name")
+    return [("allocator", keys)]

@@ -1,0 +1,48 @@
+"""Writing files whole or not at all, and keeping users' names as text."""
+
+import os
+import unicodedata
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """A scratch path that takes the place of `path` once the block has run through."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    scratch = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.tmp")
+    try:
+        yield scratch
+        with scratch.open("rb+") as file:
+            os.fsync(file.fileno())
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic(path) as scratch:
+        scratch.write_text(text, "utf-8")
+
+
+def write_if_changed(path: Path, text: str, before_change: Callable[[], None]) -> None:
+    """Leave an equal file alone, so that its age tells Snakemake when it last changed."""
+    if not path.is_file() or path.read_text("utf-8") != text:
+        before_change()
+        write_text(path, text)
+
+
+def spreadsheet_safe(cell: T) -> T | str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    risky = isinstance(cell, str) and cell.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{cell}" if risky else cell
+
+
+def printable(text: str) -> str:
+    """One line that cannot steer a terminal."""
+    return "".join(ascii(c)[1:-1] if unicodedata.category(c) == "Cc" else c for c in text)

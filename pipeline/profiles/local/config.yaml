@@ -1,0 +1,6 @@
+# Files are written whole and the workflow holds its own lock, so after a kill the same command resumes.
+nolock: true
+rerun-incomplete: true
+# The default scheduler solves an ILP for every batch of jobs, which takes longer than most jobs.
+scheduler: greedy
+quiet: [rules, host]

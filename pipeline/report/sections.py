@@ -1,0 +1,160 @@
+"""The report's tables."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ..points import text_of
+from ..results import METRICS, ROOMS, Results, distinct, per_drop, where
+from .claims import Claim, claims
+from .intervals import FEWEST_DROPS, Estimate, bootstrap, mean, mean_interval
+
+HEADLINE = ("sum_rate_mbps", "jain_index", "satisfaction", "energy_efficiency_mbit_per_j")
+MOVING = ("handovers_per_user_min", "outage_share")
+
+
+class Section(NamedTuple):
+    title: str
+    text: str
+    header: list[str]
+    rows: list[list[str]]
+
+
+def sections(results: Results) -> Iterator[Section]:
+    if results.plan.report == "paper":
+        yield claims_section(results)
+        yield _proofs(results)
+    if {"flada", "handover-aware"} <= set(results.allocators):
+        yield _handover_gain(results)
+    yield _means(results)
+
+
+def number(value: float) -> str:
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    places = (
+        0
+        if abs(value) >= 100 or value == 0
+        else 1
+        if abs(value) >= 10
+        else 2
+        if abs(value) >= 1
+        else 3
+    )
+    return (
+        "–" if math.isnan(value) else f"{round(value, places) + 0.0:.{places}f}".replace("-", "−")
+    )
+
+
+def interval(estimate: Estimate) -> str:
+    if estimate.drops < 2:
+        return number(estimate.value)
+    return f"{number(estimate.value)} [{number(estimate.low)}, {number(estimate.high)}]"
+
+
+def _allowed(claim: Claim) -> str:
+    if math.isinf(claim.high):
+        return "above 0" if claim.low < 1e-6 else f"{claim.low:g} or more"
+    return f"{claim.low:g} to {claim.high:g}".replace("-", "−")
+
+
+def claims_section(results: Results) -> Section:
+    channels = distinct(results.drops, "channel")
+    rows = []
+    for alike in zip(*(claims(results, channel) for channel in channels), strict=True):
+        first = alike[0]
+        text = f"{first.text} ({first.unit})" if first.unit else first.text
+        measured = [cell for claim in alike for cell in (interval(claim.estimate), claim.verdict)]
+        rows.append([first.figure, text, first.paper, _allowed(first), *measured])
+    rows.sort(key=lambda row: int("".join(filter(str.isdigit, row[0].split(",")[0]))))
+    return Section(
+        "The paper's claims",
+        "Each figure has its 95 % interval over drops; comparisons are paired by drop. A claim "
+        "holds if the whole interval lies in its range, and differs if none of it does. Under "
+        f"{FEWEST_DROPS} drops give no verdict. The optimum is the best sum rate that any "
+        "allocator found; the next table says how often that is proven. Where the ILP met its time "
+        "limit, its run time has no upper end.",
+        [
+            "Fig.",
+            "Claim",
+            "Paper",
+            "Range",
+            *(h for c in channels for h in (f"Measured, {c}", "Verdict")),
+        ],
+        rows,
+    )
+
+
+def _proofs(results: Results) -> Section:
+    rows, main = [], where(results.drops, sweep="main")
+    for (room, channel, gamma), table in main.groupby(["room", "channel", "gamma"], sort=False):
+        ilp, flada = (
+            where(table, allocator="ilp"),
+            per_drop(table, "sum_rate_mbps", allocator="flada"),
+        )
+        best, bound = per_drop(table, "best_mbps"), per_drop(table, "best_bound_mbps")
+        plus = per_drop(table, "sum_rate_mbps", allocator="flada-plus")
+        pairs = [(flada, per_drop(ilp, column)) for column in ("sum_rate_mbps", "upper_bound_mbps")]
+        pairs += [(flada, best), (flada, bound), (plus, best), (plus, bound)]
+        shares = [
+            per_drop(ilp, "proven_optimal"),
+            ilp.get("note", pd.Series(dtype=str)).str.contains("flada's"),
+            best >= bound * (1 - 1e-4),
+        ]
+        rows.append(
+            [ROOMS.get(room, room), channel, text_of(gamma)]
+            + [f"{100 * share.mean():.4g} %" if len(share) else "–" for share in shares]
+            + [number((top / bottom).dropna().median()) for top, bottom in pairs]
+        )
+    return Section(
+        "How much is proven",
+        f"{results.time_limit_text} Where the ILP had nothing better than FLADA's allocation "
+        "by then, that stands in. Ratios are medians over drops.",
+        [
+            *("Site", "Plan", "γ", "ILP proven", "ILP fell back", "Best proven"),
+            *("FLADA / ILP", "FLADA / ILP's bound", "FLADA / best", "FLADA / best bound"),
+            *("flada-plus / best", "flada-plus / best bound"),
+        ],
+        rows,
+    )
+
+
+def _handover_gain(results: Results) -> Section:
+    rows = []
+    for labels in _combinations(results):
+        table = where(results.drops, **labels)
+        rates, handovers = (
+            [per_drop(table, column, allocator=name) for name in ("handover-aware", "flada")]
+            for column in ("sum_rate_mbps", "handovers_per_user_min")
+        )
+        gain = bootstrap(lambda aware, afresh: mean(aware - afresh), *rates)
+        ratio = bootstrap(lambda aware, afresh: mean(aware) / mean(afresh), *handovers)
+        rows.append([*map(text_of, labels.values()), interval(gain), interval(ratio)])
+    return Section(
+        "Handover-aware against FLADA solved afresh",
+        "Paired by drop, with 95 % intervals.",
+        [*results.axes, "More delivered (Mbit/s)", "Ratio of handovers"],
+        rows,
+    )
+
+
+def _combinations(results: Results) -> list[dict[str, Any]]:
+    every = ({key: point.axes.get(key) for key in results.axes} for point in results.plan.points)
+    return list({repr(labels): labels for labels in every}.values())
+
+
+def _means(results: Results) -> Section:
+    columns = [*HEADLINE, *(MOVING if MOVING[0] in results.drops else ())]
+    rows = [
+        [results.plan.points[point].name, str(len(table))]
+        + [interval(mean_interval(per_drop(table, column))) for column in columns]
+        for point, table in results.drops.groupby("point")
+    ]
+    return Section(
+        "Every configuration",
+        "Means with 95 % intervals. summary.csv has all metrics.",
+        ["Configuration", "Drops", *(METRICS[column] for column in columns)],
+        rows,
+    )

@@ -1,0 +1,1 @@
+"""The steps of a study. Snakemake and Hydra call the same functions."""

@@ -1,0 +1,71 @@
+import csv
+import io
+import json
+
+import pytest
+
+import flada
+from flada_pipeline.cli import main
+from flada_pipeline.stages.channels import draw_channels, problem_of
+from helpers import DATA, EXAMPLES, config_of
+
+TABLES = [str(EXAMPLES / "users.csv"), "--access-points", str(EXAMPLES / "access_points.csv")]
+
+
+def test_solve_prints_json(capsys):
+    assert (
+        main(["solve", *TABLES, "--gamma", "0.9", "--beta", "1", "--algorithm", "ilp", "--json"])
+        == 0
+    )
+    answer = json.loads(capsys.readouterr().out)
+    # The phone's 9 units of 6 Mbit/s hold the other three to 54 / 0.9.
+    assert answer["sum_rate_mbps"] == pytest.approx(54 + 3 * 60)
+    assert answer["held_back_by"][0]["cause"] == "weakest_user"
+    assert answer["access_points"][0]["resource_units_used"] == 9
+
+
+def test_solve_says_who_is_not_served(capsys):
+    assert main(["solve", str(DATA / "problems/edge_more-users-than-units.json")]) == 0
+    printed = capsys.readouterr().out
+    assert "user-3: there are too few resource units" in printed
+    assert "3 of 3" in printed
+
+
+def test_names_stay_text(folder, capsys):
+    text = (
+        (EXAMPLES / "users.csv").read_text().replace("laptop", "=1+1").replace("phone", "a\x1b[2J")
+    )
+    (folder / "u.csv").write_text(text)
+    assert main(["solve", "u.csv", *TABLES[1:], "--csv"]) == 0
+    rows = list(csv.DictReader(io.StringIO(capsys.readouterr().out)))
+    assert (rows[0]["name"], rows[3]["wifi_units"]) == ("'=1+1", "9")
+    assert main(["solve", "u.csv", *TABLES[1:]]) == 0
+    assert "\x1b" not in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["solve", "none.json"], "none.json: cannot be read"),
+        (["solve", TABLES[0]], "needs a table of access points"),
+        (["solve", *TABLES, "--gamma", "1.5"], "gamma is 1.5"),
+        (["solve", *TABLES, "--algorithm", "best"], "invalid choice: 'best'"),
+        (["export", "--drop", "-1"], "--drop is -1"),
+        (["run", "gamma=0.1,0.5"], "add -m"),
+        (["run", "-m", "gamma=0.1,1.5"], "gamma is 1.5"),
+        (["run", "gamma"], "expected KEY=VALUE"),
+    ],
+)
+def test_wrong_input_is_one_line_and_status_2_before_any_work(folder, capsys, words, message):
+    assert main(words) == 2
+    printed = capsys.readouterr()
+    assert (printed.out, printed.err.count("\n")) == ("", 1)
+    assert message in printed.err
+    assert not list(folder.iterdir())
+
+
+def test_export_writes_the_drop_that_a_run_solves(folder):
+    assert main(["export", "room=large", "--drop", "7", "gamma=0.9", "-o", "p.json"]) == 0
+    config = config_of("room=large gamma=0.9")
+    expected = problem_of(config, draw_channels(config, range(10)), 7)
+    assert flada.load_problem("p.json").to_dict() == expected.to_dict()

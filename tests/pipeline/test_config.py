@@ -1,0 +1,138 @@
+import re
+from dataclasses import asdict
+
+import pytest
+
+from flada import InputError
+from flada_pipeline.config.compose import GROUPS, Composer
+from flada_pipeline.config.schema import Config
+from flada_pipeline.config.study import load_study
+from flada_pipeline.site import site_of
+from flada_pipeline.workflow import split_overrides
+from helpers import EXAMPLES, ROOT, config_of
+
+
+def test_the_shipped_defaults_are_the_schemas():
+    assert asdict(config_of()) == asdict(Config())
+
+
+def test_every_shipped_option_composes():
+    composer = Composer()
+    options = [(g, o) for g in GROUPS for o in composer.options[g] if o != "tracks"]
+    configs = {repr(composer.resolve([option])) for option in options}
+    assert len(configs) == len(options) - 8  # nine groups, each with a default
+
+
+@pytest.mark.parametrize(("room", "wifi", "lifi"), [("small", 1, 4), ("large", 3, 12)])
+def test_the_papers_sites(room, wifi, lifi):
+    site = site_of(config_of(f"room={room}"))
+    assert site.resource_units.tolist() == [9] * wifi + [18] * lifi
+    assert site.backhaul_mbps.tolist() == [100] * wifi + [200] * lifi
+    assert site.position_m[:wifi].tolist() == [[2.5 + 5 * k, 2.5, 3] for k in range(wifi)]
+
+
+def test_listed_access_points_replace_only_their_technologys_grid():
+    listed = "{technology:Wi-Fi,name:a,position_m:[1,2],channel:6,power_dbm:10,bandwidth_mhz:80}"
+    site = site_of(config_of(f"ap.listed=[{listed}] ap.wifi.backhaul_mbps=55"))
+    assert site.names == ("a", "lifi-0", "lifi-1", "lifi-2", "lifi-3")
+    first = [site.channel[0], site.power_w[0], site.resource_units[0], site.backhaul_mbps[0]]
+    assert first == pytest.approx([6, 0.01, 37, 55])
+    assert site.position_m[0].tolist() == [1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        ("gamma=1.5", "gamma is 1.5; allowed: at least 0 and at most 1"),
+        ("gamma=nan", "gamma is nan; allowed: a number"),
+        ("gama=0.5", "unknown key 'gama' (did you mean 'gamma'?)"),
+        ("ap.lifi.bandwith_mhz=4", "unknown key 'ap.lifi.bandwith_mhz'"),
+        ("ap.lifi.bandwidth_mhz=-4", "ap.lifi.bandwidth_mhz is -4; allowed: above 0"),
+        (
+            "ap.listed=[{technology:lifi,position_m:[6,1]}]",
+            "ap.listed[0]: position_m is [6.0, 1.0]",
+        ),
+        ("room=huge", "unknown room 'huge'; allowed: large, small"),
+        ("room.size_m=[5,5]", "room.size_m has 2 values; allowed: 3"),
+        ("room.device_height_m=3", "below the ceiling"),
+        ("room.users=2.5", "allowed: a whole number"),
+        ("drops=100001", "at most 100,000"),
+        ("ap.lifi.spacing_m=0.001", "ap.lifi: 25,000,000 access points; the limit is 5,000"),
+        ("ap=wifi-only ap.wifi.grid=[0,0]", "there is no access point"),
+        ("blockage=sampled room.users=200", "blockers per m² do not fit"),
+        ("movement=waypoint movement.update_s=0.07", "a multiple of movement.step_s"),
+        ("movement=waypoint movement.duration_s=1e6", "20,000,000 steps"),
+        ("movement=tracks", "movement.tracks.file is missing"),
+        ("allocator.handover_aware=true", "only for flada-plus"),
+        ("allocator.function=none.py:f", "none.py: cannot be read"),
+        ("beta=${nothing}", "beta: Interpolation key 'nothing' not found"),
+    ],
+)
+def test_wrong_values_stop_with_one_line(overrides, message):
+    with pytest.raises(InputError, match=re.escape(message)) as error:
+        config_of(overrides)
+    assert "\n" not in str(error.value)
+
+
+def test_own_options_are_read_as_people_save_them(folder):
+    (folder / "conf/room").mkdir(parents=True)
+    (folder / "conf/site").mkdir()
+    (folder / "conf/room/lab.yaml").write_text('Size M: [10, "7,5", 3]\n', "utf-16")
+    (folder / "conf/site/mine.yaml").write_text("ap.wifi.grid: [0, 0]\ngamma: 0.2\n")
+    config = config_of("room=lab site=mine")
+    assert (config.room.name, config.room.size_m, config.gamma) == ("lab", [10, 7.5, 3], 0.2)
+    assert site_of(config).technology == ("lifi",) * 12
+    (folder / "conf/room/lab.yaml").write_text("sise_m: [1, 1, 3]")
+    with pytest.raises(InputError, match=r"lab.yaml: unknown key 'room.sise_m'"):
+        Composer()
+
+
+def test_overrides_win_over_a_studys_settings_axes_and_allocators(folder):
+    text = "set: {beta: 0.6}\naxes: {gamma: [0.1, 0.2], room: [small, large]}\nallocators: [ilp]"
+    (folder / "mine.yaml").write_text(text)
+    study = load_study("mine", ["beta=0.9", "room=large", "allocator=greedy,flada"])
+    assert [point.name for point in study.points] == [
+        f"{name} room=large channel=reuse gamma={gamma} beta=0.9"
+        for gamma in (0.1, 0.2)
+        for name in ("greedy", "flada")
+    ]
+    assert {point.config.beta for point in study.points} == {0.9}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("axis: {gamma: [1]}", "unknown key 'axis' (did you mean 'axes'?)"),
+        ("axes: {gamma: [0.5, 2]}", "gamma is 2"),
+        ("axes: {gamma: 0.5}", "axes.gamma is 0.5; allowed: a list"),
+        ("axes: {gamma: [0.5, 0.5]}", "each once"),
+        ("axes: {gamma: [0.5", "line 1: not valid YAML"),
+        ("set: {beta: 1}\nset: {}", "line 2: duplicate key 'set'"),
+        ("allocators: [flada, flada]", "duplicate name 'flada'"),
+        ("allocators: [{algorithm: ilp}]", "needs a name"),
+        ("format: 2", "format 2 is newer"),
+        ("extends: mine", "extends itself"),
+    ],
+)
+def test_wrong_studies_name_their_file(folder, text, message):
+    (folder / "mine.yaml").write_text(text)
+    with pytest.raises(InputError, match=f"^mine.yaml: .*{re.escape(message)}"):
+        load_study("mine")
+
+
+def test_the_shipped_studies_and_examples_load(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    names = ("quick", "paper", "mobility", "energy")
+    assert [load_study(name).points[0].config.drops for name in names] == [8, 200, 8, 30]
+    assert len(load_study(str(EXAMPLES / "office.yaml")).points) == 6
+
+
+def test_a_function_without_a_name_is_not_labelled_flada(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    config = config_of("allocator.function=examples/fair_share.py:fair_share")
+    assert config.allocator.name == "fair_share.fair_share"
+
+
+def test_overrides_split_outside_quotes_and_brackets():
+    text = "a=1  b=[1, 2] c='x y'"
+    assert split_overrides(text) == ["a=1", "b=[1, 2]", "c='x y'"]

@@ -1,0 +1,177 @@
+"""Whole runs, through Snakemake, Hydra and MLflow."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from filelock import FileLock
+
+from flada_pipeline.report.claims import claims
+from flada_pipeline.results import Results, where
+from helpers import DATA, EXAMPLES, ROOT, command, logged_runs
+
+NAME = "=<b>$x_$"
+STUDY = f"""
+set: {{drops: 3}}
+axes: {{gamma: [0.1, 0.9]}}
+allocators: [flada, {{name: "{NAME}", function: "fair_share.py:fair_share"}}]
+"""
+FLADA = [sys.executable, "-m", "flada_pipeline.cli"]
+
+
+def stored():
+    """When each block of channels and allocations was written."""
+    return {path: path.stat().st_mtime_ns for path in Path("results/.store").glob("*/*/[0-9]*")}
+
+
+def drops_of(folder):
+    return pd.read_parquet(Path(folder, "drops.parquet")).drop(columns="runtime_s")
+
+
+def test_a_users_study_from_first_run_to_edits(folder):
+    shutil.copy(EXAMPLES / "fair_share.py", folder)
+    (folder / "mine.yaml").write_text(STUDY)
+    command("study", "mine", "-j", 4)
+    out = folder / "results/mine"
+    assert len(drops_of(out)) == 12
+    assert len(pd.read_parquet(out / "users.parquet")) == 120
+    assert (out / "figures/jain_index-by-gamma.pdf").read_bytes().startswith(b"%PDF")
+    assert "<b>" not in (out / "report.html").read_text()
+    assert "&lt;b&gt;" in (out / "report.html").read_text()
+    assert f",'{NAME}," in (out / "summary.csv").read_text()
+    runs = {run.info.run_name: run.data for run in logged_runs("mine")}
+    assert len(runs) == 5
+    run = runs["flada room=small channel=reuse gamma=0.9"]
+    rates = where(drops_of(out), allocator="flada", gamma=0.9)["sum_rate_mbps"]
+    assert run.metrics["sum_rate_mbps"] == pytest.approx(rates.mean())
+    assert {"jain_index", "satisfaction", "energy_efficiency_mbit_per_j", "runtime_s"} <= set(
+        run.metrics
+    )
+    assert (run.params["gamma"], run.params["seed"]) == ("0.9", "1")
+
+    before = stored()
+    assert "Nothing to be done" in command("study", "mine")
+    with (folder / "fair_share.py").open("a") as file:
+        file.write("# edited\n")
+    (folder / "mine.yaml").write_text(STUDY.replace("0.9]", "0.9, 0.5]"))
+    command("study", "mine")
+    assert before.items() <= stored().items()
+    added = [
+        json.loads((path.parent / "config.json").read_text())
+        for path in stored().keys() - before.keys()
+    ]
+    assert sorted((c["allocator"]["name"], c["gamma"]) for c in added) == [
+        (NAME, 0.1), (NAME, 0.5), (NAME, 0.9), ("flada", 0.5)
+    ]  # fmt: skip
+    current = [run for run in logged_runs("mine") if run.data.tags["superseded"] == "false"]
+    assert len(current) == len({run.info.run_name for run in current}) == 7
+
+
+def test_a_killed_study_resumes_to_the_results_of_a_parallel_sweep(folder, monkeypatch):
+    gammas = "0.1,0.2,0.3,0.4,0.5,0.6,0.7,0.8"
+    (folder / "mine.yaml").write_text(f"set: {{drops: 4, seed: 5}}\naxes: {{gamma: [{gammas}]}}")
+    study = subprocess.Popen([*FLADA, "study", "mine", "-j", "2"], start_new_session=True)
+    while len(stored()) < 3:
+        assert study.poll() is None
+        time.sleep(0.02)
+    os.killpg(study.pid, signal.SIGKILL)
+    study.wait()
+    assert not Path("results/mine/drops.parquet").exists()
+    command("study", "mine", "-j", 2)
+    resumed = drops_of("results/mine")
+
+    (folder / "elsewhere").mkdir()
+    monkeypatch.chdir(folder / "elsewhere")
+    command("run", "-m", f"gamma={gammas}", "drops=4", "seed=5", "hydra/launcher=joblib")
+    swept = pd.concat(map(drops_of, sorted(Path("results/runs").iterdir())), ignore_index=True)
+    shared = [column for column in resumed if column != "point"]
+    pd.testing.assert_frame_equal(swept[shared], resumed[shared], check_exact=True)
+
+
+def test_eight_first_runs_at_once_lose_nothing_and_repeat_nothing(folder):
+    runs = [subprocess.Popen([*FLADA, "run", "drops=1", f"seed={seed}"]) for seed in range(8)]
+    assert [run.wait() for run in runs] == [0] * 8
+    command("run", "-m", "drops=1", "seed=range(8)")
+    assert sorted(run.data.params["seed"] for run in logged_runs("runs")) == list("01234567")
+
+
+def test_results_outlive_an_mlflow_failure_and_are_logged_later(folder, monkeypatch):
+    (folder / "broken.db").write_text("This is not a database. " * 100)
+    (folder / "mine.yaml").write_text("set: {drops: 1}")
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{folder / 'broken.db'}")
+    assert "The results are kept" in command("run", "drops=1", status=1)
+    assert "The results are kept" in command("study", "mine", status=1)
+    assert Path("results/mine/report.html").exists()
+    monkeypatch.delenv("MLFLOW_TRACKING_URI")
+    command("run", "drops=1", "gamma=0.9")
+    command("study", "mine")
+    assert (len(logged_runs("runs")), len(logged_runs("mine"))) == (2, 2)
+
+
+def test_an_infeasible_answer_stops_a_run_and_is_not_stored(folder):
+    source = "import flada\ndef f(p):\n  return flada.Allocation(p, *[0 * p.rate_per_ru_mbps] * 2)"
+    (folder / "mine.py").write_text(source)
+    printed = command("run", "allocator.function=mine.py:f", status=1)
+    assert "fairness: 'user-0' is admitted but gets nothing" in printed
+    assert "Traceback" not in printed
+    assert not list(folder.glob("results/.store/allocations/*/*"))
+
+
+def test_a_second_study_cannot_change_the_plan_of_a_running_one(folder):
+    with FileLock("results/.store/lock"):
+        assert "another study is running" in command("study", "energy", status=1)
+    assert not Path("results/energy").exists()
+
+
+def test_the_snakefile_stops_on_a_wrong_value_before_any_job(folder):
+    words = ["-m", "snakemake", "-s", ROOT / "Snakefile", "-j8", "--config", "overrides=gamma=1.5"]
+    done = subprocess.run([sys.executable, *words], capture_output=True, text=True)
+    assert done.returncode == 2
+    assert (
+        done.stderr.splitlines()[-1]
+        == "flada: error: gamma is 1.5; allowed: at least 0 and at most 1"
+    )
+    assert not stored()
+
+
+def test_the_papers_evaluation_makes_every_figure_and_measures_its_claims(folder):
+    (folder / "small.yaml").write_text("extends: quick\nset: {drops: 2}\ntiming: {drops: 1}")
+    overrides = "channel=reuse gamma=0.5 room=small allocator.time_limit_s=0.2"
+    command("study", "small", "--config", f"overrides={overrides}")
+    names = json.loads(Path("results/small/figures/index.json").read_text())
+    assert {int(name[3:5]) for name in names if name.startswith("fig")} == {2, *range(6, 16)}
+    assert {"floor-plan", "flow-graph", "quality-and-time"} <= set(names)
+    results = Results(Path("results/small"))
+    rates = where(results.drops, sweep="main").pivot(
+        index="drop", columns="allocator", values="sum_rate_mbps"
+    )
+    measured = {claim.text: claim for claim in claims(results, "reuse")}
+    share = measured["FLADA's median share of the optimum, room, γ = 0.5"]
+    assert share.estimate.value == pytest.approx(
+        100 * (rates["flada"] / rates.max(axis=1)).median()
+    )
+    assert share.verdict == "too few drops to tell"
+    assert measured["FLADA's median share of the optimum, hall, γ = 0.5"].verdict == "not run"
+
+
+def test_the_mobility_and_energy_studies_draw_their_figures(folder):
+    short = "drops=2 movement.duration_s=1 movement.speed_m_per_s=0,1 aggregation=true"
+    command("study", "mobility", "--config", f"overrides={short}")
+    light = "drops=1 demand.mean_mbps=10,50 sleep.keep_share=null,0.9"
+    command("study", "energy", "--config", f"overrides={light}")
+    drawn = {path.stem for path in folder.glob("results/*/figures/*.png")}
+    assert {"timeline", "outage_share-by-speed", "efficiency-by-load", "rate-and-power"} <= drawn
+    assert "Ratio of handovers" in Path("results/mobility/report.html").read_text()
+
+
+def test_results_stored_in_format_1_open():
+    results = Results(DATA / "results-format-1")
+    assert [point.config.gamma for point in results.plan.points] == [0.1, 0.9]
+    assert (len(results.drops), len(results.table("users"))) == (4, 12)

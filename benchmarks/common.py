@@ -1,0 +1,50 @@
+"""Problems and clocks for the benchmarks."""
+
+import json
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import flada
+from flada_pipeline.config.compose import Composer
+from flada_pipeline.config.schema import Config
+from flada_pipeline.stages.channels import draw_channels, problem_of
+
+T = TypeVar("T")
+REFERENCES = Path(__file__).parent.parent / "tests/data/problems"
+# No study uses this seed, and nothing was tuned on it.
+FRESH_SEED = 2026
+
+
+def config_of(settings: dict[str, Any]) -> Config:
+    return Composer().resolve([("seed", FRESH_SEED), *settings.items()])
+
+
+def fresh_problems(settings: dict[str, Any], drops: int) -> list[flada.Problem]:
+    config = config_of(settings)
+    channels = draw_channels(config, range(drops))
+    return [problem_of(config, channels, drop) for drop in range(drops)]
+
+
+def reference_groups(prefix: str) -> dict[str, list[tuple[flada.Problem, float]]]:
+    """The reference problems by group, each with its best known sum rate."""
+    groups = defaultdict(list)
+    for best in sorted(REFERENCES.glob(f"{prefix}*.best.json")):
+        problem = flada.load_problem(str(best).replace(".best.json", ".json"))
+        groups[best.name.split("_")[0]].append(
+            (problem, json.loads(best.read_text())["sum_rate_mbps"])
+        )
+    return groups
+
+
+def timed(call: Callable[..., T], *arguments: Any, **options: Any) -> tuple[T, float]:
+    """A call's result, and its time in seconds."""
+    start_s = time.perf_counter()
+    return call(*arguments, **options), time.perf_counter() - start_s
+
+
+def row(*cells: object) -> None:
+    """A row of a Markdown table."""
+    print("|", " | ".join(map(str, cells)), "|", flush=True)

@@ -23,7 +23,15 @@ def exit_status(action: Callable[[], int | None]) -> int:
     except BrokenPipeError:
         return 1
     except (FladaError, OSError) as error:
-        print(f"flada: error: {printable(str(error))}", file=sys.stderr, flush=True)
-        return 2 if isinstance(error, InputError) else 1
+        print_error(str(error))
+        return status_of(error)
     except KeyboardInterrupt:
         return 130
+
+
+def print_error(message: str) -> None:
+    print(f"flada: error: {printable(message)}", file=sys.stderr, flush=True)
+
+
+def status_of(error: Exception) -> int:
+    return 2 if isinstance(error, InputError) else 1

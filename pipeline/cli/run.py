@@ -1,8 +1,10 @@
 """`flada run`: Hydra launches the jobs, which write files; this process then logs them."""
 
 import itertools
+import json
 import math
 import re
+import shutil
 import sys
 import uuid
 from dataclasses import asdict
@@ -25,6 +27,7 @@ from ..points import Point
 from ..store import RESULTS, STORE, blocks, ensure_outcomes
 from ..tracking import log_results
 from . import Parser
+from .errors import print_error, status_of
 
 RUNS, UNLOGGED = RESULTS / "runs", STORE / "unlogged"
 SUMMARY = (
@@ -53,19 +56,16 @@ def main(words: list[str]) -> int:
     # Hydra wants its overrides in one piece, and reads them from sys.argv.
     sys.argv = ["flada run", *overrides, *flags, *(["--multirun"] if args.multirun else [])]
     failures = STORE / "failures" / uuid.uuid4().hex
-    task = partial(run_point, keys=[proper_key(key) for key in given], failures=failures)
+    task = partial(run_point, keys=list(given), failures=failures)
 
     @hydra.main(config_path=f"pkg://{CONFIG_MODULE}", config_name="config", version_base="1.3")
     def launch(composed: DictConfig) -> None:
         task(composed)
 
     launch()
+    status = _report(failures)
     _log_finished()
-    if failures.exists():
-        status, message = failures.read_text("utf-8").split(" ", 1)
-        failures.unlink()
-        raise (InputError if status == "2" else FladaError)(message)
-    return 0
+    return status
 
 
 def _check_all(composer: Composer, given: dict[str, list[object]], multirun: bool) -> None:
@@ -86,18 +86,31 @@ def _check_all(composer: Composer, given: dict[str, list[object]], multirun: boo
 
 def run_point(composed: DictConfig, keys: list[str], failures: Path) -> None:
     """One job. A named failure is left in a file, so that the sweep's other points still run."""
+    place = ""
     try:
-        _run(composed, keys)
+        choices = HydraConfig.get().runtime.choices
+        options = {group: choices[group] for group in keys if group in GROUPS}
+        axes = [key for key in keys if key != "allocator"]
+        point = Point.of(checked(composed), "main", axes, options)
+        place = f"{point.name}: "
+        _run(point)
     except FladaError as error:
-        write_text(failures, f"{2 if isinstance(error, InputError) else 1} {error}")
+        write_text(failures / uuid.uuid4().hex, json.dumps([f"{place}{error}", status_of(error)]))
 
 
-def _run(composed: DictConfig, keys: list[str]) -> None:
+def _report(failures: Path) -> int:
+    """Print a line for each failed point, and return the exit status."""
+    found = sorted(json.loads(path.read_bytes()) for path in failures.glob("[!.]*"))
+    for message, _ in found:
+        print_error(message)
+    shutil.rmtree(failures, ignore_errors=True)
+    return max((int(status) for _, status in found), default=0)
+
+
+def _run(point: Point) -> None:
     from ..stages.tables import read_table, write_tables
 
-    config, job = checked(composed), HydraConfig.get()
-    options = {group: job.runtime.choices[group] for group in keys if group in GROUPS}
-    point = Point.of(config, "main", [key for key in keys if key != "allocator"], options)
+    config, job = point.config, HydraConfig.get()
     alone = (job.mode is not None and job.mode.name == "RUN") or "Basic" in job.launcher._target_
     with tqdm(
         total=config.drops, unit="drop", delay=1, leave=False, disable=None if alone else True

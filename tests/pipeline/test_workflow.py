@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -122,6 +123,19 @@ def test_an_infeasible_answer_stops_a_run_and_is_not_stored(folder):
     assert "fairness: 'user-0' is admitted but gets nothing" in printed
     assert "Traceback" not in printed
     assert not list(folder.glob("results/.store/allocations/*/*"))
+
+
+def test_a_sweep_names_every_point_that_failed_and_keeps_the_rest(folder):
+    (folder / "mine.py").write_text(
+        "import flada\ndef f(p):\n  no = 0 * p.rate_per_ru_mbps\n"
+        "  return flada.Allocation(p, no, no) if p.gamma > 0.2 else flada.allocate(p, 'flada')"
+    )
+    sweep = ("allocator.function=mine.py:f", "drops=1", "gamma=0.5,0.1,0.9")
+    errors = [
+        line for line in command("run", "-m", *sweep, status=1).splitlines() if "error" in line
+    ]
+    assert [re.search(r"gamma=([\d.]+)", line)[1] for line in errors] == ["0.5", "0.9"]
+    assert [run.data.params["gamma"] for run in logged_runs("runs")] == ["0.1"]
 
 
 def test_a_second_study_cannot_change_the_plan_of_a_running_one(folder):

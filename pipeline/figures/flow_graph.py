@@ -31,13 +31,7 @@ def flow_graph(config: Config, users: pd.DataFrame) -> Figure:
         }
         panel.text(*at, text, ha="center", va="center", fontsize=6.5, bbox=box, zorder=3)
 
-    def edge(
-        start: tuple[float, float],
-        end: tuple[float, float],
-        text: str,
-        ink: str,
-        along: float = 0.5,
-    ) -> None:
+    def edge(start: tuple[float, float], end: tuple[float, float], text: str, ink: str) -> None:
         panel.plot(
             *zip(start, end, strict=True), color=ink, linewidth=0.4 if ink == UNUSED else 1.1
         )

@@ -117,6 +117,7 @@ def _run_times(results: Results) -> Iterator[Drawing]:
             for n in names
         }
         boxes(panel, [ROOMS.get(room, room) for room in rooms], samples)
+    for panel, _ in plans:  # once all are drawn, so that they get the same range
         logarithmic(panel, "y")
     legend(figure)
     yield Drawing("fig10-run-time", f"Fig. 10: run time. {method} {BOXES}", figure)

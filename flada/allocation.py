@@ -12,6 +12,8 @@ from .errors import InfeasibleAllocationError
 from .problem import FORMAT_VERSION, Problem, frozen_array
 
 OPTIMALITY_GAP = 1e-4
+# Solvers stop just inside the gap, so that cleaning their answer cannot undo the proof.
+STOPPING_GAP = 0.99 * OPTIMALITY_GAP
 
 
 @dataclass(frozen=True, eq=False, init=False)

@@ -6,7 +6,7 @@ import cvxpy as cp
 import numpy as np
 from highspy import kSolutionStatusFeasible
 
-from ..allocation import OPTIMALITY_GAP, Allocation
+from ..allocation import STOPPING_GAP, Allocation
 from ..errors import SolverError
 from ..problem import Problem
 from .draft import NEGLIGIBLE_MBPS, Draft
@@ -30,12 +30,11 @@ def ilp(problem: Problem, *, time_limit_s: float = 60.0) -> Allocation:
         with warnings.catch_warnings():
             # This is how CVXPY announces a time limit, which the allocation's note reports.
             warnings.filterwarnings("ignore", "Solution may be inaccurate")
-            # HiGHS stops just inside our gap, so that cleaning its answer cannot undo the proof.
             milp.solve(
                 solver="HIGHS",
                 warm_start=False,
                 time_limit=float(time_limit_s),
-                mip_rel_gap=0.99 * OPTIMALITY_GAP,
+                mip_rel_gap=STOPPING_GAP,
                 mip_abs_gap=0.0,
             )
     except cp.SolverError as error:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...allocation import OPTIMALITY_GAP
+from ...allocation import STOPPING_GAP
 from ...arrays import Floats, Ints
 from ..flada import flada_rates
 from ..network import Network, sum_rate_mbps
@@ -44,8 +44,8 @@ class Incumbent:
 
     @property
     def cutoff_mbps(self) -> float:
-        """A bound this low proves the allocation optimal, with a margin for rounding."""
-        return self.value_mbps * (1 + 0.99 * OPTIMALITY_GAP)
+        """A bound this low proves the allocation optimal."""
+        return self.value_mbps * (1 + STOPPING_GAP)
 
     @property
     def proven(self) -> bool:

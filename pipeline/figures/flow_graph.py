@@ -42,7 +42,7 @@ def flow_graph(config: Config, users: pd.DataFrame) -> Figure:
 
     source, sink = (0.0, 0.5), (4.2, 0.5)
     used = [ap for kind in TECHNOLOGIES for ap in users[f"{kind}_ap"].dropna().unique()]
-    ap_at = {ap: (3.2, (k + 0.5) / len(used)) for k, ap in enumerate(used)}
+    ap_at = {ap: (3.3, (k + 0.5) / len(used)) for k, ap in enumerate(used)}
     for k, user in enumerate(users.to_dict("records")):
         at = (1.0, (k + 0.5) / len(users))
         edge(source, at, f"{user['rate_mbps']:.0f}/{user['demand_mbps']:.0f}", "#555555")
@@ -52,7 +52,10 @@ def flow_graph(config: Config, users: pd.DataFrame) -> Figure:
             edge(at, radio, f"{flow:.0f}" if flow else "", INKS[kind] if flow else UNUSED)
             if flow:
                 node(radio, f"{NAMES[kind]}, {user[f'{kind}_units']:.0f} RU", INKS[kind])
-                edge(radio, ap_at[user[f"{kind}_ap"]], "", INKS[kind])
+                # Slant only between the columns, or a link would pass behind other nodes.
+                ap_x, ap_y = ap_at[user[f"{kind}_ap"]]
+                xs, ys = (radio[0], 2.58, 3.02, ap_x), (radio[1], radio[1], ap_y, ap_y)
+                panel.plot(xs, ys, color=INKS[kind], linewidth=1.1)
             else:
                 node(radio, NAMES[kind], UNUSED)
     for ap, at in ap_at.items():

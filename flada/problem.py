@@ -16,6 +16,7 @@ from .errors import InputError, unknown
 FORMAT_VERSION = 1
 TECHNOLOGIES = ("wifi", "lifi")
 FAIRNESS_RULES = ("rate", "satisfaction")
+UNITS_RANGE = f"a whole number from 0 to {limits.MAX_RESOURCE_UNITS}"
 RATE_RANGE = f"0, or from {limits.MIN_RATE_MBPS} to {limits.MAX_RATE_MBPS:,.0f} Mbit/s"
 
 
@@ -148,6 +149,11 @@ def is_valid_rate(rate_mbps: Any) -> Any:
     return (rate_mbps == 0) | in_range
 
 
+def is_valid_units(count: float) -> bool:
+    """Is this within `UNITS_RANGE`? NaN is not."""
+    return 0 <= count <= limits.MAX_RESOURCE_UNITS and float(count).is_integer()
+
+
 def frozen_array(name: str, values: ArrayLike, shape: tuple[int, ...] | None) -> Floats:
     """A read-only float copy of the given shape; None stands for any length."""
     try:
@@ -172,11 +178,8 @@ def _check_rates(rates_mbps: Floats, place: Callable[..., str]) -> None:
 
 def _whole_units(units: Floats, ap_names: tuple[str, ...]) -> Ints:
     for name, count in zip(ap_names, units.tolist(), strict=True):
-        if not (0 <= count <= limits.MAX_RESOURCE_UNITS and count.is_integer()):
-            raise InputError(
-                f"resource_units of {name!r} is {count:g}; "
-                f"allowed: a whole number from 0 to {limits.MAX_RESOURCE_UNITS}"
-            )
+        if not is_valid_units(count):
+            raise InputError(f"resource_units of {name!r} is {count:g}; allowed: {UNITS_RANGE}")
     whole = units.astype(np.int64)
     whole.flags.writeable = False
     return whole

@@ -14,8 +14,8 @@ from flada.arrays import Floats, Ints
 from flada.channel.survey import Survey
 from flada.errors import InputError
 from flada.files.problems import checked_rate
-from flada.files.table import TOTALS, Table, read_table
-from flada.files.text import Vocabulary, fold, located
+from flada.files.table import Table, read_table, refuse_total
+from flada.files.text import Vocabulary, located
 from flada.limits import check_size
 
 from .config.schema import Config
@@ -147,8 +147,7 @@ def _filled(table: Table) -> Table:
 def _identifier(cell: str) -> str:
     if not cell:
         raise InputError("an id is missing")
-    if fold(cell) in TOTALS:
-        raise InputError(f"{cell!r} looks like a row of totals; remove or rename it")
+    refuse_total(cell)
     return cell
 
 

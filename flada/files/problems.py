@@ -15,8 +15,10 @@ from ..problem import (
     FORMAT_VERSION,
     RATE_RANGE,
     TECHNOLOGIES,
+    UNITS_RANGE,
     Problem,
     is_valid_rate,
+    is_valid_units,
 )
 from .document import known_keys, read_document
 from .table import read_table
@@ -55,8 +57,8 @@ def checked_rate(rate_mbps: float) -> float:
 
 
 def _checked_units(count: float) -> float:
-    if not (0 <= count <= limits.MAX_RESOURCE_UNITS and float(count).is_integer()):
-        raise InputError(f"{count:g} is not a whole number from 0 to {limits.MAX_RESOURCE_UNITS}")
+    if not is_valid_units(count):
+        raise InputError(f"{count:g} is not {UNITS_RANGE}")
     return count
 
 

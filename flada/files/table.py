@@ -64,8 +64,8 @@ class Table:
         def name(cell: str) -> str:
             if not cell or cell in seen:
                 raise InputError(f"duplicate name {cell!r}" if cell else "a name is missing")
-            if len(seen) == len(self.rows) - 1 > 0 and fold(cell) in TOTALS:
-                raise InputError(f"{cell!r} looks like a row of totals; remove or rename it")
+            if len(seen) == len(self.rows) - 1 > 0:
+                refuse_total(cell)
             seen.add(cell)
             return cell
 
@@ -79,6 +79,11 @@ class Table:
             raise InputError(f"line {self.header_line}: {error}") from None
         _refuse_repeats(found, self.header_line)
         return found
+
+
+def refuse_total(name: str) -> None:
+    if fold(name) in TOTALS:
+        raise InputError(f"{name!r} looks like a row of totals; remove or rename it")
 
 
 def read_table(

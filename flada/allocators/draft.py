@@ -8,9 +8,7 @@ import numpy as np
 from ..admission import seat_users
 from ..arrays import Floats
 from ..limits import MAX_RESOURCE_UNITS
-from .network import Network, links_by_user
-
-NEGLIGIBLE_MBPS = 1e-7
+from .network import NEGLIGIBLE_MBPS, Network, links_by_user
 
 
 class Draft:

@@ -6,8 +6,8 @@ import math
 from ..allocation import Allocation
 from ..arrays import Floats
 from ..problem import Problem
-from .draft import NEGLIGIBLE_MBPS, Draft
-from .network import Network, network_of, to_allocation
+from .draft import Draft
+from .network import NEGLIGIBLE_MBPS, Network, network_of, to_allocation
 from .relaxation import DEFAULT_SOLVER, solve_relaxation
 from .rounding import round_relaxation
 

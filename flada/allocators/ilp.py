@@ -9,10 +9,10 @@ from highspy import kSolutionStatusFeasible
 from ..allocation import STOPPING_GAP, Allocation
 from ..errors import SolverError
 from ..problem import Problem
-from .draft import NEGLIGIBLE_MBPS, Draft
+from .draft import Draft
 from .flada import flada_rates
 from .forms import Variables, formulate
-from .network import Network, network_of, sum_rate_mbps, to_allocation
+from .network import NEGLIGIBLE_MBPS, Network, network_of, sum_rate_mbps, to_allocation
 
 HINT = "; this can happen when rates span many orders of magnitude, which exact copes with"
 

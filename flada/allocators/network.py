@@ -10,6 +10,8 @@ from ..allocation import Allocation
 from ..arrays import Bools, Floats, Ints
 from ..problem import Problem, fairness_weights
 
+NEGLIGIBLE_MBPS = 1e-7
+
 
 class Network(NamedTuple):
     """Admitted users only. User i's links are first[i] to first[i + 1], best first."""
@@ -78,7 +80,8 @@ def to_allocation(
     units, rates = np.zeros((2, *problem.rate_per_ru_mbps.shape))
     place = net.row[net.user], net.ap
     rates[place] = rate_mbps
-    units[place] = np.maximum(np.ceil((rate_mbps - 1e-7) / net.per_ru_mbps), rate_mbps > 0)
+    needed = np.ceil((rate_mbps - NEGLIGIBLE_MBPS) / net.per_ru_mbps)
+    units[place] = np.maximum(needed, rate_mbps > 0)
     return Allocation(problem, units, rates, upper_bound_mbps=bound_mbps, note=note)
 
 

@@ -6,7 +6,7 @@ Defaults are the paper's unless a comment says otherwise; docs/model.md gives th
 from dataclasses import dataclass, field
 from typing import Annotated, Any, TypeVar
 
-from flada import limits
+from flada import Handover, limits
 from flada.allocators import ALGORITHMS, OPTION_RANGES
 from flada.allocators.relaxation import DEFAULT_SOLVER, SOLVERS
 from flada.channel import mcs
@@ -203,9 +203,9 @@ class Movement:
 
 @dataclass
 class HandoverDelays:
-    within_s: NonNegative = 0.2
-    across_s: NonNegative = 0.5
-    horizon_s: Positive = 1.0
+    within_s: NonNegative = Handover.within_s
+    across_s: NonNegative = Handover.across_s
+    horizon_s: Positive = Handover.horizon_s
 
 
 @dataclass

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from flada.allocation import OPTIMALITY_GAP
+
 from ..points import text_of
 from ..results import METRICS, ROOMS, Results, distinct, per_drop, where
 from .claims import Claim, claims
@@ -34,18 +36,10 @@ def sections(results: Results) -> Iterator[Section]:
 def number(value: float) -> str:
     if math.isinf(value):
         return "∞" if value > 0 else "−∞"
-    places = (
-        0
-        if abs(value) >= 100 or value == 0
-        else 1
-        if abs(value) >= 10
-        else 2
-        if abs(value) >= 1
-        else 3
-    )
-    return (
-        "–" if math.isnan(value) else f"{round(value, places) + 0.0:.{places}f}".replace("-", "−")
-    )
+    if math.isnan(value):
+        return "–"
+    places = sum(0 < abs(value) < edge for edge in (1, 10, 100))  # three significant digits
+    return f"{round(value, places) + 0.0:.{places}f}".replace("-", "−")
 
 
 def interval(estimate: Estimate) -> str:
@@ -101,7 +95,7 @@ def _proofs(results: Results) -> Section:
         shares = [
             per_drop(ilp, "proven_optimal"),
             ilp.get("note", pd.Series(dtype=str)).str.contains("flada's"),
-            best >= bound * (1 - 1e-4),
+            best >= bound * (1 - OPTIMALITY_GAP),
         ]
         rows.append(
             [ROOMS.get(room, room), channel, text_of(gamma)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..allocators import ALGORITHMS
-from ..allocators.plugins import Plugin, function_name, read_plugin
+from ..allocators.plugins.functions import Plugin, function_name, read_plugin
 from ..errors import InputError, unknown
 from ..files.text import located
 from .settings import Allocator

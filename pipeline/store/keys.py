@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from flada import FladaError
-from flada.allocators.plugins import Plugin
+from flada.allocators.plugins.functions import Plugin
 from flada.errors import warn_once
 from flada.scenario.channels import ChannelModel
 from flada.scenario.setup import Setup

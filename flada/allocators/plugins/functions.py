@@ -11,9 +11,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ..allocation import Allocation, amended
-from ..errors import FladaError, InputError, unknown, warn_once
-from ..problem import Problem
+from ...allocation import Allocation, amended
+from ...errors import FladaError, InputError, unknown, warn_once
+from ...problem import Problem
 from .imports import SHARED, PrivateImports
 
 

@@ -10,8 +10,8 @@ from statistics import median
 from common import fresh_problems, reference_groups, row, timed
 
 import flada
-from flada.allocators.forms import formulate
 from flada.allocators.network import network_of, sample_problem
+from flada.allocators.paper.forms import formulate
 
 CONTENDERS = {
     "flada": ("flada", {}),

@@ -24,11 +24,11 @@ class Algorithm(NamedTuple):
 
 
 ALGORITHMS = {
-    "strongest-signal": Algorithm("strongest_signal"),
-    "greedy": Algorithm("greedy", ("reserve",)),
-    "base-flada": Algorithm("flada", ("solver", "tie_break", "rounding")),
-    "flada": Algorithm("flada", ("solver", "tie_break", "rounding", "reallocation")),
-    "ilp": Algorithm("ilp", ("time_limit_s",)),
+    "strongest-signal": Algorithm("baselines.strongest_signal"),
+    "greedy": Algorithm("paper.greedy", ("reserve",)),
+    "base-flada": Algorithm("paper.flada", ("solver", "tie_break", "rounding")),
+    "flada": Algorithm("paper.flada", ("solver", "tie_break", "rounding", "reallocation")),
+    "ilp": Algorithm("paper.ilp", ("time_limit_s",)),
     "flada-plus": Algorithm("plus", ("effort", "previous", "handover")),
     "exact": Algorithm("exact", ("time_limit_s",)),
     "iterative": Algorithm("baselines.iterative"),

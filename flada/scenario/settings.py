@@ -8,7 +8,7 @@ from typing import Annotated, Any, TypeVar
 
 from .. import limits
 from ..allocators import ALGORITHMS, HYSTERESIS, OPTION_RANGES, READINGS
-from ..allocators.relaxation import DEFAULT_SOLVER, SOLVERS
+from ..allocators.paper.relaxation import DEFAULT_SOLVER, SOLVERS
 from ..channel import mcs
 from ..handover import Handover
 from ..problem import FAIRNESS_RULES, OBJECTIVES, TECHNOLOGIES

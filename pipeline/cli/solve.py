@@ -13,7 +13,7 @@ from tqdm import tqdm
 
 from flada import allocate, check_allocation, load_problem
 from flada.allocators import ALGORITHMS, READINGS
-from flada.allocators.relaxation import SOLVERS
+from flada.allocators.paper.relaxation import SOLVERS
 from flada.explain import limits_of
 from flada.problem import FAIRNESS_RULES, OBJECTIVES
 

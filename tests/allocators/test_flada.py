@@ -5,11 +5,12 @@ import numpy as np
 import pytest
 
 import flada
-from flada.allocators import ALGORITHMS, READINGS, relaxation
+from flada.allocators import ALGORITHMS, READINGS
 from flada.allocators.draft import Draft
-from flada.allocators.flada import reallocate, reallocate_as_printed
-from flada.allocators.forms import formulate
 from flada.allocators.network import network_of
+from flada.allocators.paper import relaxation
+from flada.allocators.paper.flada import reallocate, reallocate_as_printed
+from flada.allocators.paper.forms import formulate
 from helpers import make, reference, references
 from oracle import brute_force, random_problem
 

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import flada
-from flada.allocators.forms import formulate
 from flada.allocators.objectives import aimed_network
+from flada.allocators.paper.forms import formulate
 from flada_pipeline.cli import main
 from helpers import make
 from oracle import brute_force, faults, random_problem

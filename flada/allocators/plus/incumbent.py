@@ -12,7 +12,7 @@ import numpy as np
 from ...allocation import Allocation
 from ...arrays import Floats, Ints
 from ...problem import Problem
-from ..flada import flada_rates
+from ..baselines.strongest_signal import equal_shares
 from ..network import (
     Network,
     highest_level,
@@ -20,7 +20,7 @@ from ..network import (
     user_rates_mbps,
 )
 from ..objectives import bounded_allocation, cutoff_of, is_sum_rate, value_of
-from ..strongest_signal import equal_shares
+from ..paper.flada import flada_rates
 from .bound import Bounding, make_bounding, tighten
 from .search import Search, make_search, run_rounds
 

@@ -8,23 +8,23 @@ import numpy as np
 from highspy import HighsModelStatus
 from scipy.sparse import csc_array, diags_array
 
-from ..allocation import FELL_BACK, STOPPING_GAP, TIME_LIMIT, Allocation
-from ..arrays import Floats, Ints
-from ..errors import SolverError
-from ..problem import Problem
-from .draft import Draft
-from .flada import flada_rates
-from .forms import formulate
-from .highs import Milp, solve_milp
-from .network import (
+from ...allocation import FELL_BACK, STOPPING_GAP, TIME_LIMIT, Allocation
+from ...arrays import Floats, Ints
+from ...errors import SolverError
+from ...problem import Problem
+from ..baselines.strongest_signal import equal_shares
+from ..draft import Draft
+from ..highs import Milp, solve_milp
+from ..network import (
     Network,
     highest_level,
     link_ceiling_mbps,
     total_utility,
     user_rates_mbps,
 )
-from .objectives import aimed_network, bounded_allocation, cutoff_of, is_sum_rate, value_of
-from .strongest_signal import equal_shares
+from ..objectives import aimed_network, bounded_allocation, cutoff_of, is_sum_rate, value_of
+from .flada import flada_rates
+from .forms import formulate
 
 # HiGHS's tolerances are absolute. Where rates span more than this, or lie outside this range,
 # the model is rescaled, and again while the answer is far below the scale.

@@ -1,10 +1,10 @@
 """`strongest-signal`: the usual baseline of hybrid networks, with equal shares at each AP."""
 
-from ..allocation import Allocation
-from ..arrays import Floats
-from ..problem import Problem
-from .draft import Draft
-from .network import Network, network_of, to_allocation
+from ...allocation import Allocation
+from ...arrays import Floats
+from ...problem import Problem
+from ..draft import Draft
+from ..network import Network, network_of, to_allocation
 
 
 def strongest_signal(problem: Problem) -> Allocation:

@@ -6,8 +6,8 @@ import cvxpy as cp
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Floats, Ints
-from .network import Network, big_m_mbps
+from ...arrays import Floats, Ints
+from ..network import Network, big_m_mbps
 
 
 class Variables(NamedTuple):

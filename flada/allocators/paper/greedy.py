@@ -1,9 +1,9 @@
 """`greedy`: the paper's baseline, where each user takes all it can from its best links."""
 
-from ..allocation import Allocation
-from ..problem import Problem
-from .draft import Draft
-from .network import network_of, to_allocation
+from ...allocation import Allocation
+from ...problem import Problem
+from ..draft import Draft
+from ..network import network_of, to_allocation
 
 
 def greedy(problem: Problem, *, reserve: str = "one-unit") -> Allocation:

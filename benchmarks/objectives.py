@@ -8,7 +8,7 @@ from statistics import median
 from common import fresh_problems, row, timed
 
 import flada
-from flada.allocators.network import sample_problem
+from flada.allocators.common.network import sample_problem
 
 
 def main() -> None:

@@ -14,7 +14,7 @@ from common import row, timed
 
 import flada
 import flada_pipeline
-from flada.allocators.network import sample_problem
+from flada.allocators.common.network import sample_problem
 
 ROOT = Path(__file__).parent.parent
 STUDY = """

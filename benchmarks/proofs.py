@@ -3,7 +3,7 @@
 from common import reference_groups, row, timed
 
 import flada
-from flada.allocators.network import sample_problem
+from flada.allocators.common.network import sample_problem
 
 CASES = (("room", "ilp", 60), ("room", "exact", 60), ("hall", "exact", 10))
 

@@ -7,7 +7,7 @@ from statistics import median
 from common import fresh_problems, row, timed
 
 import flada
-from flada.allocators.network import sample_problem
+from flada.allocators.common.network import sample_problem
 
 FLOORS = ((3, 1, 10), (6, 5, 3), (10, 10, 1), (20, 15, 1))  # rooms along x and y, drops
 

@@ -10,7 +10,7 @@ from statistics import median
 from common import fresh_problems, reference_groups, row, timed
 
 import flada
-from flada.allocators.network import network_of, sample_problem
+from flada.allocators.common.network import network_of, sample_problem
 from flada.allocators.paper.forms import formulate
 
 CONTENDERS = {

@@ -9,9 +9,9 @@ import numpy as np
 from ..admission import admit, seat_users, working_links
 from ..arrays import Bools, Floats, Ints, Records
 from ..problem import Problem, fairness_weights, serves_everyone
+from .common.network import NEGLIGIBLE_MBPS, sample_problem
 from .compiled import compiling
 from .jit import hot, jit, record
-from .network import NEGLIGIBLE_MBPS, sample_problem
 
 # `main` and `second` are APs or -1. `kept` is the share of its flows that it receives.
 SHARER = record("main second growing", "demand_mbps weight kept rate_mbps")

@@ -2,8 +2,8 @@
 
 import math
 
+from .common.network import STARVED_MBPS
 from .jit import inlined
-from .network import STARVED_MBPS
 
 
 @inlined

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..allocation import delivered_mbps
-from ..allocators.previous import strongest
+from ..allocators.common.previous import strongest
 from ..arrays import Bools, Floats, Ints
 from ..handover import Handover
 from ..problem import Problem

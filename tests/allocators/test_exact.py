@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import flada
+from flada.allocators.common.network import network_of
 from flada.allocators.exact import turns
 from flada.allocators.exact.descent import Descent
 from flada.allocators.exact.tree import Tree
-from flada.allocators.network import network_of
 from flada.allocators.plus.incumbent import Incumbent
 from flada.allocators.plus.steps import solve
 from helpers import make, reference, references

@@ -6,8 +6,8 @@ import pytest
 
 import flada
 from flada.allocators import ALGORITHMS, READINGS
-from flada.allocators.draft import Draft
-from flada.allocators.network import network_of
+from flada.allocators.common.draft import Draft
+from flada.allocators.common.network import network_of
 from flada.allocators.paper import relaxation
 from flada.allocators.paper.flada import reallocate, reallocate_as_printed
 from flada.allocators.paper.forms import formulate

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import flada
-from flada.allocators.objectives import aimed_network
+from flada.allocators.common.objectives import aimed_network
 from flada.allocators.paper.forms import formulate
 from flada_pipeline.cli import main
 from helpers import make

@@ -10,9 +10,9 @@ from ...arrays import Bools, Floats
 from ...handover import Handover
 from ...problem import Problem, lone_rates_mbps
 from .. import HYSTERESIS
-from ..draft import Draft
-from ..network import network_of, to_allocation
-from ..previous import carry_over, links_now, strongest
+from ..common.draft import Draft
+from ..common.network import network_of, to_allocation
+from ..common.previous import carry_over, links_now, strongest
 
 
 class Lead(NamedTuple):

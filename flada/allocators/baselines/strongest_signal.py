@@ -3,8 +3,8 @@
 from ...allocation import Allocation
 from ...arrays import Floats
 from ...problem import Problem
-from ..draft import Draft
-from ..network import Network, network_of, to_allocation
+from ..common.draft import Draft
+from ..common.network import Network, network_of, to_allocation
 
 
 def strongest_signal(problem: Problem) -> Allocation:

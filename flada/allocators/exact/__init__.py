@@ -7,9 +7,9 @@ import numpy as np
 
 from ...allocation import NO_PROOF, TIME_LIMIT, Allocation
 from ...problem import Problem
+from ..common.network import network_of, sample_problem
+from ..common.objectives import aimed_network
 from ..compiled import PARTS_OF, compile_part, compiling
-from ..network import network_of, sample_problem
-from ..objectives import aimed_network
 from ..plus.incumbent import Incumbent
 from ..plus.steps import solve
 from .master import NO_USAGE, start_master

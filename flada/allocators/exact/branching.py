@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Bools, Ints
-from ..network import Network
+from ..common.network import Network
 from .region import Mix, Region, Signs, with_limit
 
 WHOLE = 1e-4  # closer than this to a whole number counts as whole

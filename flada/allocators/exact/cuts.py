@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats
-from ..network import Network
+from ..common.network import Network
 from .region import Mix, Region, with_limit
 
 LEAST_VIOLATION = 0.05

@@ -7,8 +7,8 @@ import numpy as np
 from highspy import HighsModelStatus
 from scipy.sparse import coo_array
 
-from ..highs import Milp, solve_milp
-from ..network import Network
+from ..common.highs import Milp, solve_milp
+from ..common.network import Network
 from ..plus.ways import list_ways
 
 MOST_WAYS, MOST_NODES = 2_000, 50

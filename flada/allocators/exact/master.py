@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...arrays import Floats, Records
+from ..common.network import Network
 from ..jit import hot, jit
 from ..knapsack import SLACK
-from ..network import Network
 from .pricing import price
 from .region import Region
 from .rows import Master, is_inequality, keep_column, make_master, write_load

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from ...arrays import Floats
+from ..common.network import Network
 from ..jit import hot, inlined, jit
 from ..knapsack import SLACK, pack
-from ..network import Network
 from ..utility import utility, wanted_mbps
 from .region import Region
 from .rows import (

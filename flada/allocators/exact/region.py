@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints, Records
+from ..common.network import Network, serves_all
 from ..jit import record
-from ..network import Network, serves_all
 
 Signs = NDArray[np.int8]
 PART = record("load item units", "flow_mbps")

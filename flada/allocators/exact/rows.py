@@ -19,9 +19,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Ints, Records
+from ..common.network import Network
 from ..jit import hot, inlined, jit, record
 from ..knapsack import SLACK, Knapsack, make_knapsack
-from ..network import Network
 from .region import PART, Region
 from .simplex import Simplex, make_simplex, reduced_gain
 

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from ...arrays import Floats, Records
-from ..network import user_rates_mbps
+from ..common.network import user_rates_mbps
 from ..plus.incumbent import Incumbent
 from ..plus.steps import work_of
 from .branching import Brancher, Choice, PseudoCosts

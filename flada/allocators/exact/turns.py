@@ -8,7 +8,7 @@ import itertools
 
 import numpy as np
 
-from ..network import Network
+from ..common.network import Network
 from ..plus.incumbent import Incumbent
 from ..plus.levels import LevelProver
 from ..plus.steps import FLOOR_USERS, LONGER, REPAIRS_A_MOVE, ROUNDS, work_of

@@ -7,8 +7,8 @@ from typing import Any
 from ...allocation import Allocation
 from ...arrays import Floats
 from ...problem import Problem
-from ..draft import Draft
-from ..network import NEGLIGIBLE_MBPS, Network, network_of, to_allocation
+from ..common.draft import Draft
+from ..common.network import NEGLIGIBLE_MBPS, Network, network_of, to_allocation
 from .relaxation import DEFAULT_SOLVER, solve_relaxation
 from .rounding import round_relaxation
 

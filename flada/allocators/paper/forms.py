@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...arrays import Floats, Ints
-from ..network import Network, big_m_mbps
+from ..common.network import Network, big_m_mbps
 
 
 class Variables(NamedTuple):

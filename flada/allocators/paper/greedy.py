@@ -2,8 +2,8 @@
 
 from ...allocation import Allocation
 from ...problem import Problem
-from ..draft import Draft
-from ..network import network_of, to_allocation
+from ..common.draft import Draft
+from ..common.network import network_of, to_allocation
 
 
 def greedy(problem: Problem, *, reserve: str = "one-unit") -> Allocation:

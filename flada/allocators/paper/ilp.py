@@ -13,16 +13,16 @@ from ...arrays import Floats, Ints
 from ...errors import SolverError
 from ...problem import Problem
 from ..baselines.strongest_signal import equal_shares
-from ..draft import Draft
-from ..highs import Milp, solve_milp
-from ..network import (
+from ..common.draft import Draft
+from ..common.highs import Milp, solve_milp
+from ..common.network import (
     Network,
     highest_level,
     link_ceiling_mbps,
     total_utility,
     user_rates_mbps,
 )
-from ..objectives import aimed_network, bounded_allocation, cutoff_of, is_sum_rate, value_of
+from ..common.objectives import aimed_network, bounded_allocation, cutoff_of, is_sum_rate, value_of
 from .flada import flada_rates
 from .forms import formulate
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...errors import SolverError
-from ..network import Network, big_m_mbps, link_ceiling_mbps
+from ..common.network import Network, big_m_mbps, link_ceiling_mbps
 
 DEFAULT_SOLVER = "highs"
 # Breaks ties towards links that need few resource units, which survive rounding better.
@@ -114,7 +114,7 @@ def _highs(lp: LinearProgram) -> tuple[Floats, Floats]:
     if columns < QUICK_COLUMNS:
         highs.run()
     else:
-        from ..highs import run_stoppably  # it loads SciPy, which small problems do without
+        from ..common.highs import run_stoppably  # it loads SciPy, which small problems do without
 
         run_stoppably(highs)
     status = highs.getModelStatus()

@@ -2,8 +2,8 @@
 
 import heapq
 
-from ..draft import Draft
-from ..network import Network
+from ..common.draft import Draft
+from ..common.network import Network
 from .relaxation import Relaxation
 
 # Below this share of its user's rate, a flow is the solver's noise and not a link.

@@ -8,10 +8,10 @@ from ...allocation import Allocation
 from ...arrays import Floats
 from ...handover import Handover
 from ...problem import Problem, same_problem
+from ..common.network import network_of, sample_problem
+from ..common.objectives import aimed_network
+from ..common.previous import carry_over, links_now
 from ..compiled import compiling
-from ..network import network_of, sample_problem
-from ..objectives import aimed_network
-from ..previous import carry_over, links_now
 from .following import RELUCTANCE, follow, with_standby
 from .incumbent import Incumbent
 from .steps import solve

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Records
+from ..common.network import Network
 from ..jit import hot, inlined, jit, record
-from ..network import Network
 from ..utility import utility, wanted_mbps
 from .state import units_for
 

@@ -8,8 +8,8 @@ from ...admission import admit, working_links
 from ...allocation import Allocation, amended
 from ...arrays import Bools, Floats
 from ...problem import Problem, with_channel
-from ..objectives import aimed_network
-from ..previous import carry_over, strongest
+from ..common.objectives import aimed_network
+from ..common.previous import carry_over, strongest
 from .incumbent import Incumbent
 from .steps import solve
 

@@ -13,13 +13,13 @@ from ...allocation import Allocation
 from ...arrays import Floats, Ints
 from ...problem import Problem
 from ..baselines.strongest_signal import equal_shares
-from ..network import (
+from ..common.network import (
     Network,
     highest_level,
     total_utility,
     user_rates_mbps,
 )
-from ..objectives import bounded_allocation, cutoff_of, is_sum_rate, value_of
+from ..common.objectives import bounded_allocation, cutoff_of, is_sum_rate, value_of
 from ..paper.flada import flada_rates
 from .bound import Bounding, make_bounding, tighten
 from .search import Search, make_search, run_rounds

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from ...arrays import Floats
+from ..common.network import Network
 from ..jit import inlined, jit
 from ..knapsack import Knapsack, pack
-from ..network import Network
 from .ways import Ways
 
 VISITS = 3_000  # of a knapsack's search, which then settles for its bound

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Bools, Floats, Records
+from ..common.network import Network
 from ..jit import hot, jit, record
-from ..network import Network
 from ..rates.fill import best_flows, fill
 from ..rates.flows import Flows, connect, make_flows
 from .bound import lowest_level

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Ints, Records
+from ..common.network import Network
 from ..jit import inlined, record
-from ..network import Network
 
 SLACK = 1e-10
 # A small charge on the resource units that floors take breaks ties towards good links. It is

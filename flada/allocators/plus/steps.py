@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from ...arrays import Floats
-from ..network import Network
-from ..objectives import is_sum_rate
+from ..common.network import Network
+from ..common.objectives import is_sum_rate
 from .incumbent import Incumbent
 from .levels import LevelProver
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...arrays import Floats
+from ..common.network import Network
 from ..jit import hot, inlined
-from ..network import Network
 from ..utility import utility
 from .balance import balance
 from .flows import TINY_MBPS, Flows, carried_mbps, list_rivals, push

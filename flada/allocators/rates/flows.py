@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Ints, Records
+from ..common.network import Network
 from ..jit import hot, inlined, record
-from ..network import Network
 
 TINY_MBPS = 1e-10
 # `link` is -1 if the slot is unused. `next` chains the slots of one AP.

@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 from scipy.sparse import csc_array
 
-from ..arrays import Floats
+from ...arrays import Floats
 
 # HiGHS looks at the clock only now and then. This long past its limit, it is not waited for.
 GRACE_S = 0.12

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..admission import admit, working_links
-from ..allocation import Allocation
-from ..arrays import Bools, Floats, Ints
-from ..problem import Problem, fairness_weights
+from ...admission import admit, working_links
+from ...allocation import Allocation
+from ...arrays import Bools, Floats, Ints
+from ...problem import Problem, fairness_weights
 
 NEGLIGIBLE_MBPS = 1e-7
 STARVED_MBPS = 1e-30  # stands in for 0 under a logarithm

@@ -5,9 +5,9 @@ from collections import Counter
 
 import numpy as np
 
-from ..admission import seat_users
-from ..arrays import Floats
-from ..limits import MAX_RESOURCE_UNITS
+from ...admission import seat_users
+from ...arrays import Floats
+from ...limits import MAX_RESOURCE_UNITS
 from .network import NEGLIGIBLE_MBPS, Network, links_by_user
 
 

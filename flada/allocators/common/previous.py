@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..allocation import Allocation
-from ..arrays import Bools, Floats
-from ..handover import Handover
-from ..problem import Problem
+from ...allocation import Allocation
+from ...arrays import Bools, Floats
+from ...handover import Handover
+from ...problem import Problem
 
 
 def carry_over(old: Problem, new: Problem, values: Floats | Bools) -> Floats:

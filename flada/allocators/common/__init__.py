@@ -1,0 +1,1 @@
+"""What allocators of every kind work on and with."""

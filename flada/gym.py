@@ -12,7 +12,7 @@ from gymnasium import spaces
 from .admission import admit, working_links
 from .allocation import Allocation, delivered_mbps
 from .allocators import allocate
-from .allocators.shares import Shares, shares_on
+from .allocators.kernels.shares import Shares, shares_on
 from .arrays import Bools, Floats
 from .errors import InputError, warn_once
 from .limits import FIRST_TRAINING_DROP, MAX_RATE_MBPS

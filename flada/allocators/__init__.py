@@ -89,7 +89,7 @@ def share_out(problem: Problem, links: ArrayLike) -> Allocation:
     chosen = link_array(problem, "links", links) != 0
     if (np.maximum(chosen @ (1 * problem.is_wifi), chosen @ (1 * ~problem.is_wifi)) > 1).any():
         raise InputError("links gives a user two APs of one technology")
-    from .shares import shares_on  # it loads Numba
+    from .kernels.shares import shares_on  # it loads Numba
 
     return Allocation(problem, *shares_on(problem, chosen)[:2])
 

@@ -11,7 +11,7 @@ import numpy as np
 from ..allocation import TIME_LIMIT, Allocation
 from ..allocators import allocate
 from ..allocators.common.network import sample_problem
-from ..allocators.compiled import PARTS_OF, compile_part
+from ..allocators.kernels.compiled import PARTS_OF, compile_part
 from ..allocators.plugins.functions import Plugin, judged, load_function
 from ..errors import warn_once
 from ..feasibility import check_allocation

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from flada import FladaError
-from flada.allocators.compiled import compile_part
+from flada.allocators.kernels.compiled import compile_part
 from flada.errors import count_as_given
 from flada.scenario.settings import Config
 from flada.scenario.setup import Setup, prepare

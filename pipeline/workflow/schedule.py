@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
-from flada.allocators.compiled import PARTS_OF, uncompiled_parts
+from flada.allocators.kernels.compiled import PARTS_OF, uncompiled_parts
 from flada.errors import warnings_given
 from flada.scenario.setup import Setup
 

@@ -7,13 +7,13 @@ import sys
 import pytest
 
 import flada
-from flada.allocators import compiled
+from flada.allocators.kernels import compiled
 from helpers import reference
 
 # The smallest compiled part. The others are guarded by the same code.
 SHARE_OUT = """
 import flada
-from flada.allocators import shares
+from flada.allocators.kernels import shares
 problem = flada.Problem(
     rate_per_ru_mbps=[[10]], demand_mbps=[70], resource_units=[4], backhaul_mbps=[99],
     technology=["lifi"],

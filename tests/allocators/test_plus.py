@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import flada
-from flada.allocators import compiled
+from flada.allocators.kernels import compiled
 from helpers import make, reference, references
 from oracle import random_problem
 

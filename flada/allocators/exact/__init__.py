@@ -9,7 +9,7 @@ from ...allocation import NO_PROOF, TIME_LIMIT, Allocation
 from ...problem import Problem
 from ..common.network import network_of, sample_problem
 from ..common.objectives import aimed_network
-from ..compiled import PARTS_OF, compile_part, compiling
+from ..kernels.compiled import PARTS_OF, compile_part, compiling
 from ..plus.incumbent import Incumbent
 from ..plus.steps import solve
 from .master import NO_USAGE, start_master

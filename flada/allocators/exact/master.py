@@ -6,8 +6,8 @@ import numpy as np
 
 from ...arrays import Floats, Records
 from ..common.network import Network
-from ..jit import hot, jit
-from ..knapsack import SLACK
+from ..kernels.jit import hot, jit
+from ..kernels.knapsack import SLACK
 from .pricing import price
 from .region import Region
 from .rows import Master, is_inequality, keep_column, make_master, write_load

@@ -6,9 +6,9 @@ import numpy as np
 
 from ...arrays import Floats
 from ..common.network import Network
-from ..jit import hot, inlined, jit
-from ..knapsack import SLACK, pack
-from ..utility import utility, wanted_mbps
+from ..kernels.jit import hot, inlined, jit
+from ..kernels.knapsack import SLACK, pack
+from ..kernels.utility import utility, wanted_mbps
 from .region import Region
 from .rows import (
     FLOOR,

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints, Records
 from ..common.network import Network, serves_all
-from ..jit import record
+from ..kernels.jit import record
 
 Signs = NDArray[np.int8]
 PART = record("load item units", "flow_mbps")

@@ -20,8 +20,8 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Records
 from ..common.network import Network
-from ..jit import hot, inlined, jit, record
-from ..knapsack import SLACK, Knapsack, make_knapsack
+from ..kernels.jit import hot, inlined, jit, record
+from ..kernels.knapsack import SLACK, Knapsack, make_knapsack
 from .region import PART, Region
 from .simplex import Simplex, make_simplex, reduced_gain
 

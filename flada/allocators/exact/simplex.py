@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ..jit import hot, inlined, jit
+from ..kernels.jit import hot, inlined, jit
 
 PIVOT_TOLERANCE = 1e-7
 GAIN_TOLERANCE = 1e-7

@@ -9,10 +9,10 @@ import itertools
 import numpy as np
 
 from ..common.network import Network
+from ..kernels.rates.fill import GOLDEN
 from ..plus.incumbent import Incumbent
 from ..plus.levels import LevelProver
 from ..plus.steps import FLOOR_USERS, LONGER, REPAIRS_A_MOVE, ROUNDS, work_of
-from ..rates.fill import GOLDEN
 from .descent import Descent
 from .fitting import cannot_fit
 from .rows import USER_ROWS

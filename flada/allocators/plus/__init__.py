@@ -11,7 +11,7 @@ from ...problem import Problem, same_problem
 from ..common.network import network_of, sample_problem
 from ..common.objectives import aimed_network
 from ..common.previous import carry_over, links_now
-from ..compiled import compiling
+from ..kernels.compiled import compiling
 from .following import RELUCTANCE, follow, with_standby
 from .incumbent import Incumbent
 from .steps import solve

@@ -12,8 +12,8 @@ import numpy as np
 
 from ...arrays import Floats, Records
 from ..common.network import Network
-from ..jit import hot, inlined, jit, record
-from ..utility import utility, wanted_mbps
+from ..kernels.jit import hot, inlined, jit, record
+from ..kernels.utility import utility, wanted_mbps
 from .state import units_for
 
 SLACK = 1e-9

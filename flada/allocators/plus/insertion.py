@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..jit import hot, inlined
-from ..utility import utility
+from ..kernels.jit import hot, inlined
+from ..kernels.utility import utility
 from .state import SLACK, State, attach, detach, place, uniform, units_for
 from .valuation import revalue, value_of
 

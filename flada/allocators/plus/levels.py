@@ -13,8 +13,8 @@ import numpy as np
 
 from ...arrays import Floats
 from ..common.network import Network, network_of, sample_problem
-from ..compiled import compiling
-from ..knapsack import Knapsack, make_knapsack
+from ..kernels.compiled import compiling
+from ..kernels.knapsack import Knapsack, make_knapsack
 from .market import UNITS, Market, earned_share
 from .ways import Ways, count_ways, list_ways
 

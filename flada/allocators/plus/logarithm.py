@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..jit import hot, inlined
-from ..utility import utility
+from ..kernels.jit import hot, inlined
+from ..kernels.utility import utility
 from .state import State
 
 MOST_EXCHANGES = 8

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from ...arrays import Floats
 from ..common.network import Network
-from ..jit import inlined, jit
-from ..knapsack import Knapsack, pack
+from ..kernels.jit import inlined, jit
+from ..kernels.knapsack import Knapsack, pack
 from .ways import Ways
 
 VISITS = 3_000  # of a knapsack's search, which then settles for its bound

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Bools, Ints, Records
-from ..jit import hot, inlined
+from ..kernels.jit import hot, inlined
 from .insertion import insert, squeezed_room_mbps
 from .state import SLACK, USER, State, lift, place, uniform
 from .valuation import revalue, value_of

@@ -10,9 +10,9 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Records
 from ..common.network import Network
-from ..jit import hot, jit, record
-from ..rates.fill import best_flows, fill
-from ..rates.flows import Flows, connect, make_flows
+from ..kernels.jit import hot, jit, record
+from ..kernels.rates.fill import best_flows, fill
+from ..kernels.rates.flows import Flows, connect, make_flows
 from .bound import lowest_level
 from .moves import Scratch, anneal, list_short_aps, make_scratch, repair
 from .state import State, make_state, place, uniform, units_for

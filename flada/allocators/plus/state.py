@@ -11,7 +11,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Records
 from ..common.network import Network
-from ..jit import inlined, record
+from ..kernels.jit import inlined, record
 
 SLACK = 1e-10
 # A small charge on the resource units that floors take breaks ties towards good links. It is

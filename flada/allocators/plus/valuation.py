@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..jit import hot, inlined
+from ..kernels.jit import hot, inlined
 from .logarithm import give_units_evenly, log_value
 from .state import State
 

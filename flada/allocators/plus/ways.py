@@ -11,7 +11,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Records
 from ..common.network import Network
-from ..jit import record
+from ..kernels.jit import record
 
 SLACK = 1e-9
 # `packed` and `priced` are APs or -1. The packed link carries from `least_mbps` to `most_mbps`,

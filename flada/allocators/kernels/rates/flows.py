@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Ints, Records
-from ..common.network import Network
+from ....arrays import Ints, Records
+from ...common.network import Network
 from ..jit import hot, inlined, record
 
 TINY_MBPS = 1e-10

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..admission import admit, seat_users, working_links
-from ..arrays import Bools, Floats, Ints, Records
-from ..problem import Problem, fairness_weights, serves_everyone
-from .common.network import NEGLIGIBLE_MBPS, sample_problem
+from ...admission import admit, seat_users, working_links
+from ...arrays import Bools, Floats, Ints, Records
+from ...problem import Problem, fairness_weights, serves_everyone
+from ..common.network import NEGLIGIBLE_MBPS, sample_problem
 from .compiled import compiling
 from .jit import hot, jit, record
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Records
+from ...arrays import Floats, Ints, Records
 from .jit import hot, inlined, record
 
 # `item` is for the caller to tell its options apart.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...arrays import Floats
-from ..common.network import Network
+from ....arrays import Floats
+from ...common.network import Network
 from ..jit import hot, inlined
 from ..utility import utility
 from .balance import balance

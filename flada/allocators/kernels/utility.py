@@ -2,7 +2,7 @@
 
 import math
 
-from .common.network import STARVED_MBPS
+from ..common.network import STARVED_MBPS
 from .jit import inlined
 
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from filelock import FileLock
 
 # Parts compile independently of each other. Each is a module with a function `warm_up`.
-MODULES = {"plus": ".plus", "levels": ".plus.levels", "exact": ".exact"}
+MODULES = {"plus": "..plus", "levels": "..plus.levels", "exact": "..exact"}
 PARTS_OF = {"flada-plus": ("plus", "levels"), "exact": ("plus", "levels", "exact")}
 
 
@@ -26,9 +26,11 @@ def cache_folder() -> Path | None:
     of the compiled source.
     """
     here, digest = Path(__file__).parent, hashlib.sha256(version("numba").encode())
-    for source in sorted(here.rglob("*.py")):
+    for source in sorted(here.parent.rglob("*.py")):
         text = source.read_bytes()
-        if source.name in ("jit.py", "network.py") or re.search(rb"(?m)^from \.+jit import", text):
+        if source.name in ("jit.py", "network.py") or re.search(
+            rb"(?m)^from [\w.]*\.jit import", text
+        ):
             digest.update(text)
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     for root in (os.environ.get("NUMBA_CACHE_DIR"), here / "__pycache__", user_cache):

@@ -1,0 +1,1 @@
+"""Compiled code that several allocators share, and how it is compiled."""

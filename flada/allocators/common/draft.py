@@ -122,3 +122,17 @@ class Draft:
 
     def link_rates_mbps(self) -> Floats:
         return np.array(self.flow_mbps)
+
+
+def equal_shares(net: Network) -> Floats:
+    """(links,) flows that are always feasible: each user on its best link with a unit left.
+
+    An AP shares its units equally, and nobody gets more than fairness allows.
+    """
+    draft = Draft(net)
+    draft.share_equally(draft.seats(draft.candidates))
+    flow_mbps = draft.link_rates_mbps()
+    if net.gamma == 0 or not draft.users:
+        return flow_mbps
+    top = min(map(draft.level, draft.users)) / net.gamma
+    return np.minimum(flow_mbps, top * net.weight[net.user])

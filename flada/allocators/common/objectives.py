@@ -6,7 +6,7 @@ from ...allocation import STOPPING_GAP, Allocation
 from ...arrays import Floats
 from ...metrics import objective_value
 from ...problem import Problem
-from ..baselines.strongest_signal import equal_shares
+from .draft import equal_shares
 from .network import Network, network_of, serves_all, to_allocation, total_utility, user_rates_mbps
 
 

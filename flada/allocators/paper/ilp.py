@@ -12,8 +12,7 @@ from ...allocation import FELL_BACK, STOPPING_GAP, TIME_LIMIT, Allocation
 from ...arrays import Floats, Ints
 from ...errors import SolverError
 from ...problem import Problem
-from ..baselines.strongest_signal import equal_shares
-from ..common.draft import Draft
+from ..common.draft import Draft, equal_shares
 from ..common.highs import Milp, solve_milp
 from ..common.network import (
     Network,

@@ -12,7 +12,7 @@ import numpy as np
 from ...allocation import Allocation
 from ...arrays import Floats, Ints
 from ...problem import Problem
-from ..baselines.strongest_signal import equal_shares
+from ..common.draft import equal_shares
 from ..common.network import (
     Network,
     highest_level,

@@ -9,8 +9,9 @@ from flada.allocators import ALGORITHMS, READINGS
 from flada.allocators.common.draft import Draft
 from flada.allocators.common.network import network_of
 from flada.allocators.paper import relaxation
-from flada.allocators.paper.flada import reallocate, reallocate_as_printed
 from flada.allocators.paper.forms import formulate
+from flada.allocators.paper.reallocation import reallocate, reallocate_as_printed
+from flada.allocators.paper.release import release_to_fairness
 from helpers import make, reference, references
 from oracle import brute_force, random_problem
 
@@ -104,7 +105,7 @@ def test_the_fairness_cap_releases_wifi_first():
     draft = Draft(network_of(problem))
     for link, flow in enumerate([40, 45, 25]):
         draft.carry(link, flow)
-    draft.release_to_fairness()
+    release_to_fairness(draft)
     assert draft.flow_mbps == pytest.approx([50 / 0.8 - 45, 45, 25])
 
 

@@ -4,6 +4,7 @@ from ...allocation import Allocation
 from ...problem import Problem
 from ..common.draft import Draft
 from ..common.network import network_of, to_allocation
+from ..paper.release import release_to_fairness
 
 NOTICEABLE = 1e-9
 
@@ -52,7 +53,7 @@ class Association:
         return best != home
 
     def allocation(self) -> Allocation:
-        self.draft.release_to_fairness()
+        release_to_fairness(self.draft)
         return to_allocation(self.problem, self.draft.net, self.draft.link_rates_mbps())
 
     def _change(self, link: int, *, joining: bool) -> float:

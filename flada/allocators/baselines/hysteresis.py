@@ -13,6 +13,7 @@ from .. import HYSTERESIS
 from ..common.draft import Draft
 from ..common.network import network_of, to_allocation
 from ..common.previous import carry_over, links_now, strongest
+from ..paper.release import release_to_fairness
 
 
 class Lead(NamedTuple):
@@ -78,5 +79,5 @@ def _shared_equally(problem: Problem, preference: np.ndarray) -> Allocation:
     draft.share_equally(
         draft.seats([sorted(links, key=rank.__getitem__) for links in draft.candidates])
     )
-    draft.release_to_fairness()
+    release_to_fairness(draft)
     return to_allocation(problem, net, draft.link_rates_mbps())

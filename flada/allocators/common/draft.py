@@ -101,25 +101,6 @@ class Draft:
             if self.rate_mbps(user) <= self.flow_mbps[stronger]:
                 self.set(weaker, 0, 0.0)
 
-    def cap(self, user: int, rate_mbps: float) -> None:
-        """Bring a user down to this rate, releasing WiFi first."""
-        excess = self.rate_mbps(user) - rate_mbps
-        if excess <= 0:
-            return
-        links = sorted(self.links[user], key=self.on_wifi.__getitem__)
-        if self.flow_mbps[links[0]] >= rate_mbps:
-            for link in links:
-                self.carry(link, rate_mbps if link == links[0] else 0.0)
-        else:
-            self.carry(links[1], self.flow_mbps[links[1]] - excess / self.net.beta)
-
-    def release_to_fairness(self) -> None:
-        """Algorithm 3: cap everyone at the lowest rate divided by gamma."""
-        if self.net.gamma > 0 and self.users:
-            top = min(map(self.level, self.users)) / self.net.gamma
-            for user in self.users:
-                self.cap(user, top * self.weight[user])
-
     def link_rates_mbps(self) -> Floats:
         return np.array(self.flow_mbps)
 

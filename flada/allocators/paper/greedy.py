@@ -4,6 +4,7 @@ from ...allocation import Allocation
 from ...problem import Problem
 from ..common.draft import Draft
 from ..common.network import network_of, to_allocation
+from .release import release_to_fairness
 
 
 def greedy(problem: Problem, *, reserve: str = "one-unit") -> Allocation:
@@ -18,7 +19,7 @@ def greedy(problem: Problem, *, reserve: str = "one-unit") -> Allocation:
         draft.share_equally(seats, most_units=1)
     for user in draft.users:
         _take_most(draft, user)
-    draft.release_to_fairness()
+    release_to_fairness(draft)
     return to_allocation(problem, net, draft.link_rates_mbps())
 
 

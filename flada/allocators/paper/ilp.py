@@ -24,6 +24,7 @@ from ..common.network import (
 from ..common.objectives import aimed_network, bounded_allocation, cutoff_of, is_sum_rate, value_of
 from .flada import flada_rates
 from .forms import formulate
+from .release import cap, release_to_fairness
 
 # HiGHS's tolerances are absolute. Where rates span more than this, or lie outside this range,
 # the model is rescaled, and again while the answer is far below the scale.
@@ -188,6 +189,6 @@ def _clean(net: Network, units: Floats, flow_mbps: Floats) -> Floats:
         draft.carry(link, float(flow[link]))
     for user in draft.users:
         draft.drop_losing_link(user)
-        draft.cap(user, draft.demand_mbps[user])
-    draft.release_to_fairness()
+        cap(draft, user, draft.demand_mbps[user])
+    release_to_fairness(draft)
     return draft.link_rates_mbps()

@@ -5,6 +5,7 @@ import heapq
 from ..common.draft import Draft
 from ..common.network import Network
 from .relaxation import Relaxation
+from .release import cap
 
 # Below this share of its user's rate, a flow is the solver's noise and not a link.
 NOISE = 1e-4
@@ -26,7 +27,7 @@ def round_relaxation(net: Network, relaxed: Relaxation, rounding: str = "apporti
     draft.share_backhaul({k: flow[k] if flow[k] > NOISE * aim[k] else aim[k] for k in aim})
     for user in draft.users:
         draft.drop_losing_link(user)
-        draft.cap(user, draft.demand_mbps[user])
+        cap(draft, user, draft.demand_mbps[user])
     return draft
 
 

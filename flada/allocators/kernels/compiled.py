@@ -16,6 +16,9 @@ from filelock import FileLock
 # Parts compile independently of each other. Each is a module with a function `warm_up`.
 MODULES = {"plus": "..plus", "levels": "..plus.levels", "exact": "..exact"}
 PARTS_OF = {"flada-plus": ("plus", "levels"), "exact": ("plus", "levels", "exact")}
+# Compiled code comes from the files that import jit.py, and from these.
+SHAPING_FILES = ("jit.py", "numba_internals.py", "network.py")
+IMPORTS_JIT = re.compile(rb"(?m)^from [\w.]*\.jit import")
 
 
 @cache
@@ -25,12 +28,11 @@ def cache_folder() -> Path | None:
     Numba misses edits to a function's callees in other files, so the folder is named after all
     of the compiled source.
     """
-    here, digest = Path(__file__).parent, hashlib.sha256(version("numba").encode())
+    here = Path(__file__).parent
+    digest = hashlib.sha256(version("numba").encode())
     for source in sorted(here.parent.rglob("*.py")):
         text = source.read_bytes()
-        if source.name in ("jit.py", "network.py") or re.search(
-            rb"(?m)^from [\w.]*\.jit import", text
-        ):
+        if source.name in SHAPING_FILES or IMPORTS_JIT.search(text):
             digest.update(text)
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     for root in (os.environ.get("NUMBA_CACHE_DIR"), here / "__pycache__", user_cache):

@@ -7,13 +7,12 @@ and much of the time that compiling takes.
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 
 from .compiled import part_folder
+from .numba_internals import callee, entry_point
 
 F = TypeVar("F", bound=Callable[..., Any])
-OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 def record(whole: str, real: str) -> np.dtype:
@@ -28,28 +27,16 @@ def jit(part: str) -> Callable[[F], F]:
     """
 
     def decorate(function: F) -> F:
-        folder = part_folder(part)
-        before = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(folder)
-        try:
-            return cast(F, numba.njit(function, cache=folder is not None, nogil=True, **OPTIONS))
-        finally:
-            numba.config.CACHE_DIR = before
+        return cast(F, entry_point(function, part_folder(part)))
 
     return decorate
 
 
+def hot(function: F) -> F:
+    """Compile a function that only compiled code calls."""
+    return cast(F, callee(function, inline=False))
+
+
 def inlined(function: F) -> F:
     """As `hot`, where handing over the work space would cost as much as the function does."""
-    return hot(function, forceinline=True)
-
-
-def hot(function: F, **options: bool) -> F:
-    """Compile a function that only compiled code calls."""
-    compiled = numba.njit(function, no_cpython_wrapper=True, **OPTIONS, **options)
-    if template_for := getattr(compiled, "get_call_template", None):
-        # Numba would compile it once more for each constant that it is called with.
-        compiled.get_call_template = lambda types, named: template_for(
-            tuple(map(numba.types.unliteral, types)), named
-        )
-    return cast(F, compiled)
+    return cast(F, callee(function, inline=True))

@@ -1,0 +1,47 @@
+"""All that flada asks of Numba beyond its documented interface.
+
+tests/allocators/test_numba_internals.py fails if Numba changes any of it, and pyproject.toml
+allows no later release than the one tested. Each part is here for a reason:
+
+- `_nrt=False` turns off reference counting, with which the allocators take about 1.5 times as long.
+- `get_call_template` is wrapped so that a function is not compiled again for each constant that it
+  is called with, which makes compiling take 1.4 times as long. The documented `register_jitable`
+  also does the job of `no_cpython_wrapper`, but takes 2.7 times as long.
+- `config.CACHE_DIR` is set while a function is decorated, and put back. Numba takes no folder for
+  a single function, and compiled.py must know the folder to notice stale or damaged files.
+"""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+
+OPTIONS = {"error_model": "numpy", "_nrt": False}
+
+
+def entry_point(function: Callable[..., Any], cache_folder: Path | None) -> Any:
+    """Compiled for calls from Python, and cached in this folder unless it is None."""
+    if cache_folder is None:
+        return numba.njit(function, nogil=True, **OPTIONS)
+    users_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(cache_folder)
+    try:
+        return numba.njit(function, cache=True, nogil=True, **OPTIONS)
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+def callee(function: Callable[..., Any], *, inline: bool) -> Any:
+    """Compiled for calls from compiled code only, once for each set of argument types."""
+    if numba.config.DISABLE_JIT:
+        return function
+    inlining = {"forceinline": True} if inline else {}
+    compiled = numba.njit(function, no_cpython_wrapper=True, **OPTIONS, **inlining)
+    template_for = compiled.get_call_template
+
+    def template_without_constants(types: tuple[Any, ...], named: dict[str, Any]) -> Any:
+        return template_for(tuple(map(numba.types.unliteral, types)), named)
+
+    compiled.get_call_template = template_without_constants
+    return compiled

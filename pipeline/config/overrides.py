@@ -8,14 +8,18 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from hydra.core.override_parser.overrides_parser import OverridesParser, create_functions
-from hydra.core.override_parser.types import ChoiceSweep, Glob, Quote, QuotedString
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Glob, Quote, QuotedString, RangeSweep, Sweep
 from hydra.errors import HydraException
 
 from flada.errors import InputError, warn_once
 
 MOST_POINTS = 10_000
 SWEEPER_PARAMS = "hydra.sweeper.params"
+# Quoted text is matched too, so that a range inside it is left alone.
+QUOTED_OR_RANGE = re.compile(
+    r"""'(?:\\.|[^\\'])*'|"(?:\\.|[^\\"])*"|(?P<range>\brange\s*\((?:[^()]|\([^()]*\))*\))"""
+)
 
 
 def parse_overrides(
@@ -44,7 +48,7 @@ def is_hydras(override: str) -> bool:
 
 def _parse(text: str, options: Mapping[str, list[str]]) -> tuple[str, list[Any]]:
     try:
-        override = _parser().parse_overrides([_ascii(text)])[0]
+        override = _parser().parse_override(QUOTED_OR_RANGE.sub(_as_choice, _ascii(text)))
     except HydraException:
         raise InputError(
             f"cannot read {text!r}; expected KEY=VALUE or KEY=A,B, "
@@ -54,8 +58,8 @@ def _parse(text: str, options: Mapping[str, list[str]]) -> tuple[str, list[Any]]
     if (override.is_delete() or override.is_interval_sweep()) and not is_hydras(text):
         raise InputError(f"cannot use {text!r}; expected KEY=VALUE or KEY=A,B")
     found: list[Any]
-    if isinstance(override._value, Glob):
-        found = override._value.filter(options.get(key, []))
+    if isinstance(pattern := override.value(), Glob):
+        found = pattern.filter(options.get(key, []))
     elif override.is_discrete_sweep():
         found = list(override.sweep_iterator())
     else:
@@ -67,19 +71,27 @@ def _parse(text: str, options: Mapping[str, list[str]]) -> tuple[str, list[Any]]
 
 @cache
 def _parser() -> OverridesParser:
-    functions = create_functions()
-    del functions.definitions["range"]
-    functions.register("range", _range)
-    return OverridesParser(functions)
+    return OverridesParser.create()
 
 
-def _range(start: Any, stop: Any = None, step: Any = 1) -> ChoiceSweep:
-    """Hydra's own adds up rounding errors, and sorts to other values than it holds."""
-    ends = (0, start, step) if stop is None else (start, stop, step)
-    first, last, stride = (Fraction(repr(end)) for end in ends)
+def _as_choice(found: re.Match[str]) -> str:
+    """A range, written out. Hydra's adds up rounding errors, and sorts to values that it lacks."""
+    if not found["range"]:
+        return found[0]
+    sweep = _parser().parse_override(f"key={found[0]}").value()
+    assert isinstance(sweep, RangeSweep)
+    ends = (sweep.start, sweep.stop, sweep.step)
+    try:
+        first, last, stride = (Fraction(repr(end)) for end in ends)
+        count = math.ceil((last - first) / stride)
+    except (ValueError, ZeroDivisionError):
+        raise InputError(f"{found[0]} has no end; allowed: finite numbers, a step not 0") from None
+    if count <= 0:
+        raise InputError(f"{found[0]} gives no value")
+    if count > MOST_POINTS:
+        raise InputError(f"{found[0]} has more than the limit of {MOST_POINTS:,} values")
     kind = int if all(isinstance(end, int) for end in ends) else float
-    count = min(math.ceil((last - first) / stride), MOST_POINTS + 1)
-    return ChoiceSweep(list=[kind(first + index * stride) for index in range(count)])
+    return f"choice({','.join(repr(kind(first + index * stride)) for index in range(count))})"
 
 
 def _sweeper_params(key: str, found: list[Any]) -> list[str]:
@@ -121,6 +133,8 @@ def _plain(value: Any) -> Any:
         return [_plain(item) for item in value]
     if isinstance(value, dict):
         return {_plain(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, Sweep | Glob):
+        raise InputError("a sweep cannot stand inside a list or beside other values; use KEY=A,B")
     value = value.text if isinstance(value, QuotedString) else value
     if isinstance(value, str):
         return re.sub(r"_unicode([0-9a-f]{6})_", lambda found: chr(int(found[1], 16)), value)

@@ -157,6 +157,8 @@ def test_labels_keep_their_types_and_names_hold_what_differs(folder):
         ("gamma=sort(range(4,11,3),reverse=true)", [10, 7, 4]),
         ("gamma=sort(range(0.9,0,-0.3))", [0.3, 0.6, 0.9]),
         ("gamma=range(3)", [0, 1, 2]),
+        ("gamma=float(range(start=int(2.5), stop=4))", [2.0, 3.0]),
+        ("gamma='range(3)',\"it's range(2)\"", ["range(3)", "it's range(2)"]),
         ("gamma=[büro.csv,{é:'ü'}],東京", [["büro.csv", {"é": "ü"}], "東京"]),
         ("+hydra.sweeper.params.gamma='0.1,0.5'", [0.1, 0.5]),
         ("hydra.sweeper.params={gamma:'range(2)'}", [0, 1]),
@@ -165,6 +167,27 @@ def test_labels_keep_their_types_and_names_hold_what_differs(folder):
 def test_sweeps_hold_the_values_that_were_typed(text, values):
     assert parse_overrides([text]) == {"gamma": values}
     assert parse_overrides([f"gamma={','.join(map(spell, values))}"]) == {"gamma": values}
+
+
+def test_a_glob_picks_among_the_options():
+    options = {"channel": ["reuse", "tgax-a", "tgax-b"]}
+    assert parse_overrides(["channel=glob(tgax*,exclude=*b)"], options) == {"channel": ["tgax-a"]}
+
+
+@pytest.mark.parametrize(
+    ("sweep", "cause"),
+    [
+        ("range(0)", "gives no value"),
+        ("range(1,2,0)", "has no end"),
+        ("range(inf)", "has no end"),
+        ("range(1e9)", "limit of 10,000"),
+        ("range(2),5", "beside other values"),
+        ("{a:[choice(1,2)]}", "inside a list"),
+    ],
+)
+def test_a_sweep_that_cannot_be_run_is_refused(sweep, cause):
+    with pytest.raises(InputError, match=cause):
+        parse_overrides([f"allocator.options={sweep}"])
 
 
 @pytest.mark.parametrize("override", ["room=large", "ap=wifi-only", "ap=lifi-only", "demand=fixed"])

@@ -13,7 +13,9 @@ from filelock import FileLock
 
 from flada import FladaError
 
-from .database import DATABASE, follow_folder, is_own_database, is_unborn, sqlite_uri, tracking_uri
+from .artifacts import follow_folder
+from .database import DATABASE, is_own_database, sqlite_uri, tracking_uri
+from .mlflow_internals import is_unborn
 
 # MLflow's own defaults would wait for minutes on a server that is down.
 DEFAULTS = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "2", "MLFLOW_HTTP_REQUEST_TIMEOUT": "30"}
@@ -35,9 +37,12 @@ def connect() -> Iterator[Any]:
     # SQLite's first use races on migrations, and a look-up followed by a write races anywhere.
     with FileLock(f"{DATABASE}.lock"):
         try:
+            if is_own_database() and is_unborn(DATABASE):
+                _create_database(mlflow.MlflowClient)
+            client = mlflow.MlflowClient(tracking_uri())
             if is_own_database():
-                _prepare(mlflow.MlflowClient)
-            yield mlflow.MlflowClient(tracking_uri())
+                follow_folder(client)
+            yield client
         except FladaError:
             raise
         except Exception as error:
@@ -47,15 +52,13 @@ def connect() -> Iterator[Any]:
             ) from error
 
 
-def _prepare(client_of: Callable[[str], Any]) -> None:
+def _create_database(client_of: Callable[[str], Any]) -> None:
     """An interrupted first migration breaks a database for good, so it starts as a draft."""
-    if is_unborn():
-        for leftover in Path().glob(f"{DATABASE}.new-*"):
-            leftover.unlink()
-        draft = Path(f"{DATABASE}.new-{uuid.uuid4().hex[:8]}")
-        client_of(sqlite_uri(draft)).search_experiments()
-        draft.replace(DATABASE)
-    follow_folder()
+    for leftover in Path().glob(f"{DATABASE}.new-*"):
+        leftover.unlink()
+    draft = Path(f"{DATABASE}.new-{uuid.uuid4().hex[:8]}")
+    client_of(sqlite_uri(draft)).search_experiments()
+    draft.replace(DATABASE)
 
 
 def without_password(text: str) -> str:

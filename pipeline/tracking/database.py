@@ -2,8 +2,6 @@
 
 import json
 import os
-import sqlite3
-from contextlib import closing
 from pathlib import Path
 
 from ..store.blocks import STORE
@@ -30,38 +28,10 @@ def _is_plain(path: Path) -> bool:
     return not set("?%#") & set(str(path.resolve()))
 
 
-def is_unborn() -> bool:
-    """Whether the database is missing, or was interrupted before it could hold anything."""
-    if not DATABASE.exists():
-        return True
-    with closing(sqlite3.connect(DATABASE)) as database:
-        tables = {name for (name,) in database.execute("SELECT name FROM sqlite_master")}
-        if tables and "experiments" not in tables:
-            return False  # someone else's
-        return not tables or not database.execute("SELECT 1 FROM experiments").fetchone()
-
-
-def follow_folder(experiment_id: str | None = None) -> None:
-    """Point the artifacts of this experiment, and of any that moved here, to this folder.
-
-    MLflow keeps absolute places, and has no call to change them.
-    """
-    with closing(sqlite3.connect(DATABASE, timeout=60)) as database, database:
-        places = database.execute("SELECT experiment_id, artifact_location FROM experiments")
-        for number, old in places.fetchall():
-            folder = (ARTIFACTS / str(number)).resolve()
-            new = str(folder) if _is_plain(folder) else folder.as_uri()
-            local = old.startswith(("/", "file:")) and old.endswith(f"/{ARTIFACTS}/{number}")
-            if old != new and (str(number) == experiment_id or (local and folder.is_dir())):
-                database.execute(
-                    "UPDATE experiments SET artifact_location = ? WHERE experiment_id = ?",
-                    (new, number),
-                )
-                database.execute(
-                    "UPDATE runs SET artifact_uri = ? || '/' || run_uuid || '/artifacts' "
-                    "WHERE experiment_id = ?",
-                    (new, number),
-                )
+def artifact_location(name: str) -> str:
+    """A folder of ARTIFACTS, as MLflow is to store it."""
+    folder = (ARTIFACTS / name).resolve()
+    return str(folder) if _is_plain(folder) else folder.as_uri()
 
 
 def lost_artifacts(run_uri: str) -> bool:

@@ -7,8 +7,9 @@ from typing import Any
 
 from flada.metrics import HEADLINE
 
+from .artifacts import new_location
 from .client import without_password
-from .database import follow_folder, is_own_database, tracking_uri
+from .database import is_own_database, tracking_uri
 
 CONFIG_TAG, RESULT_TAG = "flada.config", "flada.result"
 VIEW = "flada"
@@ -19,16 +20,17 @@ FEW_CONFIGS = 20
 class Experiment:
     def __init__(self, client: Any, name: str, configs: Collection[str] | None = None) -> None:
         """With `configs`, only their runs are of interest."""
-        self.client, found = client, client.get_experiment_by_name(name)
+        self.client = client
+        found = client.get_experiment_by_name(name)
         if found is None:
             # Without this tag, the UI opens its view for generative AI.
             tags = {"mlflow.experimentKind": "custom_model_development"}
-            found = client.get_experiment(client.create_experiment(name, tags=tags))
-            if is_own_database():
-                follow_folder(str(found.experiment_id))
+            location = new_location(client) if is_own_database() else None
+            found = client.get_experiment(client.create_experiment(name, location, tags))
         elif found.lifecycle_stage == "deleted":
             client.restore_experiment(found.experiment_id)
-        self.id, self.tags = str(found.experiment_id), found.tags
+        self.id = str(found.experiment_id)
+        self.tags = found.tags
         self.runs: dict[str, list[Any]] = defaultdict(list)
         few = configs is not None and len(configs) <= FEW_CONFIGS
         for wanted in [f"tags.`{CONFIG_TAG}` = '{c}'" for c in configs or ()] if few else [""]:

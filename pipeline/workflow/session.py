@@ -1,7 +1,6 @@
 """What the rules ask of Snakemake's own process: the schedule, the lock, and what is printed."""
 
 import logging
-import os
 import shlex
 import shutil
 import sys
@@ -21,6 +20,7 @@ from .errors import exit_status
 from .packing import usable_cpus
 from .progress import Bar
 from .schedule import Planner, Schedule
+from .snakemake_internals import Invocation, filter_terminal, invocation_of, limit_resource
 
 T = TypeVar("T")
 # A job has one CPU, on which more threads would only spin.
@@ -36,27 +36,27 @@ class Session:
         for key in settings:
             if key not in ("study", "overrides"):
                 raise InputError(unknown("--config key", key, ("study", "overrides")))
+        invocation = invocation_of(workflow)
         # Snakemake reads values as YAML, which makes 2025_06 a number and "a={b: 1}" a mapping.
-        typed = dict(
-            word.partition("=")[::2] for word in workflow.config_settings.config_args or ()
-        )
         settings = {
-            k: v if isinstance(v, str | None) else typed.get(k, v) for k, v in settings.items()
+            key: value
+            if isinstance(value, str | None)
+            else invocation.config_as_typed.get(key, value)
+            for key, value in settings.items()
         }
         name = str(settings.get("study", "quick"))
         self.bar: Bar | None = None
-        if not workflow.is_main_process:
+        if not invocation.is_main_process:
             # A cluster job reads the rules again, and must find the same jobs.
             self.schedule = Schedule.load(find_study(name).stem)
             return
         study = load_study(name, split_overrides(settings.get("overrides")))
-        dag = workflow.dag_settings
-        forced = FORCEABLE if dag and dag.forceall else dag.forcerun if dag else ()
-        self.planner = Planner(study, _claim_cpus(workflow), forced)
-        self.schedule, output = self.planner.schedule, workflow.output_settings
-        self.silent = any(str(kind).lower().endswith("all") for kind in output.quiet or ())
-        if not (output.verbose or output.dryrun or output.printshellcmds):
-            _hush_snakemake()
+        forced = FORCEABLE if invocation.forces_all else invocation.forced_rules
+        self.planner = Planner(study, _claim_cpus(workflow, invocation), forced)
+        self.schedule = self.planner.schedule
+        self.silent = invocation.is_silent
+        if not invocation.wants_details:
+            filter_terminal(_matters)
 
     def resource(self, name: str, job: str) -> int:
         """A stage that only Snakemake finds out of date gets the least."""
@@ -67,7 +67,8 @@ class Session:
         self.lock = claim_store()
         self.planner.save()
         if not self.silent:
-            plan, drops = self.planner.plan, sum(j.drops for j in self.schedule.jobs.values())
+            plan = self.planner.plan
+            drops = sum(job.drops for job in self.schedule.jobs.values())
             counts = f"{len(plan.points):,} configurations, {drops:,} drops to allocate"
             print(printable(f"Study {plan.name}: {counts}."), file=sys.stderr, flush=True)
             self.bar = Bar(self.schedule.folder, drops)
@@ -87,29 +88,21 @@ class Session:
             print(link)
 
 
-def _claim_cpus(workflow: Any) -> int:
+def _claim_cpus(workflow: Any, invocation: Invocation) -> int:
     """How many jobs can run at once. A machine runs no more than it has CPUs, whatever -j says."""
-    resources = workflow.resource_settings
-    if resources.nodes and resources.nodes > 1:
-        return int(resources.nodes)
-    workflow.register_resource("cpu_slots", usable_cpus())
-    return min(int(resources.cores or usable_cpus()), usable_cpus())
+    if invocation.nodes and invocation.nodes > 1:
+        return invocation.nodes
+    limit_resource(workflow, "cpu_slots", usable_cpus())
+    return min(invocation.cores or usable_cpus(), usable_cpus())
 
 
-def _hush_snakemake() -> None:
-    """Its log file keeps everything."""
-
-    def matters(record: logging.LogRecord) -> bool:
-        return record.levelno >= logging.WARNING or "Nothing to be done" in str(record.msg)
-
-    for handler in logging.getLogger("snakemake.logging").handlers:
-        if handler.name == "DefaultStreamHandler":
-            handler.addFilter(matters)
+def _matters(record: logging.LogRecord) -> bool:
+    return record.levelno >= logging.WARNING or "Nothing to be done" in str(record.msg)
 
 
 def or_exit(action: Callable[[], T]) -> T:
     """Run something inside Snakemake, which would bury a one-line error under a traceback."""
     result: list[T] = []
     if status := exit_status(lambda: result.append(action())):
-        os._exit(status)
+        sys.exit(status)
     return result[0]

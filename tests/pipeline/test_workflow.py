@@ -86,6 +86,10 @@ def test_a_users_study_from_first_run_to_edits(folder):
     assert "Nothing to be done" in command("study", "mine")
     command("study", "mine", "--forcerun", "tables")
     assert (out / "report.html").exists()
+    command("study", "mine", "--forcerun", "allocate")
+    again = {path.parent.parent.name for path, _ in stored().items() - before.items()}
+    assert (again, stored().keys()) == ({"allocations"}, before.keys())
+    before = stored()
     with (folder / "fair_share.py").open("a") as file:
         file.write("# edited\n")
     (folder / "mine.yaml").write_text(STUDY.replace("0.9]", "0.9, 0.5]"))

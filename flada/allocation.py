@@ -2,7 +2,7 @@
 
 from copy import copy
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,10 @@ from .admission import admit, statuses
 from .arrays import Bools, Floats, Ints
 from .errors import InfeasibleAllocationError
 from .metrics import objective_value
-from .problem import FORMAT_VERSION, Problem, link_array
+from .problem import FORMAT_VERSION, TECHNOLOGIES, Problem, link_array
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 OPTIMALITY_GAP = 1e-4
 # Solvers stop just inside the gap, so that cleaning their answer cannot undo the proof.
@@ -131,6 +134,23 @@ class Allocation:
         gap = self.gap
         return gap is not None and gap <= OPTIMALITY_GAP
 
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each user, with its name as the index.
+
+        The columns are `demand_mbps`, `rate_mbps` and `status`, and then `wifi_ap`, `wifi_units`
+        and `wifi_mbps`, and the same for `lifi`. A link's rate is counted before the aggregation
+        loss. `status` is "admitted", or why not: "idle", "outage" or "no-resource-unit".
+        """
+        import pandas as pd  # it takes long to load
+
+        columns = {
+            "demand_mbps": self.problem.demand_mbps,
+            "rate_mbps": self.rate_mbps,
+            "status": statuses(self.problem),
+        }
+        users = pd.Index(self.problem.user_names, name="user")
+        return pd.DataFrame(columns | link_columns(self), users)
+
     def to_dict(self) -> dict[str, Any]:
         """The allocation file's content, ready for `json.dump`."""
         problem = self.problem
@@ -159,6 +179,22 @@ class Allocation:
             "note": self.note,
             "users": users,
         }
+
+
+def link_columns(allocation: Allocation) -> dict[str, list[Any]]:
+    """For each technology, every user's AP or None, its resource units, and its link's rate."""
+    problem = allocation.problem
+    units = allocation.resource_units
+    columns: dict[str, list[Any]] = {}
+    for kind, aps in zip(TECHNOLOGIES, (problem.is_wifi, ~problem.is_wifi), strict=True):
+        # An infeasible allocation can have several, and whoever looks for the fault needs all.
+        names: list[list[str]] = [[] for _ in problem.user_names]
+        for user, ap in np.argwhere(units * aps).tolist():
+            names[user].append(problem.ap_names[ap])
+        columns[f"{kind}_ap"] = [", ".join(own) if own else None for own in names]
+        columns[f"{kind}_units"] = (units @ aps).tolist()
+        columns[f"{kind}_mbps"] = (allocation.link_rate_mbps @ aps).tolist()
+    return columns
 
 
 def amended(allocation: Allocation, **fields: Any) -> Allocation:

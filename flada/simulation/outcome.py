@@ -5,11 +5,11 @@ from typing import Any, NamedTuple, TypedDict
 import numpy as np
 
 from ..admission import statuses
-from ..allocation import UNREPEATABLE, Allocation
+from ..allocation import UNREPEATABLE, Allocation, link_columns
 from ..arrays import Bools, Floats
 from ..errors import FladaError
 from ..metrics import rate_metrics, traffic_shares
-from ..problem import TECHNOLOGIES, Problem, with_channel
+from ..problem import Problem, with_channel
 from ..scenario.channels import Channels
 from .controller import Controller
 from .energy import save_energy
@@ -77,17 +77,14 @@ def _standing(controller: Controller, problem: Problem, position_m: Floats, drop
     setup = controller.setup
     allocation = allocate_once(controller, problem, drop)
     power_w = setup.power.draw_w(allocation, sleep=setup.keep_share is not None)
-    rates, units, names = allocation.rate_mbps, allocation.resource_units, problem.ap_names
+    rates = allocation.rate_mbps
     users: Columns = {"rate_mbps": rates.tolist(), "status": statuses(problem)}
     users |= {"x_m": position_m[:, 0].tolist(), "y_m": position_m[:, 1].tolist()}
-    for kind, aps in zip(TECHNOLOGIES, (problem.is_wifi, ~problem.is_wifi), strict=True):
-        users[f"{kind}_ap"] = [names[row.argmax()] if row.any() else None for row in units * aps]
-        users[f"{kind}_units"] = (units @ aps).tolist()
-        users[f"{kind}_mbps"] = (allocation.link_rate_mbps @ aps).tolist()
+    users |= link_columns(allocation)
     metrics: dict[str, Any] = rate_metrics(rates, problem.demand_mbps, power_w)
     metrics |= traffic_shares(sum(users["wifi_mbps"]), sum(users["lifi_mbps"]), float(rates.sum()))
     metrics |= {
-        "aps_in_use": int(units.any(axis=0).sum()),
+        "aps_in_use": int(allocation.resource_units.any(axis=0).sum()),
         "runtime_s": controller.take_spent_s(),
         "objective_value": allocation.objective_value,
         "objective_bound": allocation.objective_bound,

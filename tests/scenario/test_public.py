@@ -12,7 +12,7 @@ import pytest
 import flada
 import flada_pipeline
 from flada_pipeline.cli import main
-from helpers import EXAMPLES
+from helpers import EXAMPLES, make
 
 
 def test_a_scenario_gives_the_problem_that_export_writes(capsys):
@@ -86,6 +86,24 @@ def test_summaries_are_one_short_line():
         "beta 0.8>",
         "<Allocation: 100.0 Mbit/s to 10 of 10 users, proven optimal>",
     ]
+
+
+def test_an_allocations_users_as_a_table():
+    per_ru = [[10, 20, 5], [0, 0, 0], [1, 1, 1]]
+    problem = make(per_ru, [90, 5, 0], [9, 9, 9], [99] * 3, "wifi lifi lifi")
+    nothing = [[0, 0, 0]] * 2
+    table = flada.Allocation(problem, [[2, 0, 4], *nothing], [[15, 0, 20], *nothing]).to_frame()
+    assert table.loc["user-0"].to_dict() == {
+        "demand_mbps": 90,
+        "rate_mbps": 0.8 * 35,
+        "status": "admitted",
+        **{"wifi_ap": "wifi-0", "wifi_units": 2, "wifi_mbps": 15},
+        **{"lifi_ap": "lifi-1", "lifi_units": 4, "lifi_mbps": 20},
+    }
+    assert table["status"].tolist() == ["admitted", "outage", "idle"]
+    assert table["lifi_ap"].isna().tolist() == [False, True, True]
+    two_lamps = flada.Allocation(problem, [[0, 1, 1], *nothing], [[0, 1, 1], *nothing])
+    assert two_lamps.to_frame().loc["user-0", "lifi_ap"] == "lifi-0, lifi-1"
 
 
 def test_the_example_runs_without_the_pipeline_and_writes_nothing(folder):

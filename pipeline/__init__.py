@@ -1,6 +1,6 @@
 """Experiments: configs, stored results, stages, the report, MLflow and the command line.
 
-The two functions below are the public interface. Submodules may change between releases.
+The functions below are the public interface. Submodules may change between releases.
 """
 
 from importlib import import_module
@@ -8,10 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .config.scenario import load_scenario
+    from .report.figures.plot import plot_floor
     from .store.results import load_results
 
-__all__ = ["load_results", "load_scenario"]
-_MODULES = {"load_results": ".store.results", "load_scenario": ".config.scenario"}
+__all__ = ["load_results", "load_scenario", "plot_floor"]
+_MODULES = {
+    "load_results": ".store.results",
+    "load_scenario": ".config.scenario",
+    "plot_floor": ".report.figures.plot",
+}
 
 
 def __getattr__(name: str) -> Any:

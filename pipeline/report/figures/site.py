@@ -2,6 +2,12 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from flada.scenario.setup import Setup
+
 from ..results import Results, where
 from .floor_plan import floor_plan
 from .flow_graph import flow_graph
@@ -27,9 +33,7 @@ def site_figures(results: Results) -> Iterator[Drawing]:
         "flat device, without blockage, shadowing or fading, and the best rate that one AP could "
         "give it alone, within the backhaul. A technology covers the spots where it has any rate."
     )
-    yield Drawing(
-        "floor-plan", caption, floor_plan(results.setup(shown), where(users, point=shown))
-    )
+    yield Drawing("floor-plan", caption, _plan(results.setup(shown), where(users, point=shown)))
     user_counts = users["point"].value_counts()
     small = [k for k in static if 1 < user_counts[k] <= GRAPH_USERS]
     if small:
@@ -40,3 +44,12 @@ def site_figures(results: Results) -> Iterator[Drawing]:
         yield Drawing(
             "flow-graph", caption, flow_graph(results.setup(shown).site, where(users, point=shown))
         )
+
+
+def _plan(setup: Setup, users: pd.DataFrame) -> Figure:
+    site = setup.site
+    links = [
+        users[f"{kind}_ap"].isin([name])
+        for name, kind in zip(site.names, site.technology, strict=True)
+    ]
+    return floor_plan(setup, users[["x_m", "y_m"]].to_numpy(float), np.column_stack(links))

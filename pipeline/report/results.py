@@ -125,6 +125,11 @@ def caveat(table: pd.DataFrame) -> str:
     return ", ".join(parts)
 
 
+def caveats(table: pd.DataFrame) -> dict[str, str]:
+    """Of each allocator in the table."""
+    return {name: caveat(where(table, allocator=name)) for name in distinct(table, "allocator")}
+
+
 def with_caveat(label: str, table: pd.DataFrame) -> str:
     return f"{label} ({text})" if (text := caveat(table)) else label
 

@@ -1,6 +1,7 @@
 import itertools
 from types import SimpleNamespace
 
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,8 +11,9 @@ from flada_pipeline.report.answer import answers
 from flada_pipeline.report.claims import claims
 from flada_pipeline.report.figures.floor_plan import coverage, rate_map_mbps, sinr_map_db
 from flada_pipeline.report.figures.paper import _boxes_by_gamma
+from flada_pipeline.report.figures.style import STYLE, legend, panels
 from flada_pipeline.report.planning import ap_limits, user_limits
-from helpers import setup_of
+from helpers import ALGORITHMS, BASELINES, setup_of
 
 
 def test_the_opening_table_by_hand():
@@ -129,8 +131,27 @@ def test_a_figure_shows_when_a_solver_was_unproven_or_fell_back():
         }
     ).assign(unproven=[False, False, True, True], fell_back=[False, False, False, True])
     figure = _boxes_by_gamma({"ilp": (table, {"color": "black"})}, "sum_rate_mbps")
-    assert "2 of 4 unproven, 1 fell back" in figure.legends[0].get_texts()[0].get_text()
+    assert figure.legends[0].get_texts()[0].get_text() == " ilp*"
+    assert figure.get_supxlabel() == "* ilp: 2 of 4 unproven, 1 fell back"
     assert [(text.get_text(), text.xy[0]) for text in figure.axes[0].texts] == [("×", 1)]
+
+
+@pytest.mark.parametrize(
+    ("names", "most_share"),
+    [(ALGORITHMS[1:], 0.1), (ALGORITHMS + BASELINES, 0.12), (["_mine " * 20, "flada"], 0.12)],
+)
+def test_a_legend_fits_its_figure_and_leaves_it_to_the_data(names, most_share):
+    with matplotlib.rc_context(STYLE):
+        figure, axes = panels(["reuse", "shared"], "x", "y")
+        for name in names:
+            axes[0].plot([0, 1], gid=name)
+        legend(figure, dict.fromkeys(("ilp", "exact"), "1055 of 1200 unproven, 858 fell back"))
+        figure.draw_without_rendering()
+    (drawn,) = figure.legends
+    assert len(drawn.get_texts()) == len(names)
+    inside = figure.get_tightbbox()
+    assert 0 <= inside.x0 < inside.x1 <= figure.get_figwidth()
+    assert drawn.get_window_extent().height <= most_share * figure.bbox.height
 
 
 def test_what_holds_users_and_access_points_back_by_hand():

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ...config.points import text_of
 from ..mobility import SPEED, modes
-from ..results import METRICS, Results, distinct, mean_of, where, with_caveat
+from ..results import METRICS, Results, caveats, distinct, mean_of, where
 from .style import LIFI, WIFI, Drawing, curve, legend, look, panels
 from .sweep import sweep_figures
 
@@ -23,16 +23,15 @@ def mobility_figures(results: Results) -> Iterator[Drawing]:
         yield from sweep_figures(results)
         return
     speeds, tables = sorted(distinct(table, SPEED)), modes(results)
-    label_of = {n: with_caveat(n, where(table, allocator=n)) for n in results.allocators}
     for column, label in LABELS.items():
         figure, axes = panels(list(tables), "Speed (m/s)", label, height_in=1.2, sharey=True)
         for panel, of_mode in zip(axes, tables.values(), strict=True):
             for name in results.allocators:
                 rows = where(of_mode, allocator=name)
                 means = [mean_of(rows, column, **{SPEED: speed}) for speed in speeds]
-                curve(panel, speeds, means, label_of[name], **look(name, results.allocators))
+                curve(panel, speeds, means, name, **look(name, results.allocators))
         axes[0].set(ylim=(0, None), xticks=speeds)
-        legend(figure)
+        legend(figure, caveats(table))
         yield Drawing(
             f"{column}-by-speed", f"{label}: means over walks, with 95 % intervals.", figure
         )

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from ...config.points import text_of
 from ..intervals import Estimate
-from ..results import METRICS, ROOMS, Results, distinct, mean_of, per_drop, where, with_caveat
+from ..results import METRICS, ROOMS, Results, caveat, caveats, distinct, mean_of, per_drop, where
 from .style import DASHES, LIFI, WIFI, Drawing, boxes, curve, legend, logarithmic, look, panels
 
 GAMMA, USERS = "Fairness coefficient γ", "room.users"
@@ -93,7 +93,7 @@ def _boxes_by_gamma(series: Series, column: str) -> Figure:
     figure, plans = _plans(first, GAMMA, Y_LABELS[column])
     for panel, channel in plans:
         samples = {
-            with_caveat(label, table): (
+            label: (
                 [per_drop(table, column, channel=channel, gamma=g) for g in gammas],
                 style
                 | {"unproven": [_is_unproven(table, channel=channel, gamma=g) for g in gammas]},
@@ -104,7 +104,7 @@ def _boxes_by_gamma(series: Series, column: str) -> Figure:
         if column == "ratio":
             panel.axhline(0.5, color="black", linewidth=0.6, linestyle=":")
             panel.set_ylim(0, 1.04)
-    legend(figure)
+    legend(figure, {label: caveat(table) for label, (table, _) in series.items()})
     return figure
 
 
@@ -124,7 +124,7 @@ def _run_times(results: Results) -> Iterator[Drawing]:
     for panel, channel in plans:
         rows = where(timings, channel=channel)
         samples = {
-            with_caveat(n, where(timings, allocator=n)): (
+            n: (
                 [where(rows, room=r, allocator=n)["ms"] for r in rooms],
                 look(n, results.allocators)
                 | {"unproven": [_is_unproven(rows, room=r, allocator=n) for r in rooms]},
@@ -134,7 +134,7 @@ def _run_times(results: Results) -> Iterator[Drawing]:
         boxes(panel, [ROOMS.get(room, room) for room in rooms], samples)
     for panel, _ in plans:  # once all are drawn, so that they get the same range
         logarithmic(panel, "y")
-    legend(figure)
+    legend(figure, caveats(timings))
     yield Drawing("fig10-run-time", f"Fig. 10: run time. {method} {BOXES} {UNPROVEN}", figure)
 
     titles = [ROOMS.get(room, room).capitalize() for room in rooms]
@@ -143,15 +143,14 @@ def _run_times(results: Results) -> Iterator[Drawing]:
         for name in names:
             rows, style = where(timings, room=room, allocator=name), look(name, results.allocators)
             shortfall = max(0.0, 100 * (1 - rows["ratio"].mean()))
-            label = with_caveat(name, where(timings, allocator=name))
             panel.plot(
-                rows["ms"].mean(), shortfall, ls="none", ms=6, gid=label, clip_on=False, **style
+                rows["ms"].mean(), shortfall, ls="none", ms=6, gid=name, clip_on=False, **style
             )
         panel.set_yscale("symlog", linthresh=0.1, linscale=0.6)
         panel.set_yticks([0, 0.1, 1, 10, 100], ["0", "0.1", "1", "10", "100"])
         panel.set_ylim(-0.03, 100)
     logarithmic(axes[-1], "x")
-    legend(figure)
+    legend(figure, caveats(timings))
     yield Drawing(
         "quality-and-time", f"Quality against time; the lower left is best. {method}", figure
     )

@@ -1,7 +1,8 @@
 """One look for all figures: a journal's column width, and one colour for each allocator."""
 
+import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,11 @@ from matplotlib.figure import Figure
 
 from ..intervals import Estimate
 
-COLUMN_IN, LEGEND_LINE_IN = 3.5, 0.15
+COLUMN_IN = 3.5
+TEXT_LINE_IN = 0.13  # of a legend or a footnote
+LEGEND_WIDTH_SHARE = 0.95  # text is a little wider at some resolutions
+LABEL_CHARACTERS = 45
+FOOTNOTE_CHARACTERS = 75
 STYLE: dict[Any, Any] = {
     "font.size": 8,
     "axes.titlesize": 8,
@@ -71,7 +76,7 @@ def panels(
     titles: Sequence[str], x_label: str, y_label: str, height_in: float = 1.6, **sharing: Any
 ) -> tuple[Figure, list[Axes]]:
     """Panels above each other."""
-    figure = Figure((COLUMN_IN, 0.9 + height_in * len(titles)), layout="constrained")
+    figure = Figure((COLUMN_IN, 0.75 + height_in * len(titles)), layout="constrained")
     axes = list(figure.subplots(len(titles), squeeze=False, **{"sharex": True} | sharing)[:, 0])
     for panel, title in zip(axes, titles, strict=True):
         panel.set_title(textwrap.fill(title, 50), loc="left")
@@ -82,31 +87,55 @@ def panels(
     return figure, axes
 
 
-def legend(figure: Figure, columns: int = 3) -> None:
-    """One legend above all panels, from whatever in them has a `gid`."""
-    found: dict[str, Any] = {}
+def legend(figure: Figure, caveats: Mapping[str, str] | None = None) -> None:
+    """One legend above all panels, from whatever in them has a `gid`, in the fewest rows that fit.
+
+    A label with a caveat gets a star, and the caveat goes into a footnote.
+    """
+    artists: dict[str, Any] = {}
     for panel in figure.axes:
         for artist in [*panel.lines, *panel.patches, *panel.collections]:
             if label := artist.get_gid():
-                found.setdefault(label, artist)
-    if found:
-        found = {
-            label.replace(" (", "\n (") if len(label) > 24 else label: artist
-            for label, artist in found.items()
-        }
-        widest = max(len(line) for label in found for line in label.splitlines())
-        fitting = max(1, min(columns, 58 // (min(widest, 24) + 5 if widest < 33 else 58)))
-        # A long legend makes the figure taller, and not its panels flatter.
-        lines = sum(len(label.splitlines()) for label in found) / fitting
-        figure.set_figheight(figure.get_figheight() + LEGEND_LINE_IN * max(0.0, lines - 2))
-        figure.legend(
-            list(found.values()),
-            [f" {label}" for label in found],  # Matplotlib would hide a name that starts with _
+                artists.setdefault(label, artist)
+    if not artists:
+        return
+    starred = {label: text for label, text in (caveats or {}).items() if text}
+    # Without the space, Matplotlib would hide a name that starts with _.
+    labels = [
+        " " + textwrap.fill(label, LABEL_CHARACTERS) + "*" * (label in starred) for label in artists
+    ]
+    lines = _add_flattest_legend(figure, list(artists.values()), labels)
+    if starred:
+        notes = "; ".join(f"{label}: {text}" for label, text in starred.items())
+        footnote = textwrap.wrap(f"* {notes}", FOOTNOTE_CHARACTERS)
+        figure.supxlabel("\n".join(footnote), fontsize=6, color="#444444")
+        lines += len(footnote)
+    # Text makes the figure taller, and not its panels flatter.
+    figure.set_figheight(figure.get_figheight() + TEXT_LINE_IN * lines)
+
+
+def _add_flattest_legend(figure: Figure, artists: list[Any], labels: list[str]) -> int:
+    """Returns about how many lines of text it is high."""
+    for rows in range(1, len(labels) + 1):
+        drawn = figure.legend(
+            artists,
+            labels,
             loc="outside upper center",
-            ncols=fitting,
-            columnspacing=1.0,
-            handletextpad=0.2,
+            ncols=math.ceil(len(labels) / rows),
+            borderpad=0.0,
+            borderaxespad=0.3,
+            columnspacing=0.9,
+            handlelength=1.6,
+            handletextpad=0.1,
+            labelspacing=0.25,
         )
+        if (
+            rows == len(labels)
+            or drawn.get_window_extent().width < LEGEND_WIDTH_SHARE * figure.bbox.width
+        ):
+            break
+        drawn.remove()
+    return rows + sum(label.count("\n") for label in labels)
 
 
 def curve(

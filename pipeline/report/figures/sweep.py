@@ -13,12 +13,12 @@ from ..results import (
     AIMS,
     METRICS,
     Results,
+    caveats,
     distinct,
     is_constant,
     mean_of,
     per_drop,
     where,
-    with_caveat,
 )
 from .style import Drawing, boxes, curve, legend, logarithmic, look, panels
 
@@ -72,16 +72,13 @@ def _by_allocator(results: Results, table: pd.DataFrame, column: str, label: str
     figure, (panel,) = panels([""], "", label)
     names = distinct(table, "allocator")
     samples = {
-        with_caveat(n, where(table, allocator=n)): (
-            [per_drop(table, column, allocator=n)],
-            look(n, results.allocators),
-        )
-        for n in names
+        name: ([per_drop(table, column, allocator=name)], look(name, results.allocators))
+        for name in names
     }
     boxes(panel, [""], samples)
     if column == "runtime_s":
         logarithmic(panel, "y")
-    legend(figure)
+    legend(figure, caveats(table))
     return figure
 
 
@@ -96,7 +93,6 @@ def against(
     ]
     figure, axes = panels(titles, AXIS_NAMES.get(axis, axis), label, sharey=True)
     values, names = distinct(table, axis), distinct(table, "allocator")
-    labels = {name: with_caveat(name, where(table, allocator=name)) for name in names}
     numeric = all(type(value) in (int, float) for value in values)
     values = sorted(values) if numeric else values
     for panel, case in zip(axes, cases, strict=True):
@@ -105,7 +101,7 @@ def against(
             means = [mean_of(rows, column, **{axis: value}) for value in values]
             dodged: Any = np.arange(len(values)) + 0.6 * ((index + 0.5) / len(names) - 0.5)
             style = look(name, results.allocators) | {"ls": "-" if numeric else "none"}
-            curve(panel, values if numeric else dodged, means, labels[name], **style)
+            curve(panel, values if numeric else dodged, means, name, **style)
         if not numeric:
             panel.set_xticks(range(len(values)), [text_of(value) for value in values])
             panel.set_xlim(-0.5, len(values) - 0.5)
@@ -113,5 +109,5 @@ def against(
             panel.set_xticks(values)
     if column == "runtime_s":
         logarithmic(axes[0], "y")
-    legend(figure)
+    legend(figure, caveats(table))
     return figure

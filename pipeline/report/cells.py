@@ -22,14 +22,15 @@ def number(value: float) -> str:
     return f"{round(value, places) + 0.0:.{places}f}".replace("-", "−")
 
 
-def interval(estimate: Estimate) -> str:
+def interval(estimate: Estimate, unit: str = "") -> str:
     if math.isnan(estimate.value):
         return "–"
+    value = f"{number(estimate.value)} {unit}".rstrip()
     if estimate.differing == 0:
-        return f"{number(estimate.value)} (no spread)"
+        return f"{value} (no spread)"
     if estimate.differing:
         verb = "differs" if estimate.differing == 1 else "differ"
-        return f"{number(estimate.value)} ({estimate.differing} of {estimate.drops} drops {verb})"
+        return f"{value} ({estimate.differing} of {estimate.drops} drops {verb})"
     if math.isnan(estimate.low) or math.isnan(estimate.high):
-        return f"{number(estimate.value)} (too few drops)"
-    return f"{number(estimate.value)} [{number(estimate.low)}, {number(estimate.high)}]"
+        return f"{value} (too few drops)"
+    return f"{value} [{number(estimate.low)}, {number(estimate.high)}]"

@@ -7,34 +7,44 @@ from pathlib import Path
 import jinja2
 
 from ..store.output import write_text
-from .answer import OF_THE_PAPER, answers, constant_sentence
+from .answer import answers, constant_sentence
+from .findings import paper_allocators, paper_findings
 from .intervals import DIFFERS, HOLDS, UNCLEAR
 from .latex import latex_table
 from .mobility import mobility_sections
 from .planning import planning_sections
 from .ranking import rankings
-from .readings import EVERY, NONE
+from .readings import EVERY, NONE, readings_findings
 from .results import Results
 from .sections import sections
 
-OPENINGS = {"baselines": rankings, "mobility": mobility_sections, "planning": planning_sections}
+FINDINGS = {"paper": paper_findings, "readings": readings_findings}
+OPENINGS = {
+    "paper": paper_allocators,
+    "baselines": rankings,
+    "mobility": mobility_sections,
+    "planning": planning_sections,
+}
 
 
 def write_report(folder: Path) -> list[Path]:
-    results, figures = Results(folder), folder / "figures"
+    results = Results(folder)
+    kind = results.plan.report
+    figures = folder / "figures"
     images = [
         (name, caption, base64.b64encode((figures / f"{name}.png").read_bytes()).decode())
         for name, caption in json.loads((figures / "index.json").read_bytes()).items()
     ]
-    opening = list(OPENINGS.get(results.plan.report, answers)(results)) or list(answers(results))
+    opening = list(OPENINGS.get(kind, answers)(results)) or list(answers(results))
     source = Path(__file__).with_name("page.html").read_text("utf-8")
     page = jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined).render(
         plan=results.plan,
         drops=sorted({point.config.drops for point in results.plan.points}),
         seeds=sorted({point.config.seed for point in results.plan.points}),
         images=images,
-        answers=[] if results.plan.report in OF_THE_PAPER else opening,
-        constant="" if results.plan.report == "planning" else constant_sentence(results),
+        findings=list(FINDINGS[kind](results)) if kind in FINDINGS else [],
+        answers=[] if kind == "readings" else opening,
+        constant="" if kind == "planning" else constant_sentence(results),
         sections=list(sections(results)),
         styles={
             HOLDS: "holds",

@@ -1,6 +1,7 @@
 """The paper's claims under every reading of it, and tests of the reasons why some fail."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from functools import cache
 from itertools import product
@@ -95,6 +96,16 @@ def spreads(results: Results) -> list[Spread]:
         found.append([Spread(channel, list(alike)) for alike in zip(*measured, strict=True)])
     every = (spread for alike in zip(*found, strict=True) for spread in alike)
     return [s for s in every if s.claims[0].estimate.drops and s.claims[0].figure != "10"]
+
+
+def readings_findings(results: Results) -> Iterator[str]:
+    for channel in distinct(results.drops, "channel"):
+        counts = Counter(each.verdict for each in spreads(results) if each.channel == channel)
+        yield (
+            f"Of {counts.total()} claims under the frequency plan {channel}, {counts[EVERY]} hold "
+            f"under every reading of the paper, {counts[SOME]} under some and {counts[NONE]} under "
+            f"none; {counts[UNSURE]} need more drops to tell."
+        )
 
 
 def readings_sections(results: Results) -> Iterator[Section]:

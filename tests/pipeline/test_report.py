@@ -1,4 +1,5 @@
 import itertools
+import re
 from types import SimpleNamespace
 
 import matplotlib
@@ -12,6 +13,7 @@ from flada_pipeline.report.claims import claims
 from flada_pipeline.report.figures.floor_plan import coverage, rate_map_mbps, sinr_map_db
 from flada_pipeline.report.figures.paper import _boxes_by_gamma
 from flada_pipeline.report.figures.style import STYLE, legend, panels
+from flada_pipeline.report.findings import paper_allocators, paper_findings
 from flada_pipeline.report.planning import ap_limits, user_limits
 from helpers import ALGORITHMS, BASELINES, setup_of
 
@@ -37,6 +39,42 @@ def test_the_opening_table_by_hand():
         ["best", "150", "–", "100", "90.0", "2.00"],
         ["slow", "140", "−10.0 (no spread)", "92.5", "80.0", "500"],
     ]
+
+
+def test_the_findings_and_the_papers_allocators_by_hand():
+    rates_mbps = {  # by sweep, allocator and γ
+        ("main", "flada", 0.1): 180.0,
+        ("main", "flada", 0.9): 80.0,
+        ("main", "exact", 0.1): 200.0,
+        ("main", "exact", 0.9): 100.0,
+        ("no-aggregation", "flada", 0.1): 130.0,
+        ("no-aggregation", "flada", 0.9): 70.0,
+    }
+    drops = pd.DataFrame(
+        [
+            {"point": point, "drop": drop, "sweep": sweep, "allocator": name, "gamma": gamma}
+            | {"objective_value": mbps, "best": rates_mbps["main", "exact", gamma]}
+            for point, ((sweep, name, gamma), mbps) in enumerate(rates_mbps.items())
+            for drop in range(8)
+        ]
+    ).assign(room="small", objective="sum-rate", runtime_s=0.002, unproven=False, fell_back=False)
+    drops["ratio"] = drops["objective_value"] / drops["best"]
+    configs = [SimpleNamespace(aggregation=sweep == "main") for sweep, _, _ in rates_mbps]
+    plan = SimpleNamespace(points=[SimpleNamespace(config=config) for config in configs])
+    results = SimpleNamespace(drops=drops, plan=plan, time_limit_text="")
+    assert [re.findall(r"\S+ %", sentence) for sentence in paper_findings(results)] == [
+        ["85.0 %"],
+        ["−50.0 %"],
+        ["+30.0 %"],
+    ]
+    (section,) = paper_allocators(results)
+    assert [[row[0], row[2].split()[0], *row[3:]] for row in section.rows] == [
+        ["exact", "150", "100", "2.00"],
+        ["flada", "130", "85.0", "2.00"],
+    ]
+    for config in configs:
+        config.aggregation = False
+    assert not [sentence for sentence in paper_findings(results) if "at once" in sentence]
 
 
 def test_every_claim_measures_what_its_text_says():

@@ -215,6 +215,12 @@ def test_the_papers_evaluation_makes_every_figure_and_measures_its_claims(folder
     )
     assert share.verdict == "too few drops to tell"
     assert measured["FLADA's median share of the optimum, hall, γ = 0.5"].verdict == "not run"
+    opening = Path("results/small/report.html").read_text().partition("<img")[0]
+    mean_share = 100 * (rates["flada"] / rates.max(axis=1)).mean()
+    assert f"in the room: flada {number(mean_share)} %" in opening
+    not_run = sum(claim.verdict == "not run" for claim in measured.values())
+    assert f"{not_run} were not run" in opening
+    assert all(f">{name}" in opening.partition("<table>")[2] for name in rates)
 
 
 def test_the_readings_study_sets_each_claim_against_every_reading(folder):
@@ -232,6 +238,7 @@ def test_the_readings_study_sets_each_claim_against_every_reading(folder):
         )
         assert value == pytest.approx(100 * (whole.sum_rate_mbps / base.sum_rate_mbps - 1))
     assert "0 of 32" in (folder / "report.html").read_text()
+    assert "0 hold under every reading" in (folder / "report.html").read_text()
 
 
 def test_the_mobility_and_energy_studies_draw_their_figures(folder):

@@ -1,6 +1,6 @@
 """Rate allocation for hybrid LiFi-WiFi networks with link aggregation.
 
-The names below are the public interface. Submodules may change between releases.
+The names here are the public interface. Submodules may change between releases.
 """
 
 from .admission import admit

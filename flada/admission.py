@@ -12,11 +12,17 @@ ADMITTED, IDLE, OUTAGE, NO_UNIT = "admitted", "idle", "outage", "no-resource-uni
 
 
 def admit(problem: Problem) -> Bools:
-    """(users,) who takes part in the allocation and in the fairness rule.
+    """Who takes part in the allocation and in the fairness rule.
 
     Idle users and users without a working link stay out. If everyone must be served (gamma > 0, or
     the proportional objective) and there are too few resource units for one each, as many as
     possible get in, by the matching with the best links.
+
+    Args:
+        problem: the `Problem` whose users are to be admitted.
+
+    Returns:
+        (users,) true for those who are admitted.
     """
     working = working_links(problem)
     admitted: Bools = np.asarray(working.any(axis=1))

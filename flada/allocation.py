@@ -30,15 +30,19 @@ UNREPEATABLE = "its answers depend on earlier calls"
 class Allocation:
     """Resource units and rates on the links of a problem.
 
+    Each argument is also an attribute. Feasibility is left to `check_allocation`.
+
     Args:
+        problem: the `Problem` that this answers.
         resource_units: (users, APs) whole resource units; a link is in use if it has any.
-        link_rate_mbps: (users, APs) what each link carries, before the aggregation loss.
-        upper_bound_mbps: a proven limit on the sum rate of any allocation, or None.
+        link_rate_mbps: (users, APs) the Mbit/s that each link carries, before the
+            aggregation loss.
+        upper_bound_mbps: a proven limit on the sum rate of any allocation, in Mbit/s, or None.
         note: what the allocator has to say, such as that it ran out of time.
         objective_bound: a proven limit on the problem's objective. For the sum rate, it is
             `upper_bound_mbps`.
         associated: (users, APs) links that are set up, with resource units or on standby.
-        wait_s: (users, APs) how long each of them still needs until it carries.
+        wait_s: (users, APs) the seconds that each of them still needs until it carries.
         state: whatever a controller wants back with `previous` at its next call.
     """
 
@@ -104,16 +108,17 @@ class Allocation:
 
     @property
     def rate_mbps(self) -> Floats:
-        """(users,) what each user receives."""
+        """(users,) what each user receives, in Mbit/s."""
         return delivered_mbps(self.link_rate_mbps, self.resource_units > 0, self.problem.beta)
 
     @property
     def sum_rate_mbps(self) -> float:
+        """What all users receive together, in Mbit/s."""
         return float(self.rate_mbps.sum())
 
     @property
     def objective_value(self) -> float:
-        """What the problem asks to maximise."""
+        """What the problem asks to maximise: in Mbit/s, or a share for satisfaction."""
         problem = self.problem
         if problem.objective == "sum-rate":
             return self.sum_rate_mbps
@@ -122,7 +127,10 @@ class Allocation:
 
     @property
     def gap(self) -> float | None:
-        """How far below its optimum the objective can be at most, as a share of the bound."""
+        """The most by which the objective can miss its optimum, as a share of the bound.
+
+        It is None if the allocator proved no bound.
+        """
         bound = self.objective_bound
         if bound is None:
             return None

@@ -13,7 +13,14 @@ TOLERANCE_MBPS = 1e-6
 
 
 def check_allocation(allocation: Allocation) -> None:
-    """Raise `InfeasibleAllocationError`, naming the rule, if the allocation breaks one."""
+    """Check an allocation against every rule of its problem, to 1e-6 Mbit/s.
+
+    Args:
+        allocation: the `Allocation` to check, with any bound that it claims.
+
+    Raises:
+        InfeasibleAllocationError: naming the first rule that it breaks, and for whom.
+    """
     for rules in (_link_faults, _access_point_faults, _user_faults):
         for fault in rules(allocation):
             raise InfeasibleAllocationError(fault)

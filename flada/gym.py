@@ -39,7 +39,14 @@ class AssociationEnv(gymnasium.Env[Any, np.ndarray]):
     number says which get resource units: 0 those that are ready, 1 WiFi, 2 the lamp, 3 both.
 
     Episodes come from drops that no study uses. `reset(options={"drop": 7})` picks another.
-    With `bound`, `info["objective_bound"]` is what flada-plus proves for each step's problem.
+
+    Args:
+        scenario: the `flada.Scenario`; by default the paper's room.
+        bound: whether `info["objective_bound"]` gives what flada-plus proves for each step.
+        render_mode: None, since it draws nothing.
+
+    Attributes:
+        problem: the `flada.Problem` that the next action answers.
     """
 
     def __init__(
@@ -76,7 +83,7 @@ class AssociationEnv(gymnasium.Env[Any, np.ndarray]):
 
     @property
     def allocation(self) -> Allocation | None:
-        """What the last action led to."""
+        """The `flada.Allocation` that the last action led to, or None before the first."""
         if self._answer is None:
             return None
         problem, shares, associated = self._answer
@@ -86,6 +93,16 @@ class AssociationEnv(gymnasium.Env[Any, np.ndarray]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
+        """Begin a drop.
+
+        Args:
+            seed: fixes the sequence of training drops from here on.
+            options: `{"drop": 7}` begins that drop instead.
+
+        Returns:
+            The observation and `info`. The observation is a dict of (users, APs) arrays
+            `rate_per_ru_mbps`, `held` and `ready`, and (users,) `demand_mbps`.
+        """
         super().reset(seed=seed)
         if seed is not None:
             self._waiting = []
@@ -107,6 +124,15 @@ class AssociationEnv(gymnasium.Env[Any, np.ndarray]):
         return self._observe(), {"drop": drop}
 
     def step(self, action: np.ndarray) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        """Serve the users on the chosen links until the next update.
+
+        Args:
+            action: (2·users,) whole numbers, user by user; (3·users,) with standby links.
+
+        Returns:
+            Gymnasium's observation, reward, terminated, truncated and `info`. The reward is in
+            the objective's unit: Mbit/s, or a share for satisfaction.
+        """
         problem = self.problem
         if self._step >= self._clock.steps:
             raise InputError("the episode is over; call reset")

@@ -14,7 +14,7 @@ from .errors import InputError
 class Handover:
     """How long a new link carries nothing, and how far ahead a controller weighs that.
 
-    The delays are those of Wu et al. (2020).
+    All times are in seconds. The default delays are those of Wu et al. (2020).
 
     Args:
         within_s: the delay if the user had a link of the same technology.
@@ -43,7 +43,13 @@ class Handover:
             raise InputError("horizon_s is 0; allowed: above 0 seconds")
 
     def delays_s(self, held: Bools, is_wifi: Bools, wait_s: Floats | None = None) -> Floats:
-        """(users, APs) the wait for each link, given those held now and what they still wait."""
+        """(users, APs) the seconds that each link would need until it carries.
+
+        Args:
+            held: (users, APs) true for the links that are set up now.
+            is_wifi: (APs,) true for WiFi.
+            wait_s: (users, APs) the seconds that held links still need; by default none.
+        """
         wait_s = np.zeros(held.shape) if wait_s is None else wait_s
         delays_s = np.zeros(held.shape)
         for kind in (is_wifi, ~is_wifi):

@@ -13,14 +13,25 @@ from .labels import Axis, aligned, unmasked
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PowerModel:
-    """Watts for communication, each one number or (APs,). Illumination is not part of it."""
+    """What access points draw for communication. Illumination is not part of it.
+
+    Args:
+        idle_w: watts while an AP is awake; one number, or (APs,).
+        asleep_w: watts while it sleeps; likewise.
+        per_ru_w: further watts for each resource unit in use; likewise.
+    """
 
     idle_w: ArrayLike
     asleep_w: ArrayLike = 0.0
     per_ru_w: ArrayLike = 0.0
 
     def draw_w(self, allocation: Allocation, *, sleep: bool = False) -> float:
-        """What all APs draw. With `sleep`, those that serve nobody are asleep."""
+        """What all APs draw together, in watts.
+
+        Args:
+            allocation: the `Allocation` that they carry.
+            sleep: whether those that serve nobody are asleep.
+        """
         units = allocation.resource_units.sum(axis=0)
         names = allocation.problem.ap_names
         awake_w = per_ap_w(self, "idle_w", names) + per_ap_w(self, "per_ru_w", names) * units

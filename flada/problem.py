@@ -27,20 +27,23 @@ class Problem:
     """Users, access points (APs) and the links between them.
 
     It is immutable: `dataclasses.replace(problem, gamma=0.9)` makes a variant.
-    pandas objects are aligned by their labels, and a masked link is no link.
+    Each argument is also an attribute. pandas objects are aligned by their labels, and a masked
+    link is no link.
 
     Args:
-        rate_per_ru_mbps: (users, APs) what one resource unit (RU) carries; 0 is no link.
-        demand_mbps: (users,) the most that each user wants.
+        rate_per_ru_mbps: (users, APs) the Mbit/s that one resource unit (RU) carries; 0 is no link.
+        demand_mbps: (users,) the most that each user wants, in Mbit/s.
         resource_units: (APs,) whole RUs that each AP can hand out.
-        backhaul_mbps: (APs,) the most that each AP can carry.
+        backhaul_mbps: (APs,) the most that each AP can carry, in Mbit/s.
         technology: (APs,) "wifi" or "lifi".
-        beta: the share of two aggregated links' traffic that reaches the user.
-        gamma: the lowest admitted user gets at least this share of the highest.
+        beta: from 0 to 1, the share of two aggregated links' traffic that reaches the user.
+        gamma: from 0 to 1; the lowest admitted user gets at least this share of the highest.
         aggregation: whether a user may hold a WiFi and a LiFi link at once.
         fairness: whether gamma compares each user's "rate" or "satisfaction" (rate / demand).
         objective: what to maximise over the admitted users: the "sum-rate", their mean
             "satisfaction", or the geometric mean of their rates ("proportional").
+        user_names: (users,) by default "user-0", "user-1" and so on.
+        ap_names: (APs,) by default "wifi-0", "lifi-0" and so on.
     """
 
     rate_per_ru_mbps: Floats

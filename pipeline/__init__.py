@@ -1,6 +1,6 @@
 """Experiments: configs, stored results, stages, the report, MLflow and the command line.
 
-The functions below are the public interface. Submodules may change between releases.
+The functions here are the public interface. Submodules may change between releases.
 """
 
 from importlib import import_module
@@ -24,3 +24,7 @@ def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(_MODULES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

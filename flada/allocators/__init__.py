@@ -61,16 +61,29 @@ READINGS: dict[str, tuple[Any, ...]] = {
 def allocate(problem: Problem, algorithm: str = "flada-plus", **options: Any) -> Allocation:
     """Decide who is served by which access points, with how many resource units, at what rate.
 
-    Algorithms and their options:
-        strongest-signal, iterative
-        game-theory: seed
-        lifi-first: threshold
-        hysteresis: margin, trigger_s; previous and handover
-        greedy: reserve ("one-unit" or "equal-share")
-        base-flada: solver ("highs" or "ecos"), tie_break, rounding ("apportion" or "nearest")
-        flada: the same, and reallocation ("lowest-rate" or "as-printed")
-        flada-plus: effort; previous and handover, to weigh the cost of changing links
-        ilp, exact: time_limit_s
+    Args:
+        problem: the `Problem` to solve.
+        algorithm: one of the names below.
+        **options: those of that algorithm. They mean what the config keys under `allocator` mean.
+            `previous` is an earlier `Allocation` to go on from, and `handover` the `Handover` by
+            which changing its links is weighed.
+
+    Returns:
+        A feasible `Allocation`. All but `greedy` and the baselines prove a bound with it.
+
+    ================================  ======================================================
+    Algorithm                         Options
+    ================================  ======================================================
+    `flada-plus`                      `effort`, `previous`, `handover`
+    `exact`, `ilp`                    `time_limit_s`
+    `flada`                           `solver`, `tie_break`, `rounding`, `reallocation`
+    `base-flada`                      `solver`, `tie_break`, `rounding`
+    `greedy`                          `reserve`
+    `strongest-signal`, `iterative`   none
+    `game-theory`                     `seed`
+    `lifi-first`                      `threshold`
+    `hysteresis`                      `margin`, `trigger_s`, `previous`, `handover`
+    ================================  ======================================================
     """
     allocator = find_allocator(algorithm)
     if not isinstance(problem, Problem):
@@ -80,11 +93,18 @@ def allocate(problem: Problem, algorithm: str = "flada-plus", **options: Any) ->
 
 
 def share_out(problem: Problem, links: ArrayLike) -> Allocation:
-    """A feasible allocation on these (users, APs) links, at most one of each technology a user.
+    """Give resource units and rates to links that you have chosen.
 
     The user with the lowest rate always gets the next resource unit, and the γ cap comes last.
     Links that do not work are ignored. A user who must be served and has no link with a unit to
     spare gets its best link that has one.
+
+    Args:
+        problem: the `Problem` to answer.
+        links: (users, APs) true for the chosen links; at most one of each technology a user.
+
+    Returns:
+        A feasible `Allocation`.
     """
     chosen = link_array(problem, "links", links) != 0
     if (np.maximum(chosen @ (1 * problem.is_wifi), chosen @ (1 * ~problem.is_wifi)) > 1).any():

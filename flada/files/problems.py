@@ -47,10 +47,16 @@ def load_problem(
     sinr_db: bool = False,
     encoding: str | None = None,
 ) -> Problem:
-    """Read a problem from a JSON or YAML file, or from a users CSV and an `access_points` CSV.
+    """Read a `Problem` from one file, or from two tables.
 
-    With `sinr_db`, the users CSV holds SINR in dB instead of Mbit/s per resource unit.
-    `encoding` is needed only for a code page other than Windows-1252.
+    Args:
+        path: a JSON or YAML problem, or a CSV table of users.
+        access_points: the CSV table of APs that goes with a table of users.
+        sinr_db: whether the users' table holds SINR in dB, and not Mbit/s per resource unit.
+        encoding: needed only for a code page other than Windows-1252.
+
+    Raises:
+        InputError: naming the file, the place and the cause.
     """
     if access_points is not None:
         return _from_tables(Path(path), Path(access_points), sinr_db, encoding)

@@ -18,12 +18,14 @@ from .typed import build
 
 
 class Scenario:
-    """A site, its users and their channels. It takes the keys of a config:
+    """A site, its users and their channels.
 
-        Scenario(room={"users": 20}, gamma=0.9, seed=4)
+    A drop is one random draw of the users, their demands and their channels, fixed by the seed and
+    its number. If users move, a drop has many time steps.
 
-    A drop is one random draw, fixed by the seed and its number. Moving users have many steps.
-    The files that the keys name are read once, now.
+    Args:
+        **settings: config keys, with a dict for each branch, such as
+            `Scenario(room={"users": 20}, gamma=0.9)`. The files that they name are read once, now.
     """
 
     def __init__(self, **settings: Any) -> None:
@@ -44,21 +46,36 @@ class Scenario:
 
     @property
     def ap_positions_m(self) -> Floats:
-        """(APs, 3), in the order of a problem's access points."""
+        """(APs, 3) x, y and z in metres, in the order of a problem's access points."""
         return self._setup.site.position_m.copy()
 
     def problem(self, drop: int = 0, step: int = 0) -> Problem:
-        """What an allocator is given. Users who are absent at this step want nothing."""
+        """The `Problem` that an allocator is given. Users who are absent want nothing.
+
+        Args:
+            drop: the number of the drop, from 0.
+            step: the time step, below `steps`.
+        """
         present = ~np.isnan(self.positions_m(drop, step)[:, 0])
         problem = self._setup.rules.problem(channels_of(self, drop), step=step)
         return replace(problem, demand_mbps=problem.demand_mbps * present)
 
     def positions_m(self, drop: int = 0, step: int = 0) -> Floats:
-        """(users, 3) where the devices are; x and y are NaN while a user is absent."""
+        """(users, 3) where the devices are, in metres; x and y are NaN while a user is absent.
+
+        Args:
+            drop: the number of the drop, from 0.
+            step: the time step, below `steps`.
+        """
         return np.array(channels_of(self, drop).position_m[0, _index("step", step, self.steps)])
 
     def sinr_db(self, drop: int = 0, step: int = 0) -> Floats:
-        """(users, APs); -inf where there is no signal."""
+        """(users, APs) the SINR of every link, in dB; -inf where there is no signal.
+
+        Args:
+            drop: the number of the drop, from 0.
+            step: the time step, below `steps`.
+        """
         return np.array(channels_of(self, drop).sinr_db[0, _index("step", step, self.steps)])
 
     def __repr__(self) -> str:

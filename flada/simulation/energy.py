@@ -28,10 +28,19 @@ def save_energy(
     keep_share: float = 0.9,
     allocator: Callable[[Problem], Allocation] = allocate,
 ) -> Allocation:
-    """The most bits per joule when APs that serve nobody sleep.
+    """Find the most bits per joule, when APs that serve nobody sleep.
 
-    Everyone who is served with all APs awake stays served, and the sum rate stays at least
-    `keep_share` of that allocation's. It judges one instant, and knows nothing of handovers.
+    Everyone who is served with all APs awake stays served. It judges one instant, and knows
+    nothing of handovers.
+
+    Args:
+        problem: the `Problem` to solve.
+        power: the `PowerModel` of its APs.
+        keep_share: from 0 to 1, how much of the sum rate with all APs awake must be kept.
+        allocator: a function from a `Problem` to an `Allocation`; by default flada-plus.
+
+    Returns:
+        An `Allocation` that gives the sleeping APs no user.
     """
     if not 0 <= keep_share <= 1:
         raise InputError(f"keep_share is {keep_share!r}; allowed: a number from 0 to 1")

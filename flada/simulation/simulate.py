@@ -22,11 +22,17 @@ PRESETS: dict[str, dict[str, Any]] = {
 
 @dataclass(frozen=True)
 class Simulated:
-    """One drop's results, as its rows in `drops.parquet` and `users.parquet`."""
+    """What `simulate` returns: one drop's rows of drops.parquet and users.parquet.
+
+    Attributes:
+        metrics: a dict of the drop's metrics, such as `sum_rate_mbps` and `jain_index`.
+        users: a dict of (users,) lists, ready for `pandas.DataFrame`. Rates are in Mbit/s.
+        allocation: the `Allocation`; the last one, if users move.
+    """
 
     metrics: dict[str, Any]
     users: Columns = field(repr=False)
-    allocation: Allocation  # the last one, if users move
+    allocation: Allocation
 
 
 def simulate(
@@ -38,9 +44,17 @@ def simulate(
 ) -> Simulated:
     """Run an allocator on one drop, check every answer, and measure the result.
 
-    `allocator` is a name, or a function from a `Problem` to an `Allocation`; by default it is
-    the scenario's own. `options` go to it. A function with a parameter `rng` gets a NumPy
-    generator. That and the global generators follow from the scenario's seed and the drop.
+    Args:
+        scenario: the `Scenario`, whose users may stand or move.
+        allocator: an algorithm's name, "handover-aware", or a function from a `Problem` to an
+            `Allocation`; by default the scenario's own. If the function has parameters named
+            `previous`, `handover` or `rng`, it gets its last answer, the scenario's `Handover`,
+            and a NumPy generator. That and the global generators follow from the seed and the drop.
+        drop: the number of the drop, from 0.
+        **options: keyword arguments for the allocator.
+
+    Returns:
+        `Simulated`, with the metrics, the users and the allocation.
     """
     setup = setup_of(scenario)
     if callable(allocator):

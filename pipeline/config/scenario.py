@@ -8,5 +8,10 @@ from .compose import Composer
 
 
 def load_scenario(*overrides: str) -> Scenario:
-    """Groups and keys as `flada run` takes them: `load_scenario("room=large", "gamma=0.9")`."""
+    """Make a `flada.Scenario` from the words that `flada run` takes.
+
+    Args:
+        *overrides: a group's option or a key's value each, such as "room=large", "gamma=0.9".
+            Options of your own are looked for in the working folder's conf/.
+    """
     return Scenario(**asdict(Composer().single(overrides)))

@@ -14,16 +14,31 @@ from .tables import label_table, metric_columns, read_table, summarise
 
 @dataclass(frozen=True, repr=False)
 class StoredResults:
-    drops: pd.DataFrame  # a row for each configuration and drop
-    users: pd.DataFrame  # a row for each user of those
-    summary: pd.DataFrame  # each configuration's means
+    """What `load_results` returns. The column `point` numbers the configurations.
+
+    Attributes:
+        drops: a DataFrame with the metrics of each configuration and drop.
+        users: a DataFrame with a row for each user of those. Rates are in Mbit/s.
+        summary: a DataFrame with each configuration's means.
+    """
+
+    drops: pd.DataFrame
+    users: pd.DataFrame
+    summary: pd.DataFrame
 
     def __repr__(self) -> str:
         return f"<Results: {len(self.summary)} configurations, {len(self.drops):,} drops>"
 
 
 def load_results(folder: str | PathLike[str]) -> StoredResults:
-    """The tables of a study, a run or a sweep, as any release stored them."""
+    """Read the tables of a study, a run or a sweep, as any release stored them.
+
+    Args:
+        folder: a result folder, such as "results/quick".
+
+    Returns:
+        `StoredResults`, with three DataFrames.
+    """
     path = Path(folder)
     for name in ("drops.parquet", "users.parquet"):
         if not (path / name).is_file():

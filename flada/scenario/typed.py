@@ -1,7 +1,7 @@
 """Plain data to dataclasses, with one-line errors that name the key and what is allowed."""
 
 import math
-from dataclasses import dataclass, is_dataclass
+from dataclasses import dataclass, is_dataclass, replace
 from functools import cache
 from os import PathLike, fspath
 from types import NoneType, UnionType
@@ -103,7 +103,8 @@ def _join(parent: str, name: object) -> str:
     return f"{parent}.{name}" if parent else str(name)
 
 
-def _convert(hint: Any, value: Any, key: str, construct: bool) -> Any:
+def _convert(hint: Any, value: Any, key: str, construct: bool, default: Any = None) -> Any:
+    """`default` is what the parent gives a branch, which may differ from its class's defaults."""
     origin, args = get_origin(hint), get_args(hint)
     value = _plain(value)
     if hint is Any:
@@ -125,13 +126,16 @@ def _convert(hint: Any, value: Any, key: str, construct: bool) -> Any:
         return {str(k): _convert(args[1], v, _join(key, k), construct) for k, v in value.items()}
     if isinstance(hint, type) and is_dataclass(hint):
         _expect(isinstance(value, dict), value, key, f"the keys {', '.join(_hints(hint))}")
+        default = default or hint()
         found = {}
         for given, item in value.items():
             name = _field(hint, given, key)
             if name in found:
                 raise InputError(f"duplicate key {_join(key, name)!r}")
-            found[name] = _convert(_hints(hint)[name], item, _join(key, name), construct)
-        return hint(**found) if construct else found
+            found[name] = _convert(
+                _hints(hint)[name], item, _join(key, name), construct, getattr(default, name)
+            )
+        return replace(default, **found) if construct else found
     return _scalar(hint, value, key)
 
 

@@ -12,6 +12,7 @@ import pytest
 import flada
 import flada_pipeline
 from flada_pipeline.cli import main
+from flada_pipeline.config.nested import flatten
 from helpers import EXAMPLES, make
 
 
@@ -26,6 +27,15 @@ def test_groups_and_keys_describe_the_same_scenario():
     spelt = flada.Scenario(room={"size_m": (15, 5, 3), "users": np.int64(30)}, gamma=0.9)
     for other in (spelt, flada.Scenario(**grouped.settings), pickle.loads(pickle.dumps(grouped))):
         assert other.problem(3).to_dict() == grouped.problem(3).to_dict()
+
+
+def test_a_key_that_is_set_alone_leaves_every_other_at_its_default():
+    defaults = flada.Scenario().settings
+    assert flada_pipeline.load_scenario().settings == defaults
+    for key, value in flatten(defaults).items():
+        for part in reversed(key.split(".")):
+            value = {part: value}
+        assert flada.Scenario(**value).settings == defaults, key
 
 
 def test_sinr_follows_from_the_positions():

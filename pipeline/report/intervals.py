@@ -4,6 +4,7 @@ Those of means are approximate. Where none can be given, the ends are NaN.
 """
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -98,17 +99,24 @@ def quantile_interval(
 
     An end that needs more drops is infinite: the top of a 95th percentile takes 72.
     """
-    from scipy import stats  # a second to load, which figures do without
-
     sample = np.asarray(values, float)
     if not len(sample):
         return NOTHING
     value = float(np.quantile(sample, share))
     if len(sample) < FEWEST_DROPS:
         return Estimate(value, math.nan, math.nan, len(sample))
-    ends = stats.quantile_test(sample, p=share).confidence_interval(1 - 2 * tail)
-    low, high = np.where(np.isnan(ends), [-math.inf, math.inf], ends).tolist()
+    ordered = [-math.inf, *np.sort(sample).tolist(), math.inf]
+    low, high = (ordered[rank] for rank in _ranks(len(sample), share, tail))
     return Estimate(value, low, high, len(sample), None if _differing(sample, sample) else 0)
+
+
+@cache
+def _ranks(count: int, share: float, tail: float) -> list[int]:
+    """Of the two order statistics, from 1 to `count`; 0 or `count + 1` where there is none."""
+    from scipy import stats  # a second to load, which figures do without
+
+    ends = stats.quantile_test(np.arange(1, count + 1), p=share).confidence_interval(1 - 2 * tail)
+    return [int(rank) for rank in np.where(np.isnan(ends), [0, count + 1], ends)]
 
 
 def ratio_of_medians(top: pd.Series, bottom: pd.Series) -> Estimate:

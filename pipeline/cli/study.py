@@ -4,6 +4,7 @@ import os
 import sys
 from pathlib import Path
 
+from ..config.files import shipped_folder, yaml_files
 from ..workflow.packing import usable_cpus
 from . import parser_for
 
@@ -15,9 +16,9 @@ def main(words: list[str]) -> None:
     parser.usage = (
         'flada study [NAME] [-j N] [--config overrides="KEY=VALUE ..."] [snakemake options]'
     )
+    shipped = ", ".join(yaml_files(shipped_folder() / "study"))
     parser.epilog = (
-        "NAME is a YAML file of your own, or a shipped study: quick (the default), paper, "
-        "readings, baselines, mobility or energy. "
+        f"NAME is a YAML file of your own, or a shipped study: {shipped}. The default is quick. "
         "Results go to results/NAME/. After an interruption, the same command resumes. "
         "Other options go to Snakemake, such as -n for a dry run, or --verbose for its own output."
     )

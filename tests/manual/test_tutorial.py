@@ -1,0 +1,23 @@
+"""The tutorial notebook, run from top to bottom in a fresh kernel."""
+
+import re
+
+import nbformat
+from nbclient import NotebookClient
+
+from helpers import EXAMPLES
+
+
+def test_it_shows_its_pictures_and_ranks_its_allocator_against_proven_optima(folder):
+    notebook = nbformat.read(EXAMPLES / "tutorial.ipynb", as_version=4)
+    (own,) = (cell.source for cell in notebook.cells if cell.source.startswith("def "))
+    assert len(own.splitlines()) <= 10
+    NotebookClient(notebook, timeout=300).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert sum("image/png" in output.get("data", ()) for output in outputs) == 2
+    assert not [output for output in outputs if output.get("name") == "stderr"]
+    assert "exact proved 50 of 50 optima\n" in [output.get("text") for output in outputs]
+    ranking = dict(re.findall(r"^([a-z-]+) +([\d.]+) ", outputs[-1].data["text/plain"], re.M)[:5])
+    assert next(iter(ranking.items())) == ("exact", "100.0")
+    assert float(ranking["strongest-signal"]) < float(ranking["least-crowded"]) < 100
+    assert not list(folder.iterdir())

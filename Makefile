@@ -8,13 +8,23 @@ install = $(BIN)/uv pip install --python $(BIN)/python $(PINNED) --editable "$(1
 # uv compiles no bytecode, and without it every job would start seconds later.
 NEVER_IMPORTED := /(tests?|databricks|sklearn|pip|setuptools)/
 
-.PHONY: run test lint wheel-check cluster
+.PHONY: run test test-quick docs lint wheel-check cluster
 
 run: .venv/.installed
 	$(BIN)/snakemake -j8
 
 test: .venv/.installed-dev
 	$(BIN)/pytest -q -n 2 --dist worksteal
+
+# The library alone, less the tests that are marked slow.
+test-quick: .venv/.installed-dev
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "not slow" --ignore tests/pipeline --ignore tests/manual
+
+# Any warning, such as a broken link, fails the build.
+docs: .venv/.installed-dev
+	$(BIN)/python docs/keys.py
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs . build/manual
+	@echo "Open build/manual/index.html"
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import flada
+from flada import allocators
 from flada.scenario.setup import prepare
 from flada_pipeline.config.compose import Composer
 from flada_pipeline.config.overrides import split_overrides
@@ -13,7 +14,8 @@ from flada_pipeline.config.overrides import split_overrides
 ROOT = Path(__file__).parent.parent
 DATA, EXAMPLES = ROOT / "tests/data", ROOT / "examples"
 ALGORITHMS = ("strongest-signal", "greedy", "base-flada", "flada", "ilp", "flada-plus", "exact")
-BASELINES = ("iterative", "game-theory", "lifi-first", "hysteresis")
+# All the others, so that a new one is tested without a word here.
+BASELINES = tuple(name for name in allocators.ALGORITHMS if name not in ALGORITHMS)
 
 
 def references(*prefixes):

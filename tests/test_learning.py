@@ -166,6 +166,7 @@ def test_at_speed_0_the_objective_counts_the_users_that_it_counts_standing(objec
 
 
 @pytest.mark.parametrize("mode", ["sync", "async"])
+@pytest.mark.slow
 def test_vector_environments(mode):
     extra = {"context": "spawn"} if mode == "async" else {}
     envs = gymnasium.make_vec(NAME, 2, mode, extra, scenario=flada.Scenario())
@@ -196,6 +197,7 @@ def test_training_and_test_sets_share_no_drop(folder):
 @pytest.mark.parametrize(
     "overrides", ["movement=tracks movement.tracks.file=tracks.csv", "room.users_file=users.csv"]
 )
+@pytest.mark.slow
 def test_training_on_positions_that_tests_share_is_warned_of(folder, warned, overrides):
     def warnings_of(action):
         warned.clear()

@@ -8,7 +8,7 @@ from scipy import stats
 
 import flada
 from flada.allocators.baselines.association import Association
-from helpers import BASELINES, make
+from helpers import make
 
 # Both users hear the lamp best. The second loses little on WiFi.
 CROWDED = make([[2, 10], [8, 9]], [100, 100], [8, 8], [500, 500], "wifi lifi", gamma=0)
@@ -86,7 +86,7 @@ def test_lifi_first_moves_all_who_are_under_the_threshold(threshold, rates):
     )
 
 
-@pytest.mark.parametrize("algorithm", BASELINES)
+@pytest.mark.parametrize("algorithm", ["iterative", "game-theory", "lifi-first", "hysteresis"])
 def test_one_link_each_and_the_cap_comes_last(algorithm):
     problem = flada.Scenario(gamma=0.9).problem()
     capped, free = (flada.allocate(replace(problem, gamma=g), algorithm) for g in (0.9, 0))

@@ -27,6 +27,7 @@ DAMAGES = {
 }
 
 
+@pytest.mark.slow
 def test_an_empty_file_is_compiled_again_and_then_loaded(tmp_path):
     def rate_and_loads():
         env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}

@@ -38,6 +38,7 @@ def test_exact_proves_every_room(name):
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.slow
 def test_the_tree_alone_agrees_with_highs(seed, monkeypatch):
     """Without local search to hand it the optimum, a bound that is too low would show."""
     monkeypatch.setattr(Incumbent, "improve", lambda *_: None)
@@ -99,6 +100,7 @@ def test_the_descent_never_passes_the_optimum(seed):
 
 
 @pytest.mark.parametrize("algorithm", ["ilp", "exact"])
+@pytest.mark.slow
 def test_ctrl_c_ends_a_solve(algorithm):
     """Without it, this would run for the whole hour."""
     problem = flada.Scenario(room={"size_m": [20, 15, 3], "users": 120}, gamma=0.9).problem()

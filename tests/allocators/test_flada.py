@@ -44,6 +44,7 @@ def test_share_of_the_best_known_needs_the_reallocation(site, medians):
 
 
 @pytest.mark.parametrize("algorithm", ["greedy", "base-flada", "flada"])
+@pytest.mark.slow
 def test_every_reading_is_feasible_and_none_is_another(algorithm):
     names = ALGORITHMS[algorithm].options
     problems = [random_problem(seed, (2, 14), (2, 6), (0, 18)) for seed in range(60)]

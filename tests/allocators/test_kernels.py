@@ -61,6 +61,7 @@ def best_load(groups, units, backhaul_mbps):
     return best
 
 
+@pytest.mark.slow
 def test_the_knapsack_matches_enumeration():
     packed = numba.njit(lambda sack, backhaul: pack(sack, 4, 9, backhaul, 0.0, 10**6))
     for seed in range(60):
@@ -170,6 +171,7 @@ def test_rounded_shares_of_what_fits_add_up_to_one_at_most():
         assert rounded_share(sizes, step, capacity).sum() <= 1 + 1e-9
 
 
+@pytest.mark.slow
 def test_no_level_that_an_allocation_has_is_ruled_out():
     """At γ = 1 the optimum is the highest level, so the proofs can be checked on both sides."""
     ruled_out = {"rewards": [], "HiGHS": []}

@@ -34,6 +34,7 @@ def test_by_hand(algorithm, objective, rates_mbps, value):
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("seed", [*range(40), 187])
+@pytest.mark.slow
 def test_against_brute_force(objective, seed):
     problem = replace(random_problem(seed), objective=objective)
     assert not list(faults(problem, SOLVERS if seed % 2 else SOLVERS[:2], 60))
@@ -60,6 +61,7 @@ def test_the_cvxpy_form_has_the_same_best_rates_on_the_same_links(objective):
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("gamma", [0, 0.5])
+@pytest.mark.slow
 def test_flada_plus_is_near_the_optimum_in_rooms(objective, gamma):
     shares = []
     for reuse in (1, 4):

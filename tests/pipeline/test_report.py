@@ -176,7 +176,11 @@ def test_a_figure_shows_when_a_solver_was_unproven_or_fell_back():
 
 @pytest.mark.parametrize(
     ("names", "most_share"),
-    [(ALGORITHMS[1:], 0.1), (ALGORITHMS + BASELINES, 0.12), (["_mine " * 20, "flada"], 0.12)],
+    [
+        (ALGORITHMS[1:], 0.1),
+        ((*ALGORITHMS, *BASELINES[:4]), 0.12),
+        (["_mine " * 20, "flada"], 0.12),
+    ],
 )
 def test_a_legend_fits_its_figure_and_leaves_it_to_the_data(names, most_share):
     with matplotlib.rc_context(STYLE):

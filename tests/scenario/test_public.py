@@ -116,6 +116,7 @@ def test_an_allocations_users_as_a_table():
     assert two_lamps.to_frame().loc["user-0", "lifi_ap"] == "lifi-0, lifi-1"
 
 
+@pytest.mark.slow
 def test_the_example_runs_without_the_pipeline_and_writes_nothing(folder):
     code = (
         f"import runpy, sys; runpy.run_path({str(EXAMPLES / 'compare.py')!r}); "

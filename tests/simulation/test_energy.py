@@ -37,6 +37,7 @@ def share_of_the_best_subset(problem, power, keep_share, algorithm):
 
 @pytest.mark.parametrize("name", references("room")[::4])
 @pytest.mark.parametrize(("load", "keep_share"), [(0.2, 0.9), (0.5, 0.7), (1, 0.5)])
+@pytest.mark.slow
 def test_close_to_the_optimum_of_every_subset(name, load, keep_share):
     problem, _ = reference(name)
     problem = replace(problem, demand_mbps=load * problem.demand_mbps)
@@ -55,11 +56,13 @@ def irregular_site(drop, lamps):
 
 
 @pytest.mark.parametrize(("lamps", "drops"), [(6, 10), (8, 4)])
+@pytest.mark.slow
 def test_eight_and_ten_access_points(lamps, drops):
     for drop in range(drops):
         assert share_of_the_best_subset(*irregular_site(drop, lamps), 0.7, "flada-plus") >= 0.98
 
 
+@pytest.mark.slow
 def test_the_beam_for_more_access_points_is_close_but_can_miss(monkeypatch):
     monkeypatch.setattr("flada.simulation.energy.MOST_APS_FOR_ALL_SETS", 0)
     monkeypatch.setattr("flada.simulation.energy.BEAM_BUDGET", 16)
@@ -86,6 +89,7 @@ def walked(allocator, keep_share, drop, speed_m_per_s=2, **settings):
 
 @pytest.mark.parametrize("standby", [False, True])
 @pytest.mark.parametrize("allocator", ["handover-aware", "hysteresis", "game-theory"])
+@pytest.mark.slow
 def test_on_a_walk_the_share_holds_for_what_is_delivered(allocator, standby):
     for drop, keep_share in enumerate((1, 0.9)):
         awake, asleep = (

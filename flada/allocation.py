@@ -118,7 +118,7 @@ class Allocation:
 
     @property
     def objective_value(self) -> float:
-        """What the problem asks to maximise: in Mbit/s, or a share for satisfaction."""
+        """What the problem asks to maximise, in Mbit/s, or as a share for satisfaction."""
         problem = self.problem
         if problem.objective == "sum-rate":
             return self.sum_rate_mbps

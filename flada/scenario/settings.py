@@ -55,7 +55,7 @@ class Room:
     name: str = "small"
     """A label for tables and figures."""
     size_m: Annotated[list[Positive], Length(3)] = items(5.0, 5.0, 3.0)
-    """Its extent along x and y, and the ceiling's height."""
+    """The floor's extent along x and y, and the ceiling's height."""
     users: Annotated[int, Range(1, limits.MAX_USERS)] = 10
     """How many users there are, at uniformly random places."""
     device_height_m: NonNegative = 0.85
@@ -180,11 +180,11 @@ class LifiChannel:
     fov_deg: Annotated[float, Range(1, 90)] = 90.0
     """The detector's field of view, as a half angle."""
     responsivity_a_per_w: Positive = 0.53
-    """Its current for each watt of light."""
+    """The detector's current for each watt of light."""
     filter_gain: Positive = 1.0
-    """The gain of its optical filter."""
+    """The gain of the detector's optical filter."""
     refractive_index: Annotated[float, Range(1, 10)] = 1.5
-    """That of its concentrator."""
+    """The refractive index of the detector's concentrator."""
     kappa: Positive = 3.0
     """The ratio of a lamp's mean optical power to its signal's amplitude."""
     noise_a2_per_hz: Positive = 1e-21
@@ -304,7 +304,7 @@ class Tilt:
     polar_deg: Annotated[float, Range(0, 180)] = 29.67
     """The angle from upright; its mean, if it is random."""
     polar_std_deg: Annotated[float, Range(0, 90)] = 7.78
-    """Its standard deviation, if it is random."""
+    """The angle's standard deviation, if it is random."""
     azimuth_deg: Annotated[float, Range(-360, 360)] = 0.0
     """The direction of a fixed tilt, from x towards y."""
 
@@ -316,7 +316,7 @@ class Tracks:
     file: str | None = None
     """A table with a row for each person and time, or an ns-2 movement trace."""
     header: bool = True
-    """Whether the table has one. Without it, the columns are named 1, 2 and so on."""
+    """Whether the table has a header. Without one, the columns are named 1, 2 and so on."""
     id_column: str = "id"
     """The column that tells people apart."""
     time_column: str = "time"
@@ -356,7 +356,7 @@ class Movement:
     shadowing_distance_m: Positive = 2.0
     """The distance over which shadowing's correlation falls to 1/e. An assumption."""
     fading_distance_m: Positive = 0.0625
-    """The same for fading. An assumption."""
+    """The distance over which fading's correlation falls to 1/e. An assumption."""
     tilt_time_s: Positive = 0.5
     """The time over which the correlation of tilt falls to 1/e. An assumption."""
     tracks: Tracks = field(default_factory=Tracks)
@@ -369,7 +369,7 @@ class HandoverDelays:
     within_s: NonNegative = Handover.within_s
     """How long a new link carries nothing, if its user had one of that technology."""
     across_s: NonNegative = Handover.across_s
-    """The same, if the user had none."""
+    """How long a new link carries nothing, if its user had none of that technology."""
     horizon_s: Positive = Handover.horizon_s
     """The time within which a change must win back its delay; shorter means fewer changes."""
     standby: bool = False
@@ -443,7 +443,7 @@ class Allocator:
     margin: Annotated[float, Range(*OPTION_RANGES["margin"])] = HYSTERESIS["margin"]
     """`hysteresis`: another AP must be better by this share before a user moves."""
     trigger_s: Annotated[float, Range(*OPTION_RANGES["trigger_s"])] = HYSTERESIS["trigger_s"]
-    """`hysteresis`: and it must have been so for this long."""
+    """`hysteresis`: how long another AP must have been better before a user moves."""
 
 
 @dataclass

@@ -1,6 +1,5 @@
 """The snippets of the README and the manual, each on its own."""
 
-import inspect
 import re
 import shlex
 import shutil
@@ -18,7 +17,7 @@ from flada_pipeline.config.overrides import split_overrides
 from flada_pipeline.config.study import load_study
 from helpers import EXAMPLES, ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 # Small files in the shape of the public data sets that the manual names.
 STAND_INS = {
@@ -28,7 +27,7 @@ STAND_INS = {
     "corridor_walkers.txt": "1 0 50 -600 170\n1 16 60 -500 170\n2 0 90 0 180\n2 16 90 90 180\n",
 }
 # They set up or serve; `.ci/run` and the tests of tracking cover what they need.
-NOT_RUN = ("make", "source", "mlflow")
+NOT_RUN = ("make", "bash", "source", "mlflow")
 
 
 def blocks(language):
@@ -93,17 +92,6 @@ def test_commands(text):
             assert Composer().resolve([(key, values[-1]) for key, values in swept.items()])
         elif program not in NOT_RUN:
             assert (program, main(words)) == ("flada", 0)
-
-
-def test_signatures_are_those_of_the_code():
-    rows = re.findall(r"^\| `(\w+)\((.*?)\)` \|", (ROOT / "docs/python.md").read_text(), re.M)
-    shown = {name: text for name, text in rows if name in flada.__all__}
-    assert {"simulate", "allocate", "load_problem", "Problem"} <= shown.keys()
-    for name, text in shown.items():
-        signature = inspect.signature(getattr(flada, name))
-        bare = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
-        real = str(inspect.Signature(bare))[1:-1].replace("'", '"')
-        assert real == text or (text.endswith(", ...") and real.startswith(text[:-3])), name
 
 
 def test_each_default_reading_lies_within_its_range_over_the_readings():

@@ -38,12 +38,9 @@ class Session:
                 raise InputError(unknown("--config key", key, ("study", "overrides")))
         invocation = invocation_of(workflow)
         # Snakemake reads values as YAML, which makes 2025_06 a number and "a={b: 1}" a mapping.
-        settings = {
-            key: value
-            if isinstance(value, str | None)
-            else invocation.config_as_typed.get(key, value)
-            for key, value in settings.items()
-        }
+        typed = invocation.config_as_typed
+        misread = {key for key, value in settings.items() if not isinstance(value, str | None)}
+        settings = {**settings, **{key: typed[key] for key in misread & typed.keys()}}
         name = str(settings.get("study", "quick"))
         self.bar: Bar | None = None
         if not invocation.is_main_process:

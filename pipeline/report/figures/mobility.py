@@ -22,7 +22,8 @@ def mobility_figures(results: Results) -> Iterator[Drawing]:
     if SPEED not in table or "handovers_per_user_min" not in table:
         yield from sweep_figures(results)
         return
-    speeds, tables = sorted(distinct(table, SPEED)), modes(results)
+    speeds = sorted(distinct(table, SPEED))
+    tables = modes(results)
     for column, label in LABELS.items():
         figure, axes = panels(list(tables), "Speed (m/s)", label, height_in=1.2, sharey=True)
         for panel, of_mode in zip(axes, tables.values(), strict=True):

@@ -116,7 +116,8 @@ def _run_times(results: Results) -> Iterator[Drawing]:
     timings = results.timings
     if timings.empty:
         return
-    rooms, names = distinct(timings, "room"), distinct(timings, "allocator")
+    rooms = distinct(timings, "room")
+    names = distinct(timings, "allocator")
     timings = timings.assign(ms=1e3 * timings["runtime_s"])
     limit_s = max(p.config.allocator.time_limit_s for p in results.plan.timed().values())
     method = f"Measured with no other job running, over all γ; ilp and exact stop at {limit_s:g} s."
@@ -141,7 +142,8 @@ def _run_times(results: Results) -> Iterator[Drawing]:
     figure, axes = panels(titles, "Mean run time (ms)", "Mean shortfall from the best sum rate (%)")
     for panel, room in zip(axes, rooms, strict=True):
         for name in names:
-            rows, style = where(timings, room=room, allocator=name), look(name, results.allocators)
+            rows = where(timings, room=room, allocator=name)
+            style = look(name, results.allocators)
             shortfall = max(0.0, 100 * (1 - rows["ratio"].mean()))
             panel.plot(
                 rows["ms"].mean(), shortfall, ls="none", ms=6, gid=name, clip_on=False, **style

@@ -17,7 +17,8 @@ GRAPH_USERS = 4
 
 
 def site_figures(results: Results) -> Iterator[Drawing]:
-    users, points = results.table("users", drop=0), results.plan.points
+    users = results.table("users", drop=0)
+    points = results.plan.points
     static = [k for k, point in enumerate(points) if point.config.movement.model == "static"]
     if not static:
         return

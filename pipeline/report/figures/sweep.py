@@ -92,7 +92,8 @@ def against(
         ", ".join(f"{key} = {text_of(value)}" for key, value in case.items()) for case in cases
     ]
     figure, axes = panels(titles, AXIS_NAMES.get(axis, axis), label, sharey=True)
-    values, names = distinct(table, axis), distinct(table, "allocator")
+    values = distinct(table, axis)
+    names = distinct(table, "allocator")
     numeric = all(type(value) in (int, float) for value in values)
     values = sorted(values) if numeric else values
     for panel, case in zip(axes, cases, strict=True):

@@ -7,6 +7,8 @@ install = $(BIN)/uv pip install --python $(BIN)/python $(PINNED) --editable "$(1
 	|| $(BIN)/pip install $(PINNED) --editable "$(1)"
 # uv compiles no bytecode, and without it every job would start seconds later.
 NEVER_IMPORTED := /(tests?|databricks|sklearn|pip|setuptools)/
+bytecode = $(BIN)/python -m compileall -q -j0 -x '$(NEVER_IMPORTED)' .venv/lib flada pipeline \
+	>/dev/null || true
 
 .PHONY: run test test-quick docs lint wheel-check cluster
 
@@ -43,10 +45,11 @@ cluster: .venv/.installed
 	@$(PYTHON) -m venv .venv
 	@$(BIN)/pip install $(PINNED) uv
 	@$(call install,.)
-	@$(BIN)/python -m compileall -q -j0 -x '$(NEVER_IMPORTED)' .venv/lib flada pipeline >/dev/null || true
+	@$(bytecode)
 	@touch $@
 
 .venv/.installed-dev: .venv/.installed
 	@echo "Installing the development tools"
 	@$(call install,.[dev])
+	@$(bytecode)
 	@touch $@

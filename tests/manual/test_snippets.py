@@ -79,7 +79,10 @@ def test_a_study_file(text):
 @pytest.mark.parametrize("text", blocks("sh"))
 def test_commands(text):
     """Short ones are run. Studies and sweeps are checked as they are before their first job."""
-    for line in filter(None, text.replace("--drops 3000", "--drops 30").splitlines()):
+    shortened = text.replace("--drops 3000", "--drops 30").replace(
+        "--time-limit 10", "--time-limit 1"
+    )
+    for line in filter(None, shortened.splitlines()):
         program, *words = shlex.split(line, comments=True)
         if program == "python":
             subprocess.run([sys.executable, *words], check=True)

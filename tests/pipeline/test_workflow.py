@@ -86,7 +86,7 @@ def test_a_users_study_from_first_run_to_edits(folder):
     assert "Nothing to be done" in command("study", "mine")
     command("study", "mine", "--forcerun", "tables")
     assert (out / "report.html").exists()
-    command("study", "mine", "--forcerun", "allocate")
+    command("study", "mine", "--forcerun", "allocate", "--until", "allocate")
     again = {path.parent.parent.name for path, _ in stored().items() - before.items()}
     assert (again, stored().keys()) == ({"allocations"}, before.keys())
     before = stored()
@@ -245,7 +245,7 @@ def test_the_mobility_and_energy_studies_draw_their_figures(folder):
     short = "drops=2 movement.duration_s=1 movement.speed_m_per_s=0,1"
     command("study", "mobility", "--config", f"overrides={short}")
     light = "drops=1 demand.mean_mbps=10,50 sleep.keep_share=null,0.9"
-    command("study", "energy", "--config", f"overrides={light}")
+    command("study", "energy", "--until", "report", "--config", f"overrides={light}")
     drawn = {path.stem for path in folder.glob("results/*/figures/*.png")}
     assert {"timeline", "outage_share-by-speed", "efficiency-by-load", "rate-and-power"} <= drawn
     page = Path("results/mobility/report.html").read_text()

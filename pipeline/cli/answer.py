@@ -5,6 +5,7 @@ from typing import Any
 
 from flada import Allocation
 from flada.admission import ADMITTED, IDLE, NO_UNIT, OUTAGE
+from flada.allocation import link_columns
 from flada.problem import TECHNOLOGIES
 
 AIMS = {
@@ -46,11 +47,12 @@ def _links(
 
 
 def user_rows(allocation: Allocation, answer: dict[str, Any]) -> Iterator[list[Any]]:
-    columns = [f"{kind}_{what}" for kind in TECHNOLOGIES for what in ("ap", "units", "mbps")]
-    yield ["name", "status", "demand_mbps", "rate_mbps", *columns]
-    for user, demand, links in _links(allocation, answer):
-        cells = [cell for link in links for cell in (link.values() if link else ("", 0, 0.0))]
-        row = [user["name"], user["status"], demand, user["rate_mbps"], *cells]
+    columns = {key: [user[key] for user in answer["users"]] for key in ("name", "status")}
+    columns["demand_mbps"] = allocation.problem.demand_mbps.tolist()
+    columns["rate_mbps"] = allocation.rate_mbps.tolist()
+    columns |= link_columns(allocation)
+    yield list(columns)
+    for row in zip(*columns.values(), strict=True):
         yield [round(cell, 6) if isinstance(cell, float) else cell for cell in row]
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -18,7 +18,7 @@ from .intervals import (
     share_interval,
     verdict,
 )
-from .results import ROOMS, per_drop
+from .results import ROOMS, Results, per_drop
 
 GAMMAS = (0.1, 0.5, 0.9)
 # Every study of the paper has these, so a claim about all loads is the same claim in each.
@@ -77,6 +77,12 @@ def claims(drops: pd.DataFrame, timings: pd.DataFrame, channel: str) -> list[Cla
         *_load(values),
     ]
     return sorted(found, key=lambda claim: int(claim.figure.split(",")[0].rstrip("ab")))
+
+
+@cache
+def claims_of(results: Results, channel: str) -> list[Claim]:
+    """Of a whole study, whose findings and table both need them."""
+    return claims(results.drops, results.timings, channel)
 
 
 def _percent(figure: str, text: str, paper: float, share: Estimate, offset: float = 0) -> Claim:

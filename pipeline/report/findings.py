@@ -3,12 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
 from ..config.points import text_of
 from .cells import Section, interval, number
-from .claims import claims
+from .claims import claims_of
 from .intervals import DIFFERS, HOLDS, NOT_RUN, UNCLEAR, ratio_of_means
 from .results import AIMS, ROOMS, Results, distinct, mean_of, per_drop, where, with_caveat
 
@@ -22,11 +21,6 @@ WHAT_IT_IS = {
 }
 # Shares of these are given in words; the table has all.
 IN_WORDS = ("flada", "greedy", "flada-plus")
-AIMS_IN_WORDS = {
-    "sum-rate": "sum rate",
-    "satisfaction": "mean satisfaction",
-    "proportional": "geometric mean rate",
-}
 PLANS = {"reuse": "neighbouring lamps on different channels", "shared": "all lamps on one channel"}
 
 
@@ -34,12 +28,12 @@ def paper_findings(results: Results) -> Iterator[str]:
     """Each sentence appears only if the study has run what it is about."""
     main = where(results.drops, sweep="main")
     if len(objectives := distinct(main, "objective")) == 1:  # several have nothing in common
-        aim = AIMS_IN_WORDS[objectives[0]]
+        aim = AIMS[objectives[0]].partition(" (")[0].lower()  # without its unit
         rooms = distinct(main, "room")
         for room in rooms:
             yield from _shares_of_the_best(where(main, room=room), aim)
         yield from _price_of_fairness(where(main, room=rooms[0]), aim)
-        yield from _gain_of_aggregation(results, rooms[0], aim)
+        yield from _gain_of_aggregation(where(results.drops, room=rooms[0]), aim)
     yield from _verdicts(results)
 
 
@@ -65,13 +59,10 @@ def _price_of_fairness(table: pd.DataFrame, aim: str) -> Iterator[str]:
         )
 
 
-def _gain_of_aggregation(results: Results, room: str, aim: str) -> Iterator[str]:
-    # By the configs and not the sweeps' names, since an override may turn it on or off in both.
-    table = where(results.drops, room=room)
-    aggregates = np.array([point.config.aggregation for point in results.plan.points])
-    allowed = aggregates[table["point"]]
-    two_links = where(table[allowed], sweep="main")
-    one_link = where(table[~allowed], sweep="no-aggregation")
+def _gain_of_aggregation(table: pd.DataFrame, aim: str) -> Iterator[str]:
+    # A sweep's name is not enough, since an override may turn aggregation on or off in both.
+    two_links = where(table, sweep="main", aggregation=True)
+    one_link = where(table, sweep="no-aggregation", aggregation=False)
     changes = []
     for name in distinct(one_link, "allocator"):
         if name in distinct(two_links, "allocator"):
@@ -97,7 +88,7 @@ def _change(after: pd.Series, before: pd.Series) -> str:
 
 def _verdicts(results: Results) -> Iterator[str]:
     for channel in distinct(results.drops, "channel"):
-        counts = Counter(claim.verdict for claim in claims(results.drops, results.timings, channel))
+        counts = Counter(claim.verdict for claim in claims_of(results, channel))
         left_out = f", {counts[NOT_RUN]} were not run" if counts[NOT_RUN] else ""
         meaning = f" ({PLANS[channel]})" if channel in PLANS else ""
         yield (

@@ -7,7 +7,7 @@ from flada.metrics import HEADLINE
 
 from ..config.points import text_of
 from .cells import Section, interval, number
-from .claims import RULES, claims
+from .claims import RULES, claims_of
 from .intervals import FEWEST_DROPS
 from .mobility import mobility_sections
 from .readings import explanations, readings_sections
@@ -32,7 +32,7 @@ def sections(results: Results) -> Iterator[Section]:
 def claims_section(results: Results) -> Section:
     channels = distinct(results.drops, "channel")
     rows = []
-    for alike in zip(*(claims(results.drops, results.timings, c) for c in channels), strict=True):
+    for alike in zip(*(claims_of(results, c) for c in channels), strict=True):
         first = alike[0]
         measured = [cell for claim in alike for cell in (interval(claim.estimate), claim.verdict)]
         rows.append([first.figure, first.title, first.paper, first.allowed, *measured])

@@ -59,9 +59,8 @@ def test_the_findings_and_the_papers_allocators_by_hand():
         ]
     ).assign(room="small", objective="sum-rate", runtime_s=0.002, unproven=False, fell_back=False)
     drops["ratio"] = drops["objective_value"] / drops["best"]
-    configs = [SimpleNamespace(aggregation=sweep == "main") for sweep, _, _ in rates_mbps]
-    plan = SimpleNamespace(points=[SimpleNamespace(config=config) for config in configs])
-    results = SimpleNamespace(drops=drops, plan=plan, time_limit_text="")
+    drops["aggregation"] = drops["sweep"] == "main"
+    results = SimpleNamespace(drops=drops, time_limit_text="")
     assert [re.findall(r"\S+ %", sentence) for sentence in paper_findings(results)] == [
         ["85.0 %"],
         ["−50.0 %"],
@@ -72,8 +71,7 @@ def test_the_findings_and_the_papers_allocators_by_hand():
         ["exact", "150", "100", "2.00"],
         ["flada", "130", "85.0", "2.00"],
     ]
-    for config in configs:
-        config.aggregation = False
+    drops["aggregation"] = False
     assert not [sentence for sentence in paper_findings(results) if "at once" in sentence]
 
 

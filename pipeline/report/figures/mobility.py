@@ -24,6 +24,7 @@ def mobility_figures(results: Results) -> Iterator[Drawing]:
         return
     speeds = sorted(distinct(table, SPEED))
     tables = modes(results)
+    notes = caveats(table)
     for column, label in LABELS.items():
         figure, axes = panels(list(tables), "Speed (m/s)", label, height_in=1.2, sharey=True)
         for panel, of_mode in zip(axes, tables.values(), strict=True):
@@ -32,7 +33,7 @@ def mobility_figures(results: Results) -> Iterator[Drawing]:
                 means = [mean_of(rows, column, **{SPEED: speed}) for speed in speeds]
                 curve(panel, speeds, means, name, **look(name, results.allocators))
         axes[0].set(ylim=(0, None), xticks=speeds)
-        legend(figure, caveats(table))
+        legend(figure, notes)
         yield Drawing(
             f"{column}-by-speed", f"{label}: means over walks, with 95 % intervals.", figure
         )

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from .intervals import Estimate
+from flada.estimate import Estimate
 
 
 class Section(NamedTuple):

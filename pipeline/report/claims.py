@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from flada.estimate import Estimate, mean_interval
+
 from .intervals import (
     DIFFERS,
-    Estimate,
     difference_interval,
-    mean_interval,
     quantile_interval,
     ratio_of_means,
     ratio_of_medians,

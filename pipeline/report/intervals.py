@@ -5,46 +5,22 @@ Those of means are approximate. Where none can be given, the ends are NaN.
 
 import math
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from flada.arrays import Floats
+from flada.estimate import (
+    FEWEST_DROPS,
+    NOTHING,
+    TAIL,
+    Estimate,
+    count_differing,
+    rounding_error,
+    students_interval,
+)
 
-FEWEST_DROPS = 8
-TAIL = 0.025
-# The success-failure condition, the usual rule for when a count may be taken as normal.
-FEWEST_DIFFERING = 10
-ROUNDING = 1e-9  # values this close, as a share of the largest, differ only by rounding errors
 HOLDS, DIFFERS, UNCLEAR, NOT_RUN = "holds", "differs", "too few drops to tell", "not run"
-
-
-class Estimate(NamedTuple):
-    value: float
-    low: float
-    high: float
-    drops: int
-    differing: int | None = None  # drops that differ from the rest, if that is none or too few
-
-    def scaled(self, factor: float, offset: float = 0.0) -> "Estimate":
-        low, high = sorted((factor * self.low + offset, factor * self.high + offset))
-        return self._replace(value=factor * self.value + offset, low=low, high=high)
-
-    def within(self, lowest: float, highest: float) -> "Estimate":
-        """With its ends cut to the range that the quantity can have."""
-        low, high = np.clip([self.low, self.high], lowest, highest).tolist()
-        return self._replace(low=low, high=high)
-
-    @property
-    def sign(self) -> int:
-        """1 or -1 if the whole interval, or every drop, lies on that side of 0; else 0."""
-        low, high = (self.value, self.value) if self.differing == 0 else (self.low, self.high)
-        return (low > 0) - (high < 0)
-
-
-NOTHING = Estimate(math.nan, math.nan, math.nan, 0)
 
 
 def paired(*series: pd.Series) -> Floats:
@@ -52,44 +28,12 @@ def paired(*series: pd.Series) -> Floats:
     return np.asarray(pd.concat(series, axis=1, join="inner").to_numpy(float).T)
 
 
-def mean_interval(values: pd.Series | Floats) -> Estimate:
-    """Student's t."""
-    sample = np.asarray(values, float)
-    return _students(sample, _differing(sample, sample))
-
-
 def difference_interval(first: pd.Series, second: pd.Series) -> Estimate:
     """Student's t on the paired differences."""
     both = paired(first, second)
     differences = both[0] - both[1]
-    differences[np.abs(differences) <= _rounding_error(both)] = 0.0
-    return _students(differences, _differing(differences, both))
-
-
-def _students(sample: Floats, differing: int) -> Estimate:
-    count = len(sample)
-    if not count:
-        return NOTHING
-    mean = float(sample.mean())
-    if count < FEWEST_DROPS:
-        return Estimate(mean, math.nan, math.nan, count)
-    # If half the drops are equal, the mean rests on the others alone, and so does its spread.
-    if differing <= count / 2 and differing < FEWEST_DIFFERING:
-        return Estimate(mean, math.nan, math.nan, count, differing)
-    error = float(sample.std(ddof=1)) / math.sqrt(count)
-    reach = float(special.stdtrit(count - 1, 1 - TAIL)) * error
-    return Estimate(mean, mean - reach, mean + reach, count)
-
-
-def _differing(sample: Floats, sources: Floats) -> int:
-    """How many values differ from the commonest. They were computed from those in `sources`."""
-    ordered = np.sort(sample)
-    beyond = np.searchsorted(ordered, ordered + _rounding_error(sources), "right")
-    return len(sample) - int((beyond - np.arange(len(sample))).max(initial=0))
-
-
-def _rounding_error(values: Floats) -> float:
-    return ROUNDING * float(np.abs(values).max(initial=0.0))
+    differences[np.abs(differences) <= rounding_error(both)] = 0.0
+    return students_interval(differences, count_differing(differences, both))
 
 
 def quantile_interval(
@@ -107,7 +51,7 @@ def quantile_interval(
         return Estimate(value, math.nan, math.nan, len(sample))
     ordered = [-math.inf, *np.sort(sample).tolist(), math.inf]
     low, high = (ordered[rank] for rank in _ranks(len(sample), share, tail))
-    return Estimate(value, low, high, len(sample), None if _differing(sample, sample) else 0)
+    return Estimate(value, low, high, len(sample), None if count_differing(sample, sample) else 0)
 
 
 @cache
@@ -140,7 +84,7 @@ def ratio_of_means(top: pd.Series, bottom: pd.Series) -> Estimate:
     # Each drop's own ratio tells whether it is like the others. As an angle, it is always finite.
     angles = np.arctan2(above, below)[(above > 0) | (below > 0)]  # 0 over 0 is like any
     influence = above / above.mean() - below / below.mean() if ratio else above
-    logarithm = _students(influence, _differing(angles, angles))
+    logarithm = students_interval(influence, count_differing(angles, angles))
     low, high = (ratio * np.exp([logarithm.low, logarithm.high])).tolist()
     return logarithm._replace(value=ratio, low=low, high=high)
 

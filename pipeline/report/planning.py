@@ -11,13 +11,14 @@ import numpy as np
 import pandas as pd
 
 from flada.admission import ADMITTED, IDLE
+from flada.estimate import Estimate, mean_interval
 from flada.problem import TECHNOLOGIES
 from flada.scenario.rules import Rules
 from flada.scenario.site import Site
 
 from ..config.points import Label, Point, text_of
 from .cells import Section, interval, number
-from .intervals import Estimate, difference_interval, mean_interval
+from .intervals import difference_interval
 from .links import links_of
 from .results import METRICS, Results, mean_of, per_drop, where
 

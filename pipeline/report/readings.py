@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 
 from flada.allocators import READINGS
+from flada.estimate import mean_interval
 
 from ..config.points import text_of
 from .cells import Section, interval, number
 from .claims import RULES, Claim, claims
-from .intervals import DIFFERS, HOLDS, difference_interval, mean_interval, ratio_of_means
+from .intervals import DIFFERS, HOLDS, difference_interval, ratio_of_means
 from .results import Results, distinct, per_drop, where
 
 Reading = dict[str, Any]

@@ -10,12 +10,13 @@ import pandas as pd
 
 from flada.allocation import FELL_BACK, NO_PROOF, TIME_LIMIT, UNREPEATABLE
 from flada.arrays import Bools
+from flada.estimate import Estimate, mean_interval
 from flada.scenario.setup import Setup
 
 from ..config.plan import Plan
 from ..store.keys import planned_setup
 from ..store.tables import read_table
-from .intervals import Estimate, difference_interval, mean_interval
+from .intervals import difference_interval
 
 # Column, and its name on an axis.
 METRICS = {

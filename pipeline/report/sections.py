@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from flada.allocation import OPTIMALITY_GAP
+from flada.estimate import FEWEST_DROPS
 from flada.metrics import HEADLINE
 
 from ..config.points import text_of
 from .cells import Section, interval, number
 from .claims import RULES, claims_of
-from .intervals import FEWEST_DROPS
 from .mobility import mobility_sections
 from .readings import explanations, readings_sections
 from .results import METRICS, ROOMS, Results, distinct, mean_of, per_drop, where

@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import flada
+from flada.estimate import Estimate, mean_interval
 from flada.metrics import HEADLINE
 from flada_pipeline.report.cells import interval
 from flada_pipeline.report.intervals import (
@@ -13,9 +14,7 @@ from flada_pipeline.report.intervals import (
     HOLDS,
     NOT_RUN,
     UNCLEAR,
-    Estimate,
     difference_interval,
-    mean_interval,
     quantile_interval,
     ratio_of_means,
     ratio_of_medians,

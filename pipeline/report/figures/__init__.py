@@ -7,8 +7,9 @@ from pathlib import Path
 
 import matplotlib
 
+from flada.estimate import FEWEST_DROPS
+
 from ...store.output import atomic, write_text
-from ..intervals import FEWEST_DROPS
 from ..results import Results
 from .baselines import baselines_figures
 from .energy import energy_figures

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from flada.estimate import Estimate
+
 from ...config.points import text_of
-from ..intervals import Estimate
 from ..results import METRICS, ROOMS, Results, caveat, caveats, distinct, mean_of, per_drop, where
 from .style import DASHES, LIFI, WIFI, Drawing, boxes, curve, legend, logarithmic, look, panels
 

@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..intervals import Estimate
+from flada.estimate import Estimate
 
 COLUMN_IN = 3.5
 TEXT_LINE_IN = 0.13  # of a legend or a footnote

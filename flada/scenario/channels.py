@@ -87,9 +87,9 @@ class ChannelModel:
         fading = self._process(
             drops, "fading", (wifi_aps, 2), moved_m / self.memory.fading_distance_m
         )
-        clear = np.stack([self._clear_share(*pair) for pair in zip(drops, seen_m, strict=True)])
+        clear = np.stack([self.clear_share(*pair) for pair in zip(drops, seen_m, strict=True)])
         wifi_db = self.radio.sinr_db(position_m, shadowing, fading)
-        lifi_db = self.light.sinr_db(position_m, self._normals(drops), clear)
+        lifi_db = self.light.sinr_db(position_m, self.normals(drops), clear)
         return np.concatenate([wifi_db, lifi_db], axis=-1)
 
     def _mapped_db(
@@ -114,7 +114,7 @@ class ChannelModel:
         noises = (stream(self.seed, drop, component).standard_normal(size) for drop in drops)
         return np.stack([gauss_markov(*pair) for pair in zip(noises, kept, strict=True)])
 
-    def _normals(self, drops: Sequence[int]) -> Floats:
+    def normals(self, drops: Sequence[int]) -> Floats:
         """Where devices face: (drops, steps, users, 3), or (3,) if all face the same way."""
         tilt = self.tilt
         if tilt.model != "random":
@@ -129,7 +129,7 @@ class ChannelModel:
             np.degrees(np.arctan2(noise[..., 1], noise[..., 2])),
         )
 
-    def _clear_share(self, drop: int, position_m: Floats) -> Floats:
+    def clear_share(self, drop: int, position_m: Floats) -> Floats:
         """(steps, users, lamps) how much of each line of sight gets through."""
         model = self.blockage.model
         lamp_m = self.light.lamps.position_m

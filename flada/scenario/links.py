@@ -86,17 +86,20 @@ class Radio:
         channel = self.aps.channel
         shares: Bools = channel[:, None] == channel
         np.fill_diagonal(shares, False)
-        if not shares.any():
-            return shares
+        return shares & self.in_earshot(level_dbm) if shares.any() else shares
+
+    def in_earshot(self, level_dbm: float) -> Bools:
+        """(APs, APs) pairs that would hear each other on one channel."""
         if self.survey:
             points_m, median_dbm = self.survey.median_dbm
             distance_m = np.linalg.norm(self.places_m[:, None] - points_m, axis=-1)
             signal_mw = radio.from_db(median_dbm[distance_m.argmin(axis=1)])
         else:
-            blocks_m = np.array_split(self.aps.position_m, 1 + len(channel) // BLOCK_APS)
+            blocks_m = np.array_split(self.aps.position_m, 1 + len(self.places_m) // BLOCK_APS)
             signal_mw = np.vstack([self._modelled_mw(rows_m, 0.0, None) for rows_m in blocks_m])
         hears = signal_mw >= radio.from_db(level_dbm)
-        return np.asarray(shares & (hears | hears.T))
+        np.fill_diagonal(hears, False)
+        return np.asarray(hears | hears.T)
 
     @cached_property
     def places_m(self) -> Floats:

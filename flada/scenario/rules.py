@@ -57,6 +57,11 @@ class Rules:
 
     def rates_per_ru_mbps(self, sinr_db: Floats) -> Floats:
         """(..., APs) from the SINR of each."""
+        rate_mbps = self.unshared_rates_mbps(sinr_db) * self.airtime
+        return np.where(rate_mbps < MIN_RATE_MBPS, 0.0, rate_mbps)
+
+    def unshared_rates_mbps(self, sinr_db: Floats) -> Floats:
+        """(..., APs) of a resource unit, if no AP had to take turns."""
         site = self.site
         alone_mbps = self._by_schemes_mbps(sinr_db)
         for technology, model in self.rate_models.items():
@@ -64,8 +69,7 @@ class Rules:
                 aps = site.aps_of(technology)
                 per_ru_mhz = site.bandwidth_mhz[aps] / np.maximum(site.resource_units[aps], 1)
                 alone_mbps[..., aps] = per_ru_mhz * EFFICIENCIES[model](sinr_db[..., aps])
-        rate_mbps = alone_mbps * self.airtime
-        return np.where(rate_mbps < MIN_RATE_MBPS, 0.0, rate_mbps)
+        return alone_mbps
 
     @cached_property
     def uses_schemes(self) -> Bools:
@@ -87,10 +91,14 @@ class Rules:
         """(APs,) what carrier sense leaves each of the time that it would send alone."""
         shares = np.ones(len(self.site.names))
         if (defers := self.radio.defers) is not None:
-            widths_mhz = self.radio.aps.bandwidth_mhz.tolist()
-            intensity = np.array([self._turn_us(width) for width in widths_mhz]) / BACKOFF_US
-            shares[self.site.is_wifi] = airtime_shares(defers, intensity, self.radio.places_m)
+            shares[self.site.is_wifi] = airtime_shares(defers, self.intensity, self.radio.places_m)
         return shares
+
+    @cached_property
+    def intensity(self) -> Floats:
+        """(WiFi APs,) the length of each one's turn, over the mean backoff."""
+        widths_mhz = self.radio.aps.bandwidth_mhz.tolist()
+        return np.array([self._turn_us(width) for width in widths_mhz]) / BACKOFF_US
 
     def _turn_us(self, width_mhz: float) -> float:
         """How long an AP holds the channel, at its fastest scheme."""

@@ -10,6 +10,7 @@ from .errors import FladaError, InfeasibleAllocationError, InputError, SolverErr
 from .feasibility import check_allocation
 from .files.problems import load_problem
 from .handover import Handover
+from .placement.place import place
 from .power import PowerModel
 from .problem import Problem
 from .scenario.scenario import Scenario
@@ -30,6 +31,7 @@ __all__ = [
     "allocate",
     "check_allocation",
     "load_problem",
+    "place",
     "save_energy",
     "share_out",
     "simulate",

@@ -10,10 +10,11 @@ from ..arrays import Bools, Floats, Ints
 from ..channel.walls import Walls, joined
 from .routes import Routes
 from .segments import lengths_m, segments_of
-from .space import areas_of, grown, open_space
+from .space import areas_of, grown, open_space, widened
 
 # A point that rounding puts this far outside an outline is still inside.
 ROUNDING_M = 1e-9
+AP_CLEARANCE_M = 0.2  # from walls, for an AP whose place flada chooses
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +70,12 @@ class Floor:
     def space(self) -> shapely.Geometry:
         """Where users and APs can be: within the outline, and out of pillars and cavities."""
         return open_space(self.outline, self.walls.solid_m)
+
+    @cached_property
+    def clear_ceiling(self) -> shapely.Geometry:
+        """That space away from walls; all of it, on a floor that is too small for that."""
+        free = grown(self.space, -AP_CLEARANCE_M) - widened(self.walls.ends_m, AP_CLEARANCE_M)
+        return free or self.space
 
     @cached_property
     def zone_spaces(self) -> list[shapely.Geometry]:

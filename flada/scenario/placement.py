@@ -8,9 +8,7 @@ import shapely
 
 from ..arrays import Floats, Ints
 from ..floor.floor import Floor, covers
-from ..floor.space import grown, widened
 
-AP_CLEARANCE_M = 0.2  # from walls, for an AP whose place flada chooses
 FEWEST_TRIES = 64  # points at a time
 
 
@@ -36,17 +34,11 @@ def fitted_to_floor_m(places_m: Floats, cell_m: Floats, floor: Floor) -> Floats:
     moves = filled >= 0.5
     if len(misplaced) == len(places_m):
         moves[filled.argmax()] = True
-    ways = shapely.shortest_line(clear_ceiling(floor), shapely.points(centres_m[moves]))
+    ways = shapely.shortest_line(floor.clear_ceiling, shapely.points(centres_m[moves]))
     fitted_m = places_m.copy()
     fitted_m[misplaced[moves], :2] = shapely.get_coordinates(ways)[::2]
     fitted_m[misplaced[~moves]] = np.nan
     return fitted_m
-
-
-def clear_ceiling(floor: Floor) -> shapely.Geometry:
-    """The open space away from walls; all of it, on a floor that is too small for that."""
-    free = grown(floor.space, -AP_CLEARANCE_M) - widened(floor.walls.ends_m, AP_CLEARANCE_M)
-    return free or floor.space
 
 
 def grid_channels(columns: int, rows: int, reuse: int) -> Ints:

@@ -116,9 +116,30 @@ def prepare(config: Config) -> Setup:
         method=method_of(config.allocator),
         handover=Handover(**vars(config.handover), update_s=movement.update_s),
         power=power_model(config.power, site.is_wifi),
-        illumination_w=float(_per_ap_w(config.power, "illumination_w", site.is_wifi).sum()),
+        illumination_w=_illumination_w(config.power, site.is_wifi),
         keep_share=config.sleep.keep_share,
     )
+
+
+def with_aps(setup: Setup, config: Config) -> Setup:
+    """As `prepare`, for a config that differs from the setup's in `ap` alone, and has no map."""
+    model = setup.channel_model
+    surveyed = [setup.site.names[ap] for ap in setup.site.aps_of("wifi")]
+    measured = {"wifi": surveyed} if model.radio.survey else {}
+    site = site_of(config.ap, config.channel, setup.floor, measured)
+    radio = replace(model.radio, aps=site.transmitters("wifi"))
+    light = replace(model.light, lamps=site.transmitters("lifi"))
+    return replace(
+        setup,
+        channel_model=replace(model, radio=radio, light=light),
+        rules=replace(setup.rules, site=site, radio=radio),
+        power=power_model(config.power, site.is_wifi),
+        illumination_w=_illumination_w(config.power, site.is_wifi),
+    )
+
+
+def _illumination_w(power: Power, is_wifi: Bools) -> float:
+    return float(_per_ap_w(power, "illumination_w", is_wifi).sum())
 
 
 def power_model(power: Power, is_wifi: Bools) -> PowerModel:

@@ -47,6 +47,18 @@ class Site:
     def aps_of(self, technology: str) -> Ints:
         return np.flatnonzero(np.array(self.technology) == technology)
 
+    def only(self, aps: Ints) -> "Site":
+        return Site(
+            names=tuple(self.names[ap] for ap in aps),
+            technology=tuple(self.technology[ap] for ap in aps),
+            position_m=self.position_m[aps],
+            channel=self.channel[aps],
+            power_w=self.power_w[aps],
+            bandwidth_mhz=self.bandwidth_mhz[aps],
+            backhaul_mbps=self.backhaul_mbps[aps],
+            resource_units=self.resource_units[aps],
+        )
+
     def transmitters(self, technology: str) -> Transmitters:
         aps = self.aps_of(technology)
         return Transmitters(

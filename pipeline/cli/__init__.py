@@ -16,6 +16,7 @@ COMMANDS = {
     "run": "run one configuration, or sweep with -m (Hydra)",
     "study": "run a whole study to figures, a report and MLflow (Snakemake)",
     "import": "turn a DXF drawing, an IFC model or a table of walls into a site",
+    "place": "choose the APs of a site: the cheapest that reach a target, or the best for a budget",
     "export": "write one drop as a problem file, or many as a set for Python or MATLAB",
     "score": "check and score answers to a set that were made elsewhere",
     "clean": "show the size of results/.store, and remove what no result folder uses",

@@ -12,6 +12,7 @@ from flada.files.text import located
 from flada.scenario.settings import Config
 from flada.scenario.typed import build
 
+from .placed import Placed
 from .points import Point
 
 PLAN_FORMAT = 1
@@ -28,6 +29,7 @@ class Plan:
     timed_sweep: str | None = None
     timed_drops: int = 0
     timed_limit_s: float | None = None
+    placement: Placed | None = None
 
     def timed(self) -> dict[int, Point]:
         """The points of the timing stage, by their number in the plan."""
@@ -45,7 +47,10 @@ class Plan:
         return timed
 
     def to_json(self) -> str:
-        return json.dumps({"format": PLAN_FORMAT} | asdict(self))
+        data = asdict(self)
+        if self.placement is None:  # so that releases without it can read the rest
+            del data["placement"]
+        return json.dumps({"format": PLAN_FORMAT} | data)
 
     @classmethod
     def load(cls, folder: Path) -> Self:
@@ -55,6 +60,8 @@ class Plan:
             try:
                 saved = data.pop("points")
                 points = [Point(build(Config, p["config"]), p["sweep"], p["axes"]) for p in saved]
+                if "placement" in data:
+                    data["placement"] = build(Placed, data["placement"])
                 return cls(points=points, **data)
             except (KeyError, TypeError):
                 raise InputError("not a plan that flada wrote") from None

@@ -7,12 +7,16 @@ from pathlib import Path
 
 from flada import InputError
 
-FOLDER = Path("conf/site")
+from .files import shipped_folder, yaml_files
+
+FOLDER, STUDY_FOLDER = Path("conf/site"), Path("conf/study")
 NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_-]{0,99}")
 SEAL = "# As long as these files match this checksum, flada may write them again: "
 
 
 class SiteFiles:
+    """Those of an imported site."""
+
     def __init__(self, name: str) -> None:
         if not NAME.fullmatch(name) or name.casefold() in ("null", "true", "false"):
             raise InputError(f"--name is {name!r}; allowed: a word of letters, digits, - and _")
@@ -21,19 +25,49 @@ class SiteFiles:
         self.picture = FOLDER / f"{name}.png"
 
     def refuse_if_edited(self) -> None:
-        files = (self.config, self.walls, self.picture, self.config.with_suffix(".yml"))
-        present = [path for path in files if path.exists()]
-        config, walls = (p.read_text("utf-8", "replace") if p in present else "" for p in files[:2])
-        if present and config != sealed(config.rpartition(SEAL)[0], walls):
-            raise InputError(
-                f"{', '.join(map(str, present))} would be replaced, but flada did not write that, "
-                "or it was edited since; remove it, or choose another --name"
-            )
+        _refuse_unless_sealed(self.config, [self.walls], [self.picture])
 
 
-def sealed(config: str, walls: str) -> str:
-    """The text of a site's config, with a last line by which an edit is noticed."""
-    return f"{config}{SEAL}{hashlib.sha256((config + walls).encode()).hexdigest()[:12]}\n"
+class PlanFiles:
+    """Those of a planned site, and the study that reports on it."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.config = SiteFiles(name).config
+        self.parts = FOLDER / f"{name}-parts.csv"
+        self.study = STUDY_FOLDER / f"{name}.yaml"
+
+    def refuse_if_taken(self) -> None:
+        imported = SiteFiles(self.name)
+        shipped = shipped_folder()
+        others = yaml_files(Path()) | yaml_files(shipped / "site") | yaml_files(shipped / "study")
+        # In a checkout, the shipped folder is the user's own.
+        ours = (self.config.resolve(), self.study.resolve())
+        is_anothers = self.name in others and others[self.name].resolve() not in ours
+        if is_anothers or self.name == "runs" or imported.picture.exists():
+            raise InputError(f"--name {self.name} is taken by another site or study")
+        _refuse_unless_sealed(self.config, [self.parts, self.study], [imported.walls])
+        if self.config.exists() and not self.study.exists():
+            raise InputError(f"--name {self.name} is taken by another site")
+
+
+def _refuse_unless_sealed(config: Path, covered: list[Path], others: list[Path]) -> None:
+    """The seal at the end of `config` is over its own text and that of the `covered` files."""
+    files = (config, *covered, *others, config.with_suffix(".yml"))
+    present = [path for path in files if path.exists()]
+    own, *rest = (
+        path.read_text("utf-8", "replace") if path in present else "" for path in (config, *covered)
+    )
+    if present and own != sealed(own.rpartition(SEAL)[0], "".join(rest)):
+        raise InputError(
+            f"{', '.join(map(str, present))} would be replaced, but flada did not write that, "
+            "or it was edited since; remove it, or choose another --name"
+        )
+
+
+def sealed(config: str, others: str) -> str:
+    """The text of a site's config, with a last line that shows an edit to it or to `others`."""
+    return f"{config}{SEAL}{hashlib.sha256((config + others).encode()).hexdigest()[:12]}\n"
 
 
 def quoted(text: str) -> str:

@@ -19,10 +19,11 @@ from .compose import Composer, proper_key
 from .effects import check_effects
 from .files import shipped_folder, yaml_files
 from .overrides import MOST_POINTS
+from .placed import Placed
 from .points import Point, tell_functions_apart
 
 STUDY_FORMAT = 1
-REPORTS = ("sweep", "paper", "readings", "baselines", "mobility", "energy", "planning")
+REPORTS = ("sweep", "paper", "readings", "baselines", "mobility", "energy", "planning", "placement")
 WHICH_ALLOCATOR = ("allocator", "allocator.name", "allocator.algorithm", "allocator.function")
 
 
@@ -51,6 +52,7 @@ class StudyFile(Sweep):
     report: Annotated[str, OneOf(REPORTS)] = "sweep"
     sweeps: dict[str, Sweep] = field(default_factory=dict)
     timing: Timing | None = None
+    placement: Placed | None = None
 
 
 @dataclass
@@ -59,6 +61,7 @@ class Study:
     report: str
     points: list[Point]
     timing: Timing | None
+    placement: Placed | None = None
 
 
 def load_study(name: str, overrides: Sequence[str] = ()) -> Study:
@@ -77,6 +80,8 @@ def load_study(name: str, overrides: Sequence[str] = ()) -> Study:
         sweeps = study.sweeps or {"main": Sweep()}
         if study.timing and study.timing.sweep not in sweeps:
             raise InputError(unknown("timing.sweep", study.timing.sweep, sweeps))
+        if (study.report == "placement") != (study.placement is not None):
+            raise InputError("report: placement goes with the key placement, as flada place writes")
         points = [
             point
             for label, sweep in sweeps.items()
@@ -85,7 +90,7 @@ def load_study(name: str, overrides: Sequence[str] = ()) -> Study:
     tell_functions_apart(points)
     axes = {key for point in points for key in point.axes}
     check_effects([point.config for point in points], given, sorted(axes - given.keys()))
-    return Study(path.stem, study.report, points, study.timing)
+    return Study(path.stem, study.report, points, study.timing, study.placement)
 
 
 def find_study(name: str) -> Path:

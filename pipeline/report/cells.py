@@ -11,6 +11,7 @@ class Section(NamedTuple):
     text: str
     header: list[str]
     rows: list[list[str]]
+    figure: str | None = None  # the name of one that stands above it
 
 
 def number(value: float) -> str:

@@ -14,6 +14,7 @@ from .findings import paper_allocators, paper_findings
 from .intervals import DIFFERS, HOLDS, UNCLEAR
 from .latex import latex_table
 from .mobility import mobility_sections
+from .placement import placement_sections, sentences
 from .planning import planning_sections
 from .ranking import rankings
 from .readings import EVERY, NONE, readings_findings
@@ -26,6 +27,7 @@ OPENINGS = {
     "baselines": rankings,
     "mobility": mobility_sections,
     "planning": planning_sections,
+    "placement": placement_sections,
 }
 
 
@@ -46,12 +48,14 @@ def write_report(folder: Path) -> list[Path]:
         seeds=sorted({point.config.seed for point in results.plan.points}),
         floor_plan=json.loads((figures / "floor-plan.json").read_bytes()),
         floor_image=images.pop("floor-plan"),
+        own_images={each.figure: images.pop(each.figure) for each in opening if each.figure},
         images=images,
+        lead=sentences(results) if kind == "placement" else [],
         scripts=scripts,
         script_hashes=" ".join(map(_policy_hash, scripts)),
         findings=list(FINDINGS[kind](results)) if kind in FINDINGS else [],
         answers=[] if kind == "readings" else opening,
-        constant="" if kind == "planning" else constant_sentence(results),
+        constant="" if kind in ("planning", "placement") else constant_sentence(results),
         sections=list(sections(results)),
         styles={
             HOLDS: "holds",
@@ -61,7 +65,8 @@ def write_report(folder: Path) -> list[Path]:
             NONE: "differs",
         },
     )
-    write_text(folder / "allocators.tex", "\n".join(map(latex_table, opening)))
+    tables = [latex_table(section) for section in opening if section.header]
+    write_text(folder / "allocators.tex", "\n".join(tables))
     write_text(folder / "report.html", page)
     return [folder / "allocators.tex", folder / "report.html"]
 

@@ -90,6 +90,8 @@ class Results:
     @cached_property
     def shown_point(self) -> int:
         """The configuration whose floor plan and zones the report shows."""
+        if self.plan.placement:
+            return 0
         return min(range(len(self.plan.points)), key=self.oddness)
 
     def oddness(self, point: int) -> tuple[bool, int, bool, float]:

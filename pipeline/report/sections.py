@@ -10,6 +10,7 @@ from ..config.points import text_of
 from .cells import Section, interval, number
 from .claims import RULES, claims_of
 from .mobility import mobility_sections
+from .placement import parts_section
 from .readings import explanations, readings_sections
 from .results import METRICS, ROOMS, Results, distinct, mean_of, per_drop, where
 from .zones import zones_section
@@ -18,6 +19,10 @@ MOVING = ("handovers_per_user_min", "outage_share", "longest_outage_s")
 
 
 def sections(results: Results) -> Iterator[Section]:
+    if results.plan.placement:  # which opens with its zones
+        yield parts_section(results)
+        yield _means(results)
+        return
     zoned = [bool(point.config.room.zones) for point in results.plan.points]
     if any(zoned) and zoned[results.shown_point]:  # finding that point prepares every floor
         yield zones_section(results)

@@ -13,8 +13,9 @@ LIBRARY = Path(flada.__file__).parent
 PIPELINE = Path(__file__).parent.parent
 # Drawing channels runs none of these. All else in the library counts, so a new module does too.
 ONLY_FOR_ALLOCATING = ("allocators", "simulation", "gym.py")
-# It writes files, which count by their content.
-BEFORE_ANY_STAGE = "drawings"
+# They write files, which count by their content.
+BEFORE_ANY_STAGE = ("drawings", "placement")
+REPORTED = ("answer.py", "layout.py", "parts.py")  # of placement, which a report calls
 
 
 class Code(NamedTuple):
@@ -27,7 +28,7 @@ def _library(*, allocating: bool) -> list[Path]:
     return [
         path
         for path, part in parts.items()
-        if part != BEFORE_ANY_STAGE and (part in ONLY_FOR_ALLOCATING) == allocating
+        if part not in BEFORE_ANY_STAGE and (part in ONLY_FOR_ALLOCATING) == allocating
     ]
 
 
@@ -48,7 +49,10 @@ def code_of_stages() -> dict[str, Code]:
             ("clarabel", "cvxpy", "ecos", "highspy", "numba"),
         ),
         "tables": Code(_pipeline("config/*.py", "store/*.py", "stages/*.py")),
-        "figures": Code(_pipeline("report/**/*.py"), ("matplotlib", "plotly")),
+        "figures": Code(
+            [*_pipeline("report/**/*.py"), *(LIBRARY / "placement" / name for name in REPORTED)],
+            ("matplotlib", "plotly"),
+        ),
         "report": Code(_pipeline("report/*.html", "report/*.js")),
         "track": Code(_pipeline("tracking/*.py")),
     }

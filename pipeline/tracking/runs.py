@@ -44,7 +44,8 @@ def log_study(folder: Path, key: str) -> None:
             f"The flada study `{plan.name}`: {len(plan.points)} configurations{over}. {ONE_RUN} "
             "The run *figures and report* holds the report."
         )
-        note_logged(plan.name, key, experiment.describe(text, swept, _further_metrics(plan.points)))
+        further = _further_metrics(plan.points) + ["cost"] * bool(plan.placement)
+        note_logged(plan.name, key, experiment.describe(text, swept, further))
 
 
 def log_runs(name: str, folders: Sequence[Path]) -> str:
@@ -66,7 +67,9 @@ def _log_points(experiment: Experiment, plan: Plan, folder: Path) -> None:
     means, rows = summarise(drops).set_index("point"), drops.groupby("point")
     seen = set()
     for index, (point, name) in enumerate(zip(plan.points, short_names(plan.points), strict=True)):
-        config, metrics = asdict(point.config), means.loc[index]
+        config, metrics = asdict(point.config), means.loc[index].copy()
+        if placed := plan.placement:
+            metrics["cost"] = placed.cost(placed.new_aps(point.setup.site))
         # Under a time limit, the same key may give other numbers.
         result = digest(plan.keys[index], metrics.drop("runtime_s").dropna().to_dict())
         if (identity := config_identity(point.config)) in seen:

@@ -160,7 +160,8 @@ class Planner:
 
 
 def _plan(study: Study) -> Plan:
-    plan, timing = plan_of(study.name, study.report, study.points), study.timing
+    plan = replace(plan_of(study.name, study.report, study.points), placement=study.placement)
+    timing = study.timing
     if timing is None:
         return plan
     return replace(

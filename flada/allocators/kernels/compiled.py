@@ -67,6 +67,12 @@ def part_folder(part: str) -> Path | None:
     return folder / part if folder else None
 
 
+def part_named_after(name: str, folder: Path) -> str:
+    """For compiled code outside the allocators: a part that is new after any edit to it."""
+    sources = (source.read_bytes() for source in sorted(folder.glob("*.py")))
+    return f"{name}-{hashlib.sha256(b''.join(sources)).hexdigest()[:8]}"
+
+
 @contextmanager
 def compiling(part: str) -> Iterator[None]:
     """Held around a first call, so that of many parallel jobs one compiles and the rest load.

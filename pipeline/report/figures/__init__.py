@@ -15,6 +15,7 @@ from .baselines import baselines_figures
 from .energy import energy_figures
 from .mobility import mobility_figures, timeline_figures
 from .paper import paper_figures
+from .placement import placement_figures
 from .planning import planning_figures
 from .readings import readings_figures
 from .site import site_figures
@@ -29,6 +30,7 @@ FIGURES = {
     "sweep": sweep_figures,
     "mobility": mobility_figures,
     "planning": planning_figures,
+    "placement": placement_figures,
     "energy": energy_figures,
 }
 

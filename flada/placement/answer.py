@@ -1,0 +1,88 @@
+"""The answer in words, for Python, the terminal and the report alike."""
+
+import math
+from dataclasses import dataclass, field
+
+from ..estimate import Estimate
+from .layout import counted
+
+# A plan that passed the search's own trial counts as reaching a target this far above it.
+SAMPLING_SLACK = 0.005
+
+
+@dataclass
+class Facts:
+    """What only the search knows. A study's file holds them for its report."""
+
+    target: float | None = None
+    budget: float | None = None
+    prices: dict[str, float] = field(default_factory=dict)  # by technology
+    installed: dict[str, int] = field(default_factory=dict)
+    passed: bool = False  # the search's own trial
+    cost_bound: float = 0.0
+    bounded_satisfaction: float = 0.0  # whose cost that bounds
+    most_satisfaction: float = 1.0  # proven, at any cost
+    search_drops: int = 0
+    obstacles: list[str] = field(default_factory=list)
+    grid: dict[str, list[int]] = field(default_factory=dict)  # the best one's columns and rows
+    stopped_by: str | None = None  # what cut the search short
+
+    def cost(self, counts: dict[str, int]) -> float:
+        return float(sum(price * counts[kind] for kind, price in self.prices.items()))
+
+    def is_reached(self, unseen: Estimate) -> bool:
+        if self.target is None:
+            return False
+        if self.passed:
+            return unseen.value >= self.target - SAMPLING_SLACK or unseen.high >= self.target
+        return unseen.low >= self.target
+
+
+def headline(facts: Facts, counts: dict[str, int], unseen: Estimate) -> str:
+    """One sentence, for a plan with so many new APs."""
+    aps = counted(counts)
+    if any(facts.installed.values()):
+        aps += f" beside the {sum(facts.installed.values()):,} installed"
+    result = (
+        f"{aps}, at a cost of {money(facts.cost(counts))}, the mean satisfaction is "
+        f"{_with_interval(unseen)} on {unseen.drops:,} drops that the search never saw"
+    )
+    if facts.target is None:
+        return f"The best plan found within a budget of {money(facts.budget or 0)}: with {result}."
+    if facts.is_reached(unseen):
+        return f"The target of {facts.target:g} is reached: with {result}."
+    if facts.most_satisfaction < facts.target:
+        return f"No plan can reach {facts.target:g}. At best, with {result}."
+    return f"No plan was found that reaches {facts.target:g}. At best, with {result}."
+
+
+def details(facts: Facts, counts: dict[str, int]) -> list[str]:
+    """The sentences that follow it."""
+    found = []
+    if facts.stopped_by:
+        found.append(f"{facts.stopped_by} cut the search short, so this is the best plan so far.")
+    own = f"On the search's own {facts.search_drops:,} drops"
+    if facts.target and facts.most_satisfaction < facts.target:
+        most = math.ceil(1000 * facts.most_satisfaction) / 1000
+        found.append(f"{own}, no plan at any cost gives more than {most:.3f}.")
+    if cost := facts.cost(counts):
+        found.append(
+            f"{own}, no plan that gives {facts.bounded_satisfaction:.3g} costs less than "
+            f"{money(facts.cost_bound)}, which is {100 * facts.cost_bound / cost:.0f} % of this "
+            "plan's cost."
+        )
+    if facts.obstacles:
+        found.append(" ".join(["What stands in the way:", *facts.obstacles]))
+    return found
+
+
+def money(cost: float) -> str:
+    return f"{cost:,.10g}"
+
+
+def _with_interval(estimate: Estimate) -> str:
+    if estimate.differing == 0:
+        return f"{estimate.value:.3f} (no spread)"
+    if math.isnan(estimate.low):
+        return f"{estimate.value:.3f} (too few drops differ for an interval)"
+    return f"{estimate.value:.3f} (95 % interval {estimate.low:.3f} to {estimate.high:.3f})"

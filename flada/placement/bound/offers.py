@@ -1,0 +1,172 @@
+"""The most that an AP anywhere in a patch of ceiling could give each user.
+
+Nothing interferes, nobody stands in the way, and each device leans towards the lamp.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ...arrays import Floats, Ints
+from ...channel.radio import from_db
+from ...floor.space import areas_of
+from ...limits import MIN_RATE_MBPS
+from ...scenario.setup import Setup
+from ..optics import highest_snr, range_m
+from ..sample import Sample
+from ..venue import Venue
+from .sight import Shapes, visible_areas
+
+# Patches grow from this side, by this factor, until there are few enough offers.
+SMALLEST_PATCH_M, PATCH_GROWTH = 0.5, 1.3
+SLACK_M = 2e-3  # for rounded positions
+ANY_SINR_DB = 300.0
+
+
+class Patch(NamedTuple):
+    """A part of the ceiling for one technology. Its APs are taken to be as good as its best."""
+
+    technology: str
+    area: shapely.Geometry
+    aps: Ints  # in the setup that has one at each spot
+    is_installed: bool
+    most_aps: float
+
+
+class Offers(NamedTuple):
+    """One for each user and patch that could serve it."""
+
+    user: Ints  # numbered through all drops
+    patch: Ints
+    rate_mbps: Floats  # with all of one AP's airtime
+
+
+class Market(NamedTuple):
+    patches: list[Patch]
+    offers: Offers
+
+
+def pooled_market(venue: Venue, everything: Setup, sample: Sample) -> Market:
+    """Every AP reaches every user at its highest rate."""
+    patches = [*_patches(venue, everything, "wifi"), *_patches(venue, everything, "lifi")]
+    return Market(patches, _at_highest_rates(patches, everything, sample))
+
+
+def fine_market(venue: Venue, everything: Setup, sample: Sample, most_offers: int) -> Market:
+    """Lamps are held to their lines of sight.
+
+    WiFi stays pooled, since fading can favour any link. So do lamps whose light is reflected.
+    """
+    lamps = everything.channel_model.light.lamps
+    if everything.channel_model.light.settings.reflections or not len(lamps.channel):
+        return pooled_market(venue, everything, sample)
+    position_m = sample.position_m.reshape(-1, 3)
+    radius_m = _light_range_m(everything, position_m)
+    sights = visible_areas(venue.floor.barriers.opaque_m, position_m[:, :2], radius_m)
+    side_m = SMALLEST_PATCH_M
+    while True:
+        lit = _patches(venue, everything, "lifi", side_m)
+        # The first drop tells about how many offers all will have.
+        first_drop = _of_lamps(lit, everything, sample, sights[: sample.position_m.shape[1]])
+        is_coarse = side_m > max(venue.floor.size_m[:2])
+        if is_coarse or len(first_drop.user) * len(sample.drops) <= most_offers:
+            break
+        side_m *= PATCH_GROWTH
+    pooled = _patches(venue, everything, "wifi")
+    radio = _at_highest_rates(pooled, everything, sample)
+    radio = radio._replace(patch=radio.patch + len(lit))
+    light = _of_lamps(lit, everything, sample, sights)
+    return Market(lit + pooled, Offers._make(map(np.concatenate, zip(light, radio, strict=True))))
+
+
+def _patches(venue: Venue, everything: Setup, kind: str, side_m: float = math.inf) -> list[Patch]:
+    site = everything.site
+    installed, new = np.split(site.aps_of(kind), [len(venue.installed[kind])])
+    patches = _around(kind, installed, site.position_m, side_m, is_installed=True)
+    if not len(new) or not venue.is_anywhere:
+        return patches + _around(kind, new, site.position_m, side_m, is_installed=False)
+    areas = [venue.floor.clear_ceiling]
+    if side_m < math.inf:
+        x_m, y_m = np.meshgrid(*(np.arange(0, end_m, side_m) for end_m in venue.floor.size_m[:2]))
+        cut = shapely.intersection(shapely.box(x_m, y_m, x_m + side_m, y_m + side_m), areas[0])
+        areas = [piece for square in cut.ravel() for piece in areas_of(square)]
+    return patches + [Patch(kind, area, new[:1], False, math.inf) for area in areas]
+
+
+def _around(
+    kind: str, aps: Ints, position_m: Floats, side_m: float, *, is_installed: bool
+) -> list[Patch]:
+    xy_m = np.nan_to_num(position_m[aps, :2])  # surveyed APs have no place, and need none
+    _, square = np.unique(xy_m // side_m, axis=0, return_inverse=True)
+    groups = (square == number for number in np.unique(square))
+    return [
+        Patch(kind, shapely.multipoints(xy_m[group]), aps[group], is_installed, group.sum())
+        for group in groups
+    ]
+
+
+def _at_highest_rates(patches: list[Patch], everything: Setup, sample: Sample) -> Offers:
+    users = np.flatnonzero(sample.demand_mbps.ravel())
+    highest_mbps = np.array(
+        [_rates_mbps(everything, p, np.array([ANY_SINR_DB]))[0] for p in patches]
+    )
+    patch = np.repeat(np.flatnonzero(highest_mbps), len(users))
+    return Offers(np.resize(users, len(patch)), patch, highest_mbps[patch])
+
+
+def _of_lamps(patches: list[Patch], everything: Setup, sample: Sample, sights: Shapes) -> Offers:
+    """For the first users, as many as there are sights."""
+    site = everything.site
+    areas = np.array([patch.area for patch in patches])
+    user, patch = shapely.STRtree(areas).query(sights, "dwithin", SLACK_M)
+    position_m = sample.position_m.reshape(-1, 3)[user]
+    aside_m = shapely.distance(shapely.points(position_m[:, :2]), areas[patch])
+    tilt_rad = np.arccos(np.clip(sample.normal.reshape(-1, 3)[user, 2], -1, 1))
+    rate_mbps = np.zeros(len(user))
+    for number in np.unique(patch):
+        own = patch == number
+        aps = patches[number].aps
+        heights_m = site.position_m[aps, 2]
+        snr = highest_snr(
+            everything.channel_model.light.settings,
+            site.power_w[aps].max(),
+            site.bandwidth_mhz[aps].min(),
+            np.maximum(aside_m[own] - SLACK_M, 0),
+            (heights_m.min() - position_m[own, 2], heights_m.max() - position_m[own, 2]),
+            tilt_rad[own],
+        )
+        snr_db = 10 * np.log10(np.maximum(snr, from_db(-ANY_SINR_DB)))
+        rate_mbps[own] = _rates_mbps(everything, patches[number], snr_db)
+    kept = (rate_mbps > 0) & (sample.demand_mbps.ravel()[user] > 0)
+    return Offers(user[kept], patch[kept], rate_mbps[kept])
+
+
+def _rates_mbps(everything: Setup, patch: Patch, snr_db: Floats) -> Floats:
+    """The most that any of a patch's APs carries at each SNR, or at a lower one."""
+    rules = replace(everything.rules, site=everything.site.only(patch.aps))
+    steps_db = np.array(rules.mcs.lowest_sinr_db)
+    levels_db, level = np.unique(np.concatenate([snr_db, steps_db]), return_inverse=True)
+    ru_mbps = rules.unshared_rates_mbps(np.tile(levels_db[:, None], len(patch.aps)))
+    ru_mbps[ru_mbps < MIN_RATE_MBPS] = 0
+    whole_mbps = (ru_mbps * rules.site.resource_units).max(axis=1)
+    return np.asarray(np.maximum.accumulate(whole_mbps)[level[: len(snr_db)]])
+
+
+def _light_range_m(everything: Setup, position_m: Floats) -> float:
+    light = everything.channel_model.light
+    rules = everything.rules
+    diagonal_m = math.hypot(*everything.floor.size_m[:2])
+    if rules.rate_models["lifi"] != "mcs" or not rules.mcs.lowest_sinr_db:
+        return diagonal_m
+    heights_m = light.lamps.position_m[:, 2]
+    return range_m(
+        light.settings,
+        light.lamps.power_w.max(),
+        light.lamps.bandwidth_mhz.min(),
+        (heights_m.min() - position_m[:, 2].max(), heights_m.max() - position_m[:, 2].min()),
+        float(from_db(rules.mcs.lowest_sinr_db[0])),
+        diagonal_m,
+    )

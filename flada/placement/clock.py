@@ -1,0 +1,40 @@
+"""The time limit, and the lines that show progress."""
+
+import sys
+import time
+
+
+class OutOfTimeError(Exception):
+    """Ends a search, which keeps what it has found."""
+
+
+class Clock:
+    def __init__(self, limit_s: float, *, shows_progress: bool) -> None:
+        self.limit_s = limit_s
+        self.kept_back_s = 0.0  # for what follows the search
+        self._shows_progress = shows_progress
+        self._start_s = time.monotonic()
+
+    @property
+    def elapsed_s(self) -> float:
+        return time.monotonic() - self._start_s
+
+    @property
+    def left_s(self) -> float:
+        return self.limit_s - self.elapsed_s
+
+    @property
+    def is_hurried(self) -> bool:
+        return not self.limit_s
+
+    def check(self) -> None:
+        if self.left_s <= self.kept_back_s:
+            raise OutOfTimeError
+
+    def hurry(self) -> None:
+        """From now on, time is up."""
+        self.limit_s = 0.0
+
+    def say(self, text: str) -> None:
+        if self._shows_progress:
+            print(f"{self.elapsed_s:5.0f} s  {text}", file=sys.stderr, flush=True)

@@ -1,0 +1,149 @@
+"""What a plan is worth: the mean satisfaction that the scenario's allocator gets from it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..estimate import FEWEST_DROPS
+from ..limits import FIRST_TRAINING_DROP, MAX_DROPS
+from ..metrics import rate_metrics
+from ..scenario.setup import Setup
+from ..simulation.controller import Controller
+from ..simulation.outcome import allocate_once
+from .brief import Brief
+from .clock import Clock
+from .layout import Layout, counts_of
+from .venue import PLANNING_ALLOCATOR, Venue
+
+# Plans are shaped on drops from FIRST_TRAINING_DROP, and judged on these. A study's are neither.
+FIRST_JUDGING_DROP = FIRST_TRAINING_DROP + MAX_DROPS
+# While judging, flada-plus stops early. That costs it under 0.001, which errs on the safe side.
+JUDGING_EFFORT = 0.2
+LINKS_A_BATCH = 200_000
+GLANCE_USERS = 900  # over all drops
+# A verdict is final at this standard error, or at the most drops.
+FINAL_ERROR = 0.0015
+MOST_USERS, MOST_DROPS = 40_000, 3_000
+FEWEST_FINAL_DROPS = 48
+# Under fairness, one badly served user holds a whole drop down. Few drops would miss that.
+FAIRNESS_DROPS = 4  # times as many
+SURE_ERRORS = 3.0
+# A final verdict lets the true mean be this far under the target, at SURE_ERRORS.
+TOLERANCE = 0.007
+# Plans that differ by less are equally good, and the cheaper one wins.
+NO_DIFFERENCE = 0.001
+
+
+def satisfactions(setup: Setup, drops: range) -> Iterator[float]:
+    controller = Controller(setup)
+    batch_drops = max(1, LINKS_A_BATCH // (len(setup.crowd.names) * len(setup.site.names)))
+    for first in range(0, len(drops), batch_drops):
+        batch = drops[first : first + batch_drops]
+        channels = setup.channel_model.draw(batch)
+        for index, drop in enumerate(batch):
+            problem = setup.rules.problem(channels, index)
+            rate_mbps = allocate_once(controller, problem, drop).rate_mbps
+            yield rate_metrics(rate_mbps, problem.demand_mbps, 0.0)["satisfaction"]
+
+
+def hurried(setup: Setup) -> Setup:
+    method = setup.method
+    if method.algorithm != PLANNING_ALLOCATOR:
+        return setup
+    options = method.options | {"effort": JUDGING_EFFORT * method.options["effort"]}
+    return replace(setup, method=replace(method, options=options))
+
+
+class Judge:
+    """All plans meet the same drops, so few are enough to compare two."""
+
+    def __init__(self, venue: Venue, brief: Brief, clock: Clock) -> None:
+        self.venue = venue
+        self.brief = brief
+        self.clock = clock
+        users = len(venue.crowd.names)
+        factor = FAIRNESS_DROPS if venue.config.gamma else 1
+        self.glance_drops = max(FEWEST_DROPS * factor, math.ceil(GLANCE_USERS / max(users, 10)))
+        self.fewest_final_drops = max(FEWEST_FINAL_DROPS * factor, self.glance_drops)
+        self.most_drops = max(self.fewest_final_drops, min(MOST_USERS // users, MOST_DROPS))
+        self._values: dict[Layout, list[float]] = {}
+
+    @property
+    def judged(self) -> list[Layout]:
+        return [layout for layout, values in self._values.items() if len(values) >= FEWEST_DROPS]
+
+    def cost(self, layout: Layout) -> float:
+        return self.brief.cost(counts_of(layout))
+
+    def measure(self, layout: Layout, drops: int) -> Floats:
+        values = self._values.setdefault(layout, [])
+        if len(values) < drops:
+            missing = range(FIRST_JUDGING_DROP + len(values), FIRST_JUDGING_DROP + drops)
+            for value in satisfactions(hurried(self.venue.setup_with(layout)), missing):
+                values.append(value)
+                if self.judged:  # there must be a plan to return
+                    self.clock.check()
+        return np.array(values[:drops])
+
+    def glance(self, layout: Layout) -> float:
+        return float(self.measure(layout, self.glance_drops).mean())
+
+    def mean(self, layout: Layout) -> float:
+        """Over the drops so far."""
+        return float(np.mean(self._values[layout]))
+
+    def spread(self, layout: Layout) -> float:
+        return float(np.std(self._values[layout], ddof=1))
+
+    def passes(self, layout: Layout, *, finally_: bool = False) -> bool:
+        """Whether it reaches the target. A clear lead ends the trial early, unless `finally_`."""
+        drops = FEWEST_DROPS
+        while True:
+            drops = len(self.measure(layout, max(drops, len(self._values.get(layout, ())))))
+            if self._is_final(layout) or self._lead(layout) < -SURE_ERRORS * self._error(layout):
+                return self.seems_to_pass(layout)
+            if not finally_ and drops >= self.glance_drops and self.seems_to_pass(layout):
+                return True
+            drops = min(drops + max(FEWEST_DROPS, drops // 2), self.most_drops)
+
+    def seems_to_pass(self, layout: Layout) -> bool:
+        """By the drops so far."""
+        if self.brief.target is None:
+            return False
+        error = self._error(layout)
+        margin = SURE_ERRORS * error
+        if self._is_final(layout):
+            margin = max(error, margin - TOLERANCE)
+        return self._lead(layout) >= margin
+
+    def best_of(self, layouts: list[Layout]) -> Layout:
+        """The cheapest that passes. If none does, the most satisfying that the budget allows."""
+        if passing := [layout for layout in layouts if self.seems_to_pass(layout)]:
+            return min(passing, key=lambda layout: (self.cost(layout), -self.mean(layout)))
+        allowed = [layout for layout in layouts if self.brief.allows(self.cost(layout))]
+        leader = allowed[0]
+        for layout in allowed:
+            if self._difference(layout, leader) > 0:
+                leader = layout
+        equals = [layout for layout in allowed if self._difference(leader, layout) <= NO_DIFFERENCE]
+        return min(equals, key=lambda layout: (self.cost(layout), self._difference(leader, layout)))
+
+    def _difference(self, first: Layout, second: Layout) -> float:
+        """On the drops that both have met."""
+        pairs = zip(self._values[first], self._values[second], strict=False)
+        return float(np.mean([one - other for one, other in pairs]))
+
+    def _lead(self, layout: Layout) -> float:
+        # An allocator's rounding leaves a met demand a hair short of 1.
+        return round(self.mean(layout), 6) - (self.brief.target or 0.0)
+
+    def _error(self, layout: Layout) -> float:
+        return round(self.spread(layout) / math.sqrt(len(self._values[layout])), 6)
+
+    def _is_final(self, layout: Layout) -> bool:
+        drops = len(self._values[layout])
+        is_precise = drops >= self.fewest_final_drops and self._error(layout) <= FINAL_ERROR
+        return is_precise or drops >= self.most_drops

@@ -1,0 +1,265 @@
+"""The mock-up as Python sees it: spots that hold APs, and a score."""
+
+import numpy as np
+
+from ...allocators.kernels.compiled import compiling
+from ...arrays import Bools, Floats, Ints, Records
+from ...channel.airtime import airtime_shares
+from ...problem import TECHNOLOGIES
+from ...scenario.setup import Setup
+from ..layout import Layout, layout_of
+from ..sample import Sample
+from ..venue import Venue
+from . import changes
+from .reach import Reach
+from .state import DEMAND_PART, NONE, PART, QUEUE, SPOT, TALLY, USER, State
+
+# Under fairness, a user who gets too little holds down all of a drop's users, but only the worst
+# one does. So each is charged for this share of them.
+HELD_DOWN_SHARE = 0.3
+# Proportional fairness shares an AP about evenly, as this γ would.
+PROPORTIONAL_FLOOR = 0.7
+NEAREST_TRIED = 32  # spots, for an AP that is not at one
+
+Choice = dict[int, int]  # channels by spot
+
+
+class Mockup:
+    def __init__(
+        self, venue: Venue, everything: Setup, sample: Sample, reach: Reach, drops: int
+    ) -> None:
+        """Of the sample's first `drops`. `everything` has an AP at each spot."""
+        self.venue = venue
+        self.drops = drops
+        self.user_m = sample.position_m[:drops, :, :2].reshape(-1, 2)
+        self._rules = everything.rules
+        self._demand_mbps = sample.demand_mbps[:drops]
+        site = everything.site
+        # Within a technology, the installed APs come first.
+        self.free = {kind: site.aps_of(kind)[len(venue.installed[kind]) :] for kind in venue.spots}
+        self.placed: dict[str, Choice] = {kind: {} for kind in venue.spots}
+        self._state = _empty_state(everything, reach, self._demand_mbps)
+        self._latest: tuple[Ints, Ints, Floats | None] | None = None
+        self.aim_at(1.0, shuns_darkness=True)
+        with compiling(PART):
+            self._compile()
+        for kind in TECHNOLOGIES:
+            installed = site.aps_of(kind)[: len(venue.installed[kind])]
+            self._change(dict(zip(installed.tolist(), site.channel[installed], strict=True)))
+
+    @property
+    def score(self) -> float:
+        """About the satisfied users of a drop, less penalties."""
+        return float(self._state.tally["score"][0]) / self.drops
+
+    @property
+    def work(self) -> int:
+        """Grows about as the time spent does, and is the same in every run."""
+        return int(self._state.tally["work"][0])
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return {kind: len(self.placed.get(kind, ())) for kind in TECHNOLOGIES}
+
+    @property
+    def layout(self) -> Layout:
+        return layout_of(
+            self.venue.at_spot(kind, spot - int(self.free[kind][0]), channel)
+            for kind, placed in self.placed.items()
+            for spot, channel in placed.items()
+        )
+
+    def aim_at(self, satisfaction: float, *, shuns_darkness: bool) -> None:
+        """Set the floors that fairness puts under the users, if they are to get about this much.
+
+        Fairness ignores a user without a link. With `shuns_darkness`, such a one is charged as the
+        worst served would be, so that the first AP in a room is no loss.
+        """
+        state = self._state
+        rules = self._rules
+        demand_mbps = self._demand_mbps
+        wanted_mbps = demand_mbps
+        floor = np.full(demand_mbps.shape, rules.gamma * satisfaction)
+        if rules.gamma and rules.fairness == "rate":
+            least_mbps = np.where(demand_mbps > 0, demand_mbps, np.inf).min(axis=1, keepdims=True)
+            wanted_mbps = np.minimum(demand_mbps, least_mbps / rules.gamma)
+            top_mbps = _top_rate_mbps(demand_mbps, wanted_mbps.max(), satisfaction)
+            floor = rules.gamma * top_mbps / np.maximum(wanted_mbps, 1e-9)
+        if rules.objective == "proportional":
+            floor = np.maximum(floor, PROPORTIONAL_FLOOR)
+        state.users["wanted_mbps"] = wanted_mbps.ravel()
+        state.users["worth"] = (wanted_mbps / np.maximum(demand_mbps, 1e-9)).ravel()
+        state.users["floor"] = np.minimum(floor, 1).ravel()
+        state.tally["penalty"] = HELD_DOWN_SHARE * demand_mbps.shape[1] * (rules.gamma > 0)
+        state.tally["dark_penalty"] = state.tally["penalty"] * shuns_darkness
+        state.tally["score"] = 0
+        _clear(state.parts, state.queues)
+        if state.tally["change"]:
+            self.settle()
+
+    def change(self, kind: str, channels: Choice) -> float:
+        """Set the channels of some spots, or empty them with NONE. Returns the gain in score."""
+        before = self.score
+        self._change(channels)
+        self._note(kind, channels)
+        return self.score - before
+
+    def undo(self, kind: str) -> None:
+        assert self._latest is not None
+        spots, channels, airtime = self._latest
+        if airtime is not None:
+            self._state.spots["airtime"][: len(airtime)] = airtime
+        changes.undo(self._state, spots, channels)
+        first = self.free[kind][0]
+        pairs = zip(spots.tolist(), channels.tolist(), strict=True)
+        self._note(kind, {spot: channel for spot, channel in pairs if spot >= first})
+
+    def gain(self, kind: str, channels: Choice) -> float:
+        """Of a change that is not kept."""
+        gain = self.change(kind, channels)
+        self.undo(kind)
+        return gain
+
+    def load(self, layout: Layout) -> None:
+        """APs that are not at a spot go to the nearest free one."""
+        for kind in self.placed:
+            self.load_kind(kind, self.choice_of(layout, kind))
+        self.settle()
+
+    def load_kind(self, kind: str, wanted: Choice) -> None:
+        placed = self.placed[kind]
+        differing = dict.fromkeys(placed.keys() - wanted.keys(), NONE)
+        differing |= {spot: new for spot, new in wanted.items() if placed.get(spot) != new}
+        self.change(kind, dict(sorted(differing.items())))
+
+    def choice_of(self, layout: Layout, kind: str) -> Choice:
+        aps = [ap for ap in layout if ap.technology == kind]
+        position_m = np.reshape([ap.position_m for ap in aps], (-1, 3))
+        spots = self.venue.spots[kind]
+        near = spots.nearest(position_m[:, :2], NEAREST_TRIED)
+        distance_m = np.linalg.norm(spots.position_m[near] - position_m[:, None], axis=-1)
+        near = np.take_along_axis(near, distance_m.argsort(axis=1, kind="stable"), axis=1)
+        choice: Choice = {}
+        for ap, around in zip(aps, self.free[kind][near].tolist(), strict=True):
+            if (spot := next((spot for spot in around if spot not in choice), None)) is not None:
+                choice[spot] = ap.channel
+        return choice
+
+    def settle(self) -> None:
+        changes.settle(self._state)
+
+    def quietest_channel(self, kind: str, spot: int) -> int:
+        overlap = np.zeros(self.venue.channel_count(kind))
+        changes.add_overlaps(self._state, spot, overlap)
+        return int(overlap.argmin())
+
+    def shortfalls(self) -> Floats:
+        """(users,) about what each one lacks, with its share of the penalties."""
+        state = self._state
+        parts = state.parts[:-2:2]
+        queues = state.queues[state.users["drop"], parts["spot"]]
+        lacking = 1 - queues["value"] / np.maximum(queues["worth"], 1e-9)
+        in_dark = 1 + state.tally["dark_penalty"]
+        return np.asarray(np.where(parts["link"] == NONE, in_dark, lacking) * state.users["worth"])
+
+    def _note(self, kind: str, channels: Choice) -> None:
+        placed = self.placed[kind]
+        for spot, channel in channels.items():
+            if channel == NONE:
+                placed.pop(spot, None)
+            else:
+                placed[spot] = channel
+
+    def _change(self, channels: Choice) -> None:
+        if not channels:
+            return
+        state = self._state
+        wifi = state.spots[: len(state.hears)]
+        airtime = None
+        if min(channels) < len(wifi) and self._rules.radio.carrier_sense_dbm is not None:
+            airtime = wifi["airtime"].copy()
+            wifi["airtime"] = self._airtime(channels)
+            shifted = np.flatnonzero((wifi["airtime"] != airtime) & (wifi["channel"] != NONE))
+            channels = {int(spot): wifi["channel"][spot] for spot in shifted} | channels
+        spots = np.fromiter(channels, np.int64)
+        self._latest = spots, state.spots["channel"][spots], airtime
+        changes.change(state, spots, np.fromiter(channels.values(), np.int64))
+
+    def _airtime(self, changed: Choice) -> Floats:
+        """(WiFi spots,) what carrier sense leaves each, after this change."""
+        state = self._state
+        channel = state.spots["channel"][: len(state.hears)].copy()
+        channel[list(changed)] = list(changed.values())
+        aps = np.flatnonzero(channel != NONE)
+        defers = state.hears[np.ix_(aps, aps)] & (channel[aps, None] == channel[aps])
+        airtime = np.ones(len(channel))
+        if defers.any():
+            places_m = self._rules.radio.places_m[aps]
+            airtime[aps] = airtime_shares(defers, self._rules.intensity[aps], places_m)
+        return airtime
+
+    def _compile(self) -> None:
+        nothing = np.empty(0, np.int64)
+        changes.change(self._state, nothing, nothing)
+        changes.undo(self._state, nothing, nothing)
+        changes.add_overlaps(self._state, 0, np.zeros(1))
+        self.settle()
+
+
+def _top_rate_mbps(demand_mbps: Floats, highest_mbps: float, satisfaction: float) -> float:
+    """The cap on all rates under which the users would be this satisfied."""
+    active_mbps = demand_mbps[demand_mbps > 0]
+    caps_mbps = np.linspace(0, highest_mbps, 100)
+    reached = [np.minimum(cap_mbps / active_mbps, 1).mean() for cap_mbps in caps_mbps]
+    return float(np.interp(satisfaction, reached, caps_mbps))
+
+
+def _clear(parts: Records, queues: Records) -> None:
+    queues.fill(0)
+    queues["first"] = NONE
+    parts["link"] = NONE
+
+
+def _empty_state(everything: Setup, reach: Reach, demand_mbps: Floats) -> State:
+    site = everything.site
+    rules = everything.rules
+    drops, users_a_drop = demand_mbps.shape
+    links = reach.links[reach.links["user"] < demand_mbps.size]
+    spots = np.zeros(len(site.names), SPOT)
+    spots["channel"] = NONE
+    spots["is_wifi"] = site.is_wifi
+    spots["first_link"] = np.searchsorted(links["spot"], np.arange(len(spots)))
+    spots["stop_link"] = np.append(spots["first_link"][1:], len(links))
+    spots["noise"] = site.bandwidth_mhz
+    spots["airtime"] = 1.0
+    spots["units"] = site.resource_units
+    spots["backhaul_mbps"] = site.backhaul_mbps
+    works = (site.resource_units > 0) & (site.backhaul_mbps > 0)
+    users = np.zeros(demand_mbps.size, USER)
+    users["drop"] = np.repeat(np.arange(drops), users_a_drop)
+    users["first_link"] = NONE
+    tally = np.zeros(1, TALLY)
+    tally["whole_units"] = not rules.divisible
+    tally["serves_everyone"] = rules.gamma > 0 or rules.objective == "proportional"
+    tally["two_lamps"] = rules.lamps_per_user > 1
+    tally["beta"] = rules.beta if rules.aggregation and rules.beta > 0.5 else 0.0
+    return State(
+        links=links,
+        spots=spots,
+        users=users,
+        parts=np.zeros(2 * len(users) + 2, DEMAND_PART),
+        earlier_parts=np.zeros(2 * len(users), DEMAND_PART),
+        queues=np.zeros((drops, len(spots)), QUEUE),
+        lowest_sinr=reach.lowest_sinr,
+        ru_mbps=reach.ru_mbps * works[:, None],
+        hears=_hears(everything),
+        reached=np.zeros(len(users), np.int64),
+        tally=tally,
+    )
+
+
+def _hears(everything: Setup) -> Bools:
+    radio = everything.rules.radio
+    if radio.carrier_sense_dbm is None or not len(radio.aps.channel):
+        return np.zeros((len(radio.aps.channel),) * 2, bool)
+    return radio.in_earshot(radio.carrier_sense_dbm)

@@ -1,0 +1,104 @@
+"""The arrays that the mock-up's compiled code works on.
+
+A user's demand is carried as one *part*, or with aggregation as two halves. Each part is on one
+AP, and each AP has a *queue* of parts in every drop. The score is the sum of the queues' values,
+so a change is judged by the few queues that it touches.
+"""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ...allocators.kernels.compiled import part_named_after
+from ...arrays import Bools, Floats, Ints, Records
+
+PART = part_named_after("placement", Path(__file__).parent)
+NONE = -1  # no link, part or channel
+
+LINK = np.dtype(
+    [
+        ("spot", "i4"),
+        ("user", "i4"),
+        ("next", "i4"),  # among the user's links to spots that hold an AP
+        ("signal", "f4"),
+        ("ru_mbps", "f4"),
+        ("earlier_ru_mbps", "f4"),
+    ]
+)
+SPOT = np.dtype(
+    [
+        ("channel", "i8"),  # NONE while it is empty
+        ("is_wifi", "i8"),
+        ("first_link", "i8"),
+        ("stop_link", "i8"),
+        ("noise", "f8"),
+        ("airtime", "f8"),  # what carrier sense leaves it
+        ("units", "f8"),
+        ("backhaul_mbps", "f8"),
+    ]
+)
+USER = np.dtype(
+    [
+        ("drop", "i8"),
+        ("first_link", "i8"),
+        ("change", "i8"),  # the number of the latest that reached it
+        ("must_choose", "i8"),
+        ("wanted_mbps", "f8"),  # its demand, as far as fairness lets it be met
+        ("worth", "f8"),  # the satisfaction that this gives it
+        ("floor", "f8"),  # the share of it below which it holds the others down
+    ]
+)
+DEMAND_PART = np.dtype(
+    [
+        ("link", "i8"),
+        ("spot", "i8"),
+        ("next", "i8"),  # in its queue
+        ("worth", "f8"),
+        ("air", "f8"),  # the shares of its AP's airtime and backhaul that would serve it in full
+        ("wire", "f8"),
+        ("floor", "f8"),
+        ("price", "f8"),  # what it takes for its worth, by which queues are sorted
+    ]
+)
+QUEUE = np.dtype(
+    [
+        ("first", "i8"),
+        ("change", "i8"),  # the number of the latest that brought or took a user
+        ("value", "f8"),
+        ("worth", "f8"),  # sums over its parts
+        ("air", "f8"),
+        ("wire", "f8"),
+        ("floor_worth", "f8"),
+        ("floor_air", "f8"),
+        ("floor_wire", "f8"),
+    ]
+)
+TALLY = np.dtype(
+    [
+        ("score", "f8"),
+        ("change", "i8"),
+        ("reached", "i8"),  # users, by the latest change
+        ("work", "i8"),  # links looked at so far
+        ("whole_units", "i8"),
+        ("serves_everyone", "i8"),
+        ("two_lamps", "i8"),
+        ("beta", "f8"),  # 0 without aggregation
+        ("penalty", "f8"),  # for a user who holds the others down
+        ("dark_penalty", "f8"),  # for one without a link
+    ]
+)
+
+
+class State(NamedTuple):
+    links: Records
+    spots: Records
+    users: Records
+    parts: Records  # two for each user, then one to try things with, and one that stays empty
+    earlier_parts: Records
+    queues: Records  # (drops, spots)
+    lowest_sinr: Floats
+    ru_mbps: Floats  # (spots, 1 + steps)
+    hears: Bools  # (WiFi spots, WiFi spots), which come first
+    reached: Ints  # the users of the latest change
+    tally: Records  # (1,)

@@ -1,0 +1,79 @@
+"""What keeps a plan from the target: each limit is lifted in turn, and the gain is measured."""
+
+from collections.abc import Iterator
+from copy import deepcopy
+
+import numpy as np
+
+from ..limits import MAX_RATE_MBPS
+from ..metrics import rate_metrics
+from ..problem import Problem, aggregation_pays, lone_rates_mbps
+from ..scenario.settings import Allocator, Config
+from ..scenario.setup import prepare
+from .judge import FIRST_JUDGING_DROP, Judge, hurried, satisfactions
+from .layout import Layout
+from .venue import PLANNING_ALLOCATOR
+
+WORTH_SAYING = 0.005
+
+
+def obstacles(judge: Judge, layout: Layout) -> Iterator[str]:
+    """Sentences, the weightiest of each sort first."""
+    drops = range(FIRST_JUDGING_DROP, FIRST_JUDGING_DROP + judge.glance_drops)
+    setup = judge.venue.setup_with(layout)
+    problems = (setup.rules.problem(setup.channel_model.draw([drop])) for drop in drops)
+    unlinked, alone = np.mean([_when_alone(problem) for problem in problems], axis=0)
+    if unlinked >= WORTH_SAYING:
+        where = "" if judge.venue.is_anywhere else "; more spots may reach them"
+        yield f"{100 * unlinked:.2g} % of the users get no link from any of its APs{where}."
+    if 1 - alone - unlinked >= WORTH_SAYING:
+        yield f"Even with the APs to itself, a user's links would carry {alone:.3f} of its demand."
+    now = judge.glance(layout)
+    gains = {}
+    for lifted, config in _lifted(judge.venue.config_with(layout)):
+        judge.clock.check()
+        gains[lifted] = float(np.mean(list(satisfactions(hurried(prepare(config)), drops)))) - now
+    for lifted in sorted(gains, key=gains.__getitem__, reverse=True):
+        if gains[lifted] >= WORTH_SAYING:
+            yield f"{lifted}, it would gain {gains[lifted]:.3f}."
+
+
+def _when_alone(problem: Problem) -> tuple[float, float]:
+    """The share of users without a link, and their mean satisfaction if none had to share."""
+    lone_mbps = lone_rates_mbps(
+        problem.rate_per_ru_mbps, problem.resource_units, problem.backhaul_mbps
+    )
+    rate_mbps = lone_mbps.max(axis=1)
+    if aggregation_pays(problem):
+        lamps_mbps = np.sort(lone_mbps * ~problem.is_wifi)[:, -problem.lamps_per_user :].sum(axis=1)
+        wifi_mbps = (lone_mbps * problem.is_wifi).max(axis=1)
+        rate_mbps = np.maximum(rate_mbps, problem.beta * (lamps_mbps + wifi_mbps))
+    metrics = rate_metrics(np.minimum(rate_mbps, problem.demand_mbps), problem.demand_mbps, 0.0)
+    return metrics["outage_share"], metrics["satisfaction"]
+
+
+def _lifted(config: Config) -> Iterator[tuple[str, Config]]:
+    """The config without one of its limits, each with the beginning of a sentence."""
+    if config.gamma:
+        fairless = deepcopy(config)
+        fairless.gamma = 0.0
+        yield "Without the fairness rule (gamma=0)", fairless
+    wired = deepcopy(config)
+    for ap in [wired.ap.lifi, wired.ap.wifi, *wired.ap.listed]:
+        ap.backhaul_mbps = MAX_RATE_MBPS  # type: ignore[attr-defined]
+    yield "With unlimited backhaul", wired
+    apart = deepcopy(config)
+    for channel, listed in enumerate(apart.ap.listed):
+        listed.channel = channel
+    yield "With a channel for each AP (channel.lifi.reuse, channel.wifi.reuse)", apart
+    if config.blockage.model not in ("auto", "none") or config.tilt.model != "flat":
+        facing = deepcopy(config)
+        facing.blockage.model = "none"
+        facing.tilt.model = "flat"
+        yield "With flat devices and nobody in the way", facing
+    best = Allocator(name=PLANNING_ALLOCATOR)
+    if (config.objective, config.allocator) != ("satisfaction", best):
+        aimed = deepcopy(config)
+        aimed.objective = "satisfaction"
+        aimed.allocator = best
+        yield f"Under {PLANNING_ALLOCATOR} with objective=satisfaction", aimed

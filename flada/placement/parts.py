@@ -1,0 +1,30 @@
+"""A plan's parts list."""
+
+from typing import Any
+
+import numpy as np
+
+from ..scenario.setup import Setup
+from .answer import Facts
+
+
+def parts_list(setup: Setup, facts: Facts) -> dict[str, list[Any]]:
+    """Columns with a row for each AP. Within a technology, the installed ones come first."""
+    site = setup.site
+    is_installed = np.zeros(len(site.names), bool)
+    for kind, count in facts.installed.items():
+        is_installed[site.aps_of(kind)[:count]] = True
+    prices = np.array([facts.prices.get(kind, 0.0) for kind in site.technology])
+    zones = [*(zone.name for zone in setup.floor.zones), None]
+    x_m, y_m, z_m = site.position_m.T.tolist()
+    return {
+        "name": list(site.names),
+        "technology": list(site.technology),
+        "x_m": x_m,
+        "y_m": y_m,
+        "z_m": z_m,
+        "zone": [zones[zone] for zone in setup.floor.zones_at(site.position_m)],
+        "channel": site.channel.tolist(),
+        "installed": is_installed.tolist(),
+        "cost": (prices * ~is_installed).tolist(),
+    }

@@ -1,0 +1,139 @@
+"""One call of `place`: the search, and then the figures that its plan is reported with."""
+
+import math
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from ..allocators import OPTION_RANGES
+from ..errors import InputError
+from ..estimate import FEWEST_DROPS, Estimate, mean_interval
+from ..scenario.scenario import Scenario, setup_of
+from .answer import Facts, details, headline, money
+from .brief import Brief, positive
+from .clock import Clock, OutOfTimeError
+from .judge import Judge, satisfactions
+from .layout import Layout, counts_of
+from .obstacles import obstacles
+from .parts import parts_list
+from .planner import Planner
+from .result import Placement
+from .sample import draw_sample
+from .venue import Venue
+
+# This share of the time limit, up to so long, is kept for the unseen drops and the bound.
+KEPT_SHARE, MOST_KEPT_S = 0.15, 90.0
+# The unseen drops are enough for this standard error, unless the judge would not take so many.
+UNSEEN_ERROR, FEWEST_UNSEEN_DROPS = 0.002, 40
+
+
+class Project:
+    def __init__(
+        self,
+        scenario: Scenario,
+        brief: Brief,
+        spots_file: str | os.PathLike[str] | None,
+        time_limit_s: float,
+        effort: float,
+        *,
+        progress: bool,
+    ) -> None:
+        limit_s = positive("time_limit_s", time_limit_s, OPTION_RANGES["time_limit_s"][1])
+        self.effort = positive("effort", effort, OPTION_RANGES["effort"][1])
+        if not isinstance(spots_file, str | os.PathLike | None):
+            raise InputError(f"spots_file must be a path, not {type(spots_file).__name__}")
+        self.brief = brief
+        self.clock = Clock(limit_s, shows_progress=progress)
+        spots_path = None if spots_file is None else Path(spots_file)
+        self.venue = venue = Venue(scenario, list(brief.prices), spots_path)
+        cheapest = min(brief.prices[kind] for kind in venue.spots)
+        if not brief.allows(cheapest) and not venue.has_installed:
+            raise InputError(
+                f"a budget of {money(brief.budget)} buys no AP, which costs {money(cheapest)}"
+            )
+        self.sample = draw_sample(setup_of(scenario).channel_model, self.effort)
+        self.judge = Judge(venue, brief, self.clock)
+        self.planner = Planner(self.judge, self.sample, self.effort)
+        self.facts = Facts(
+            target=brief.target,
+            budget=brief.budget if brief.target is None else None,
+            prices=brief.prices,
+            installed={kind: len(aps) for kind, aps in venue.installed.items()},
+            search_drops=len(self.sample.drops),
+        )
+
+    def carry_out(self) -> Placement:
+        facts = self.facts
+        self.clock.kept_back_s = min(KEPT_SHARE * self.clock.limit_s, MOST_KEPT_S)
+        try:
+            self.planner.run()
+        except OutOfTimeError:
+            facts.stopped_by = "The time limit"
+        except KeyboardInterrupt:
+            if not self.judge.judged:
+                raise
+            facts.stopped_by = "Ctrl-C"
+            self.clock.hurry()
+        layout = self.planner.best
+        if grid := self.planner.grid:
+            facts.grid = {kind: list(shape) for kind, shape in grid.shapes.items()}
+        counts = counts_of(layout)
+        facts.passed = self.judge.seems_to_pass(layout)
+        scenario = self.venue.scenario_with(layout)
+        unseen = self._unseen(scenario, layout)
+        self._explain(layout, unseen)
+        return Placement(
+            scenario=scenario,
+            cost=facts.cost(counts),
+            cost_bound=facts.cost_bound,
+            satisfaction=unseen.value,
+            satisfaction_interval=(unseen.low, unseen.high),
+            drops=unseen.drops,
+            reached=None if facts.target is None else facts.is_reached(unseen),
+            cut_short=facts.stopped_by is not None,
+            parts=parts_list(setup_of(scenario), facts),
+            answer="\n".join([headline(facts, counts, unseen), *details(facts, counts)]),
+        )
+
+    def _unseen(self, scenario: Scenario, layout: Layout) -> Estimate:
+        """On a study's drops. How many is settled before any of them is seen."""
+        precise = math.ceil((self.judge.spread(layout) / UNSEEN_ERROR) ** 2)
+        drops = max(FEWEST_UNSEEN_DROPS, min(precise, self.judge.most_drops))
+        self.clock.say(f"Trying the plan on {drops:,} unseen drops")
+        values: list[float] = []
+        try:
+            for value in satisfactions(setup_of(scenario), range(drops)):
+                values.append(value)
+                if len(values) >= FEWEST_DROPS and self.clock.left_s < self.clock.kept_back_s / 3:
+                    break
+        except KeyboardInterrupt:
+            if len(values) < FEWEST_DROPS:
+                raise
+            self.clock.hurry()
+        return mean_interval(values).within(0, 1)
+
+    def _explain(self, layout: Layout, unseen: Estimate) -> None:
+        """The bounds, and what stands in the way of a missed target."""
+        facts = self.facts
+        cost = self.judge.cost(layout)
+        is_reached = facts.is_reached(unseen)
+        is_missed = facts.target is not None and not is_reached
+        level = (
+            facts.target if facts.target and is_reached else math.floor(1000 * unseen.value) / 1000
+        )
+        facts.bounded_satisfaction = level
+        self.clock.kept_back_s = 0.0
+        if not cost and not is_missed:
+            return
+        self.clock.say("Proving a bound")
+        from .bound.limits import Limits  # it loads CVXPY
+
+        limits = Limits(self.venue, self.sample, self.brief, self.clock)
+        with suppress(OutOfTimeError, KeyboardInterrupt):
+            limits.pool(level, with_ceiling=is_missed)
+            if is_missed and not facts.stopped_by:
+                facts.obstacles.extend(obstacles(self.judge, layout))
+            limits.refine(level, self.effort, with_ceiling=is_missed)
+        # The plan itself may fall short on the search's drops. Any lower bound holds too.
+        facts.cost_bound = min(limits.least_cost, cost)
+        facts.most_satisfaction = limits.most_satisfaction

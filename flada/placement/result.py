@@ -1,0 +1,41 @@
+"""What `place` returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..scenario.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Placement:
+    """What `place` returns. `print` shows the answer in words.
+
+    Attributes:
+        scenario: the `Scenario` with the installed and the new APs in `ap.listed`, and with the
+            allocator that the plan was made for.
+        cost: that of the new APs.
+        cost_bound: proven: on the search's own drops, no cheaper plan reaches the target. Under a
+            budget or a missed target, that holds for this plan's satisfaction instead.
+        satisfaction: the mean over the first `drops` of `scenario`, which the search never saw.
+        satisfaction_interval: its 95 % interval; NaN if the drops hardly differ.
+        drops: how many those are.
+        reached: whether the target is reached; None under a budget.
+        cut_short: whether the time limit or Ctrl-C ended the search.
+        parts: a dict of (APs,) lists, ready for `pandas.DataFrame`: each AP's `name`,
+            `technology`, `x_m`, `y_m`, `z_m`, `zone`, `channel`, `installed` and `cost`.
+        answer: all that in words, with what stands in the way of a missed target.
+    """
+
+    scenario: Scenario
+    cost: float
+    cost_bound: float
+    satisfaction: float
+    satisfaction_interval: tuple[float, float]
+    drops: int
+    reached: bool | None
+    cut_short: bool
+    parts: dict[str, list[Any]] = field(repr=False)
+    answer: str = field(repr=False)
+
+    def __str__(self) -> str:
+        return self.answer

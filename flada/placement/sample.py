@@ -1,0 +1,37 @@
+"""The search's own drops: who stands where, facing which way, and wanting what."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..limits import FIRST_TRAINING_DROP
+from ..scenario.channels import ChannelModel
+
+# Fewer would let each AP be fitted to the few users that it happens to meet.
+USUAL_DROPS, FEWEST_DROPS, MOST_DROPS = 96, 12, 400
+FEWEST_USERS, MOST_USERS = 3_000, 40_000  # over all drops
+
+
+class Sample(NamedTuple):
+    drops: range
+    position_m: Floats  # (drops, users, 3)
+    normal: Floats  # (drops, users, 3)
+    demand_mbps: Floats  # (drops, users)
+
+
+def draw_sample(model: ChannelModel, effort: float) -> Sample:
+    users = len(model.crowd.names)
+    usual = min(max(USUAL_DROPS, FEWEST_USERS / users), MOST_DROPS, MOST_USERS / users)
+    count = max(FEWEST_DROPS, math.ceil(usual * min(effort, 1)))
+    drops = range(FIRST_TRAINING_DROP, FIRST_TRAINING_DROP + count)
+    seen_m = np.stack([model.crowd.positions_m(model.seed, drop) for drop in drops])
+    demand_mbps = np.stack(
+        [model.crowd.demand_mbps(model.seed, *pair) for pair in zip(drops, seen_m, strict=True)]
+    )
+    if not demand_mbps.any():
+        raise InputError("no user has a demand, so there is nothing to plan for")
+    normal = np.broadcast_to(model.normals(drops), seen_m.shape)
+    return Sample(drops, seen_m[:, 0], normal[:, 0], demand_mbps)

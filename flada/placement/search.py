@@ -1,0 +1,274 @@
+"""Which plans to try: how many APs of each kind.
+
+The mock-up says where given numbers of APs should hang, and the allocator what that is worth.
+"""
+
+import math
+from typing import NamedTuple
+
+from .judge import NO_DIFFERENCE, Judge
+from .layout import Layout, counted, counts_of
+from .tuner import Tuner
+
+# A plan grows by this share of its cost at a time, until so many steps in a row gain too little.
+GROWTH, IDLE_STEPS, LEAST_STEP_GAIN = 0.2, 3, 0.002
+# The mock-up is asked for a little more than the target, since some drops fall short.
+HEADROOM = 0.03
+# Satisfaction near 0.9 rises by about this much when the cost grows by 1 %. It only sizes steps.
+USUAL_SLOPE = 0.003
+LONGEST_STEP_SHARE = 0.25
+# A count is not narrowed down further than this share of it.
+FINEST_SHARE = 0.01
+# Counts of the dearer kind up to this are all tried.
+FEW_DEAR = 3
+
+
+class Labour(NamedTuple):
+    """What one tuning may take, at an effort of 1. The first limit that is met ends it."""
+
+    moves_an_ap: float
+    work_an_ap: float
+
+
+TOUCH_UP, DRAFT, POLISH = Labour(12, 4e4), Labour(120, 4e5), Labour(150, 7e5)
+FEWEST_APS = 16  # a smaller plan gets the work of this many
+
+
+class Search:
+    def __init__(
+        self, rough: Tuner, fine: Tuner, judge: Judge, kinds: list[str], effort: float
+    ) -> None:
+        """`rough` has few of the drops that `fine` has. Only `kinds` of AP are placed."""
+        self.rough = rough
+        self.fine = fine
+        self.judge = judge
+        self.brief = judge.brief
+        self.effort = effort
+        self.kinds = sorted(kinds, key=self.brief.prices.__getitem__)
+        self.cheap = self.kinds[0]
+        self.dear = self.kinds[1] if len(kinds) > 1 else None
+        self.tried: list[Layout] = []
+        self._shuns_darkness = True
+
+    def grow(self, highest_cost: float) -> Layout | None:
+        """Add the APs that gain most for their price, until the target seems to be reached."""
+        self._aim(self.brief.target or 1.0)
+        mockup = self.rough.mockup
+        mockup.load(())
+        users = len(mockup.user_m) / mockup.drops
+        trail: list[Layout] = []
+        best_value = best_score = -math.inf
+        idle_steps = 0
+        while idle_steps < IDLE_STEPS and self._spend_more(highest_cost):
+            self.rough.descend(*self._limits(TOUCH_UP))
+            trail.append(mockup.layout)
+            value = self._glance(trail[-1])
+            if value >= (self.brief.target or 1.0) - NO_DIFFERENCE:
+                break
+            gain = max(value - best_value, (mockup.score - best_score) / users)
+            idle_steps = idle_steps + 1 if gain < LEAST_STEP_GAIN else 0
+            best_value = max(best_value, value)
+            best_score = max(best_score, mockup.score)
+        return self._most_satisfying(trail) if trail else None
+
+    def refine(self, start: Layout) -> None:
+        """Look for the best plan from this one on. All that are tried stay with the judge."""
+        self._aim(min(self.brief.target or 1.0, self.judge.glance(start) + HEADROOM))
+        drafts = self._mixes(start)
+        plan = self._settle_darkness(self._most_satisfying(drafts))
+        if self.brief.target is not None:
+            self.cheapen(plan)
+            return
+        others = [draft for draft in drafts if counts_of(draft) != counts_of(plan)]
+        for draft in [plan, *sorted(others, key=self.judge.glance)[-1:]]:
+            for layout in (draft, self._tuned(draft, counts_of(draft), POLISH)):
+                self.judge.measure(layout, self.judge.fewest_final_drops)
+
+    def cheapen(self, start: Layout) -> None:
+        plan: Layout | None = start
+        while plan is not None:
+            plan = self._climb(plan)
+            passes = self.judge.seems_to_pass(plan)
+            plan = self._cheaper_than(plan) if passes else self._better_than(plan)
+
+    def scaled(self, plan: Layout, shares: tuple[float, ...]) -> list[Layout]:
+        """The plan with these shares of its APs, each made quickly from the one before."""
+        mockup = self.rough.mockup
+        mockup.load(plan)
+        found = []
+        for share in shares:
+            self.rough.resize({kind: round(share * n) for kind, n in counts_of(plan).items()})
+            self.rough.descend(*self._limits(TOUCH_UP))
+            found.append(mockup.layout)
+        return found
+
+    def _spend_more(self, highest_cost: float) -> bool:
+        """One step of growth. Returns whether any AP was added."""
+        mockup = self.rough.mockup
+        first_cost = cost = self.brief.cost(mockup.counts)
+        while cost <= first_cost * (1 + GROWTH):
+            offers = []
+            for kind in self.kinds:
+                if self.brief.affordable(kind, highest_cost - cost) > 0:
+                    gain, change = self.rough.best_addition(kind)
+                    offers += [(gain / self.brief.prices[kind], kind, change)] if change else []
+            if not offers:
+                break
+            _, kind, change = max(offers, key=lambda offer: offer[0])
+            mockup.change(kind, change)
+            cost = self.brief.cost(mockup.counts)
+        return cost > first_cost
+
+    def _mixes(self, start: Layout) -> list[Layout]:
+        """Plans of about this one's cost, with other numbers of the dearer kind."""
+        counts = counts_of(start)
+        if self.dear is None:
+            return [start, self._tuned(start, counts, DRAFT)]
+        money = self.judge.cost(start)
+        if self.brief.target is None and not self._could_spend_more(start):
+            money = self.brief.budget
+        best = counts[self.dear]
+        drafts = {best: self._tuned(start, counts, DRAFT)}
+        step = max(1, best // 2)
+        while step:
+            for dear_count in (0, best - step, best + step):
+                wanted = self._counts_for(money, dear_count)
+                if wanted and dear_count not in drafts:
+                    drafts[dear_count] = self._tuned(drafts[best], wanted, DRAFT)
+            leader = max(drafts, key=lambda count: self.judge.glance(drafts[count]))
+            step = step // 2 if leader == best else step
+            best = leader
+        return [start, *drafts.values()]
+
+    def _settle_darkness(self, plan: Layout) -> Layout:
+        """Under fairness, it may pay to leave a corner without any link rather than a weak one."""
+        if not self.judge.venue.config.gamma:
+            return plan
+        level = min(self.brief.target or 1.0, self.judge.glance(plan) + HEADROOM)
+        variants = {}
+        for self._shuns_darkness in (True, False):
+            self._aim(level)
+            variants[self._shuns_darkness] = self._tuned(plan, counts_of(plan), POLISH)
+        self._shuns_darkness = max(variants, key=lambda shuns: self.judge.glance(variants[shuns]))
+        self._aim(level)
+        return self._most_satisfying([plan, *variants.values()])
+
+    def _climb(self, start: Layout) -> Layout:
+        """The plan with the fewest of the cheaper kind that passes; else the one that does best."""
+        counts = counts_of(start)
+        count = counts[self.cheap]
+        fewest = 0 if self.judge.venue.has_installed or len(start) > count else 1
+        most = len(self.judge.venue.spots[self.cheap])
+        failing, passing = fewest - 1, most + 1
+        rungs = {count: start if self.judge.seems_to_pass(start) else self._polished(start, count)}
+        idle_steps = 0
+        while True:
+            if self.judge.passes(rungs[count]):
+                passing = count
+            else:
+                failing = count
+                earlier = [self.judge.mean(rungs[other]) for other in rungs if other != count]
+                gain = self.judge.mean(rungs[count]) - max(earlier, default=-math.inf)
+                idle_steps = idle_steps + 1 if gain < LEAST_STEP_GAIN and passing > most else 0
+            if passing - failing <= max(1, FINEST_SHARE * failing) or idle_steps == IDLE_STEPS:
+                return rungs.get(passing) or self.judge.best_of(list(rungs.values()))
+            step = self._step(rungs[count], idle_steps)
+            latest = rungs[count]
+            count = min(max(count + step, failing + 1), passing - 1)
+            rungs[count] = self._polished(latest, count)
+
+    def _step(self, plan: Layout, idle_steps: int) -> int:
+        """About how many of the cheaper kind separate a plan from the target."""
+        lacking = (self.brief.target or 1.0) - self.judge.mean(plan)
+        share = max(abs(lacking) / USUAL_SLOPE / 100, 2 * FINEST_SHARE) * 2**idle_steps
+        money = min(share, LONGEST_STEP_SHARE) * self.judge.cost(plan)
+        size: int = max(1, round(money / self.brief.prices[self.cheap]))
+        return -size if self.judge.seems_to_pass(plan) else size
+
+    def _cheaper_than(self, plan: Layout) -> Layout | None:
+        """One that passes, with about as many of the dearer kind."""
+        money = self.judge.cost(plan) * (1 - FINEST_SHARE / 2)
+        for dear_count in self._dear_counts_around(plan):
+            wanted = self._counts_for(money, dear_count)
+            if wanted and self.judge.passes(rival := self._tuned(plan, wanted, POLISH)):
+                return rival
+        return None
+
+    def _better_than(self, plan: Layout) -> Layout | None:
+        """For a plan that more of the cheaper kind cannot help."""
+        if self.dear is None:
+            return None
+        counts = counts_of(plan)
+        more = counts[self.dear] + max(1, round(GROWTH * counts[self.dear]))
+        for dear_count in (more, counts[self.dear] - 1):
+            if 0 <= dear_count <= len(self.judge.venue.spots[self.dear]):
+                rival = self._tuned(plan, counts | {self.dear: dear_count}, POLISH)
+                if self.judge.glance(rival) > self.judge.glance(plan) + LEAST_STEP_GAIN:
+                    return rival
+        return None
+
+    def _dear_counts_around(self, plan: Layout) -> list[int]:
+        if self.dear is None:
+            return [0]
+        count = counts_of(plan)[self.dear]
+        is_small = len(plan) < FEWEST_APS
+        return list(dict.fromkeys([count, count - 1, count + 1, *range(is_small * (1 + FEW_DEAR))]))
+
+    def _counts_for(self, money: float, dear_count: int) -> dict[str, int] | None:
+        """What this much buys, with so many of the dearer kind; None if there is no such plan."""
+        venue = self.judge.venue
+        counts = {"lifi": 0, "wifi": 0}
+        if self.dear:
+            counts[self.dear] = dear_count
+            if not 0 <= dear_count <= len(venue.spots[self.dear]):
+                return None
+        rest = self.brief.affordable(self.cheap, money - self.brief.cost(counts))
+        counts[self.cheap] = min(rest, len(venue.spots[self.cheap]))
+        return counts if rest >= 0 and (any(counts.values()) or venue.has_installed) else None
+
+    def _could_spend_more(self, plan: Layout) -> bool:
+        """Then it stopped growing for want of gains."""
+        return (
+            self.judge.cost(plan) * (1 + GROWTH) + max(self.brief.prices.values())
+            < self.brief.budget
+        )
+
+    def _polished(self, start: Layout, cheap_count: int) -> Layout:
+        return self._tuned(start, counts_of(start) | {self.cheap: cheap_count}, POLISH)
+
+    def _tuned(self, start: Layout, counts: dict[str, int], labour: Labour) -> Layout:
+        tuner = self.fine if labour is POLISH else self.rough
+        tuner.mockup.load(start)
+        tuner.resize(counts)
+        tuner.anneal(*self._limits(labour, sum(counts.values())))
+        layout = tuner.mockup.layout
+        if layout or self.judge.venue.has_installed:
+            self._glance(layout)
+            return layout
+        return start
+
+    def _limits(self, labour: Labour, aps: int | None = None) -> tuple[float, float]:
+        aps = sum(self.rough.mockup.counts.values()) if aps is None else aps
+        work = labour.work_an_ap * max(aps, FEWEST_APS)
+        return self.effort * labour.moves_an_ap, self.effort * work
+
+    def _aim(self, satisfaction: float) -> None:
+        for tuner in (self.rough, self.fine):
+            level = min(1.0, satisfaction + HEADROOM)
+            tuner.mockup.aim_at(level, shuns_darkness=self._shuns_darkness)
+
+    def _most_satisfying(self, layouts: list[Layout]) -> Layout:
+        """By a glance; the cheapest of those that are as good."""
+        highest = max(map(self.judge.glance, layouts))
+        equals = [each for each in layouts if self.judge.glance(each) >= highest - NO_DIFFERENCE]
+        return min(equals, key=lambda each: (self.judge.cost(each), -self.judge.glance(each)))
+
+    def _glance(self, layout: Layout) -> float:
+        value = self.judge.glance(layout)
+        if layout not in self.tried:
+            self.tried.append(layout)
+            self.judge.clock.say(
+                f"{counted(counts_of(layout))}: cost {self.judge.cost(layout):g}, "
+                f"satisfaction about {value:.3f}"
+            )
+        return value

@@ -1,0 +1,147 @@
+"""Where new APs may hang: anywhere clear of walls, or at the spots of a file."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from ..arrays import Bools, Floats, Ints
+from ..errors import InputError, warn_once
+from ..files.delimited import parse_table
+from ..files.table import MISSING, Table
+from ..files.text import Vocabulary, located, read_text
+from ..floor.floor import AP_CLEARANCE_M, Floor, covers
+from ..floor.segments import SHORTEST_M
+from ..floor.space import areas_of
+from ..limits import MAX_ACCESS_POINTS
+from ..problem import TECHNOLOGIES
+from ..scenario.measurements.common import filled, inside
+from ..scenario.placement import at_height_m, ceiling_grid_m
+
+COLUMNS = ("x_m", "y_m", "z_m", "name", "technology")
+KINDS = {"lifi": "lifi", "lamp": "lifi", "wifi": "wifi", "either": None, "both": None}
+# The search tries a lattice. It is finer in a small room, and coarser on a very large floor.
+USUAL_SPACING_M, FINEST_SPACING_M = 0.5, 0.25
+FEWEST_LAMP_SPOTS, MOST_LAMP_SPOTS = 400, 10_000
+# Radio changes slowly with the place, and every user hears every WiFi spot.
+MOST_WIFI_SPOTS, FINEST_WIFI_SPACING_M = 160, 1.0
+DECIMALS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Spots:
+    """Those for one technology."""
+
+    position_m: Floats  # (spots, 3)
+    names: tuple[str | None, ...]
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def only(self, kept: Bools | Ints) -> "Spots":
+        indices = np.arange(len(self))[kept]
+        return Spots(self.position_m[indices], tuple(self.names[index] for index in indices))
+
+    def apart_from(self, taken_m: Floats) -> "Spots":
+        """Without those where one of (APs, 3) hangs already."""
+        known_m = taken_m[~np.isnan(taken_m[:, 0]), :2]
+        distance_m, _ = KDTree(known_m).query(self.position_m[:, :2])
+        return self.only(np.asarray(distance_m >= AP_CLEARANCE_M))
+
+    @cached_property
+    def tree(self) -> KDTree:
+        return KDTree(self.position_m[:, :2])
+
+    def nearest(self, xy_m: Floats, count: int) -> Ints:
+        """(points, up to count) the spots around each of (points, 2), the nearest first."""
+        return np.asarray(self.tree.query(xy_m, range(1, 1 + min(count, len(self))))[1])
+
+
+def ceiling_spots(floor: Floor) -> dict[str, Spots]:
+    free = floor.clear_ceiling
+    spacing_m = float(
+        np.clip(
+            USUAL_SPACING_M,
+            math.sqrt(free.area / MOST_LAMP_SPOTS),
+            max(FINEST_SPACING_M, math.sqrt(free.area / FEWEST_LAMP_SPOTS)),
+        )
+    )
+    # Odd counts put a spot in the middle of the room.
+    columns, rows = (round(side_m / spacing_m) // 2 * 2 + 1 for side_m in floor.size_m[:2])
+    lattice_m = ceiling_grid_m(floor.size_m, columns, rows)[:, :2].round(DECIMALS)
+    lattice_m = lattice_m[covers(free, lattice_m)]
+    missed = [room for room in areas_of(free) if not covers(room, lattice_m).any()]
+    middles_m = shapely.get_coordinates(shapely.point_on_surface(missed)).round(DECIMALS)
+    xy_m = np.concatenate([lattice_m, middles_m])
+    lamps = Spots(at_height_m(xy_m, floor.size_m[2]), (None,) * len(xy_m))
+    cell_m = max(FINEST_WIFI_SPACING_M, math.sqrt(floor.area_m2 / MOST_WIFI_SPOTS))
+    centres_m = (np.unique(xy_m // cell_m, axis=0) + 0.5) * cell_m
+    return {"lifi": lamps, "wifi": lamps.only(np.unique(lamps.nearest(centres_m, 1)))}
+
+
+def read_spots(path: Path, floor: Floor) -> dict[str, Spots]:
+    with located(path):
+        table = filled(parse_table(read_text(path), COLUMNS[:2]))
+        table.allow_only(Vocabulary("column", COLUMNS), path)
+        if len(table.rows) > MAX_ACCESS_POINTS:
+            raise InputError(f"{len(table.rows):,} spots; the limit is {MAX_ACCESS_POINTS:,}")
+        position_m = _positions_m(table, floor)
+        unstated = [None] * len(table.rows)
+        names = table.names("name") if table.has("name") else unstated
+        kinds = table.convert("technology", _kind) if table.has("technology") else unstated
+        usable = _usable(table, position_m, floor, path)
+    spots = Spots(position_m, tuple(names))
+    found = {}
+    for kind in TECHNOLOGIES:
+        own = spots.only(usable & np.array([stated in (kind, None) for stated in kinds]))
+        _, firsts = np.unique(own.position_m, axis=0, return_index=True)
+        if len(firsts) < len(own):
+            warn_once(f"{path}: rows with the same position count as one spot")
+        found[kind] = own.only(np.sort(firsts))
+    return found
+
+
+def _positions_m(table: Table, floor: Floor) -> Floats:
+    width_m, depth_m, height_m = floor.size_m
+
+    def above_devices(z_m: float) -> float:
+        if not floor.device_height_m < z_m <= height_m:
+            raise InputError(
+                f"{z_m:g} m; allowed: above the devices at {floor.device_height_m:g}, "
+                f"up to the ceiling at {height_m:g}"
+            )
+        return z_m
+
+    x_m = table.numbers("x_m", check=inside(width_m))
+    y_m = table.numbers("y_m", check=inside(depth_m))
+    position_m = at_height_m(np.column_stack([x_m, y_m]), height_m)
+    if table.has("z_m"):
+        position_m[:, 2] = table.numbers("z_m", empty=height_m, check=above_devices)
+    return position_m
+
+
+def _kind(cell: str) -> str | None:
+    if cell.casefold() in MISSING:
+        return None
+    return KINDS[Vocabulary("technology", KINDS).find(cell)]
+
+
+def _usable(table: Table, position_m: Floats, floor: Floor, path: Path) -> Bools:
+    if (outside := ~floor.contains(position_m)).any():
+        raise InputError(f"line {table.rows[outside.argmax()][0]}: outside room.outline_m")
+    # The model would let an AP on a wall serve both of its sides.
+    walls = shapely.multilinestrings(floor.barriers.ends_m)
+    in_wall = shapely.dwithin(walls, shapely.points(position_m[:, :2]), SHORTEST_M)
+    in_wall |= ~floor.has_room_at(position_m)
+    if in_wall.all():
+        raise InputError("every spot is on a wall or in a pillar")
+    if in_wall.any():
+        warn_once(
+            f"{path}: leaving out {in_wall.sum()} of its spots, such as that on line "
+            f"{table.rows[in_wall.argmax()][0]}, which are on a wall or in a pillar"
+        )
+    return np.asarray(~in_wall)

@@ -1,0 +1,130 @@
+"""`flada place`."""
+
+import argparse
+import math
+import subprocess
+import sys
+from dataclasses import asdict
+from pathlib import Path
+
+import pandas as pd
+
+from flada import Scenario
+from flada.placement.brief import checked_brief
+from flada.placement.place import USUAL_LIMIT_S
+from flada.placement.planner import Family
+from flada.placement.project import Project
+from flada.placement.result import Placement
+from flada.scenario.scenario import config_of, setup_of
+from flada.scenario.settings import Allocator, ListedAp
+
+from ..config.compose import Composer, proper_key
+from ..config.placed import GRID, PLAN, WIFI_ALONE, Placed
+from ..config.planned import site_text, study_text
+from ..config.site_files import PlanFiles, sealed
+from ..store.fingerprint import fingerprint
+from ..store.output import printable, spreadsheet_safe, write_text
+from . import parser_for
+
+# In the report, the best rivals and the other points of the curves get about this many users.
+RIVAL_USERS, CURVE_USERS = 3_000, 500
+FEWEST_RIVAL_DROPS, FEWEST_CURVE_DROPS = 30, 10
+
+
+def main(words: list[str]) -> int:
+    """The status is 1 if the target is not reached."""
+    args = _parser().parse_intermixed_args(words)
+    files = PlanFiles(args.name)
+    files.refuse_if_taken()
+    found, is_interrupted = _plan(args, files)
+    print(*map(printable, found.answer.splitlines()), sep="\n")
+    print(f"The site is {files.config}, for site={args.name}. Its parts are in {files.parts}.")
+    status = int(found.reached is False)
+    if args.no_report or is_interrupted:
+        print(f"For the report: flada study {args.name}")
+        return status
+    sys.stdout.flush()
+    study = [sys.executable, "-P", "-m", "flada_pipeline.cli", "study", str(files.study)]
+    return subprocess.run(study).returncode or status
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = parser_for("place")
+    parser.epilog = (
+        "APs in ap.listed are installed, and stay. Ctrl-C returns the best plan so far. "
+        "The exit status is 1 if the target is not reached."
+    )
+    add = parser.add_argument
+    add("overrides", nargs="*", metavar="KEY=VALUE", help="the scenario, as for flada run")
+    goal = parser.add_mutually_exclusive_group(required=True)
+    goal.add_argument("--satisfaction", type=float, metavar="S", help="the mean to reach, up to 1")
+    goal.add_argument("--budget", type=float, metavar="COST", help="the most to spend")
+    add("--lamp-cost", type=float, required=True, metavar="COST", help="inf places none")
+    add("--wifi-cost", type=float, required=True, metavar="COST", help="inf places none")
+    add("--name", required=True, help="writes conf/site/NAME.yaml, for site=NAME")
+    add(
+        "--spots",
+        "--spots-file",
+        type=Path,
+        metavar="CSV",
+        help="the only places for new APs: x_m, y_m, and optionally z_m, name and technology",
+    )
+    add(
+        "--time-limit",
+        type=float,
+        default=USUAL_LIMIT_S,
+        metavar="S",
+        help=f"in seconds, without the report (default: {USUAL_LIMIT_S:g})",
+    )
+    add("--effort", type=float, default=1.0, help="how long to search (default: 1)")
+    add("--no-report", action="store_true", help="leave the report to flada study NAME")
+    return parser
+
+
+def _plan(args: argparse.Namespace, files: PlanFiles) -> tuple[Placement, bool]:
+    """Search, and write the files. Also returns whether Ctrl-C was pressed."""
+    brief = checked_brief(args.satisfaction, args.budget, args.lamp_cost, args.wifi_cost)
+    scenario = _scenario(args.overrides)
+    project = Project(scenario, brief, args.spots, args.time_limit, args.effort, progress=True)
+    found = project.carry_out()
+    config = config_of(found.scenario)
+    placed = Placed(**asdict(project.facts), checksum=fingerprint(setup_of(found.scenario)))
+    study = study_text(files.name, placed, config.seed, _sweeps(project, found.drops))
+    parts = pd.DataFrame(found.parts).map(spreadsheet_safe).to_csv(index=False, lineterminator="\n")
+    site = site_text(files.name, config, found.answer.splitlines()[0])
+    write_text(files.parts, parts)
+    write_text(files.study, study)
+    write_text(files.config, sealed(site, parts + study))
+    return found, project.clock.is_hurried
+
+
+def _scenario(overrides: list[str]) -> Scenario:
+    composer = Composer()
+    config = composer.single(overrides)
+    # `place` replaces the default allocator, unless it was asked for.
+    is_named = {"allocator", "allocator.name"} & set(map(proper_key, composer.parse(overrides)))
+    if is_named and config.allocator == Allocator():
+        config.allocator.algorithm = config.allocator.name
+    return Scenario(**asdict(config))
+
+
+def _sweeps(project: Project, drops: int) -> dict[str, tuple[int, list[ListedAp] | None]]:
+    planner = project.planner
+    users = len(project.venue.crowd.names)
+    rival_drops = min(drops, max(FEWEST_RIVAL_DROPS, math.ceil(RIVAL_USERS / users)))
+    curve_drops = min(drops, max(FEWEST_CURVE_DROPS, math.ceil(CURVE_USERS / users)))
+    families = {
+        PLAN: Family(planner.best, planner.variants),
+        GRID: planner.rivals.get("grid"),
+        WIFI_ALONE: planner.rivals.get("wifi"),
+    }
+    sweeps: dict[str, tuple[int, list[ListedAp] | None]] = {}
+    for label, family in families.items():
+        if family is None:
+            continue
+        listed = project.venue.config_with(family.best).ap.listed
+        sweeps[label] = (drops, None) if label == PLAN else (rival_drops, listed)
+        others = dict.fromkeys(each for each in family.others if each and each != family.best)
+        for number, layout in enumerate(others, 2):
+            sweeps[f"{label} {number}"] = curve_drops, project.venue.config_with(layout).ap.listed
+    return sweeps

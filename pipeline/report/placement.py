@@ -1,0 +1,136 @@
+"""The report on a planned site: the answer, its rivals, and its parts."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from flada.estimate import Estimate
+from flada.placement.answer import Facts, details, headline, money
+from flada.placement.layout import counted
+from flada.placement.parts import parts_list
+
+from ..config.placed import GRID, PLAN, WIFI_ALONE, Placed, family_of
+from ..store.fingerprint import fingerprint
+from .cells import Section, interval
+from .results import METRICS, Results, mean_of
+from .zones import zones_section
+
+NOUNS = {"lifi": "lamp", "wifi": "WiFi AP"}
+
+
+class Option(NamedTuple):
+    """One set of APs, as the study measured it."""
+
+    counts: dict[str, int]  # of the new ones
+    cost: float
+    satisfaction: Estimate
+
+
+def placed_of(results: Results) -> Placed:
+    assert results.plan.placement is not None
+    return results.plan.placement
+
+
+def options(results: Results) -> dict[str, Option]:
+    """By sweep, the plan first. Of a sweep with axes, its first configuration."""
+    placed = placed_of(results)
+    found: dict[str, Option] = {}
+    for index, point in enumerate(results.plan.points):
+        if point.sweep not in found:
+            counts = placed.new_aps(results.setup(index).site)
+            satisfaction = mean_of(results.drops, "satisfaction", point=index)
+            found[point.sweep] = Option(counts, placed.cost(counts), satisfaction)
+    return found
+
+
+def is_as_planned(results: Results) -> bool:
+    return fingerprint(results.setup(0)) == placed_of(results).checksum
+
+
+def sentences(results: Results) -> list[str]:
+    """The answer first."""
+    placed = placed_of(results)
+    plan = next(iter(options(results).values()))
+    allocator = f"Rates are allocated by {results.plan.points[0].config.allocator.name}."
+    if is_as_planned(results):
+        return [
+            headline(placed, plan.counts, plan.satisfaction),
+            *details(placed, plan.counts),
+            allocator,
+        ]
+    return [
+        f"With {counted(plan.counts)}, at a cost of {money(plan.cost)}, the mean satisfaction is "
+        f"{interval(plan.satisfaction)} under {results.plan.points[0].name}.",
+        "That is not quite the scenario that was planned, so the search's bound and verdict are "
+        "left out. Run flada place again to get them.",
+    ]
+
+
+def placement_sections(results: Results) -> Iterator[Section]:
+    yield Section("The plan", "", [], [], figure="plan")
+    if results.plan.points[0].config.room.zones:
+        yield zones_section(results)
+    yield _rivals(results)
+
+
+def _rivals(results: Results) -> Section:
+    placed = placed_of(results)
+    found = options(results)
+    rows = [
+        [
+            label,
+            *(str(option.counts[kind]) for kind in NOUNS),
+            money(option.cost),
+            interval(option.satisfaction),
+            str(option.satisfaction.drops),
+        ]
+        for label, option in found.items()
+        if label == family_of(label)
+    ]
+    text = [_against(placed, found, label) for label in (GRID, WIFI_ALONE) if label in found]
+    if shapes := [f"{c} × {r} {NOUNS[kind]}s" for kind, (c, r) in sorted(placed.grid.items())]:
+        text.append(f"That grid has {' and '.join(shapes)}, moved to where APs may hang.")
+    if placed.stopped_by:
+        text.append("The search was cut short, so rivals may be missing or not at their best.")
+    return Section(
+        "Cost against satisfaction",
+        " ".join([*text, "Installed APs stay in all, and cost nothing."]),
+        ["", "New lamps", "New WiFi APs", "Cost", METRICS["satisfaction"], "Drops"],
+        rows,
+        figure="cost",
+    )
+
+
+def _against(facts: Facts, found: dict[str, Option], label: str) -> str:
+    rival = found[label]
+    who = "WiFi alone" if label == WIFI_ALONE else "The best regular grid"
+    text = f"{who} gives {rival.satisfaction.value:.3f} at a cost of {money(rival.cost)}"
+    if facts.target and rival.satisfaction.high < facts.target:
+        return f"{text}, and misses the target."
+    if facts.target and PLAN in found and rival.cost:
+        return f"{text}; the plan costs {100 * found[PLAN].cost / rival.cost:.0f} % of that."
+    return f"{text}."
+
+
+def parts_section(results: Results) -> Section:
+    placed = placed_of(results)
+    setup = results.setup(0)
+    parts = parts_list(setup, placed)
+    return Section(
+        "Parts",
+        "Positions are in metres. Channels are numbered from 0 within each technology.",
+        ["Name", "Kind", "x", "y", "z", "Zone", "Channel", "Cost"],
+        [
+            [
+                name,
+                NOUNS[kind],
+                *("–" if math.isnan(value_m) else f"{value_m:.2f}" for value_m in position_m),
+                zone or "–",
+                str(channel),
+                "installed" if installed else money(cost),
+            ]
+            for name, kind, *position_m, zone, channel, installed, cost in zip(
+                *parts.values(), strict=True
+            )
+        ],
+    )

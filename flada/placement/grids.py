@@ -25,7 +25,12 @@ STRETCHES = {
 }
 # A technology's grid is kept unless this many that cost no more do better on their own.
 BETTER_RIVALS = {"lifi": 4, "wifi": 2}
-MOST_KEPT = {"lifi": 60, "wifi": 8}
+# How many are scored on their own, and kept. Beside a plan of over so many APs it is fewer.
+MOST_SCORED = {"lifi": 300, "wifi": 40}
+MOST_KEPT = {"lifi": 50, "wifi": 6}
+MANY_APS, LEAST_SHARE = 50, 0.3
+# A grid that costs this many times the plan's is no threat to it, and a glance judges it.
+FAR_DEARER = 1.15
 # Grids are looked for in these ranges of the plan's cost, until one reaches the target.
 WINDOWS = ((0.6, 1.6), (1.6, 3.0))
 RUNNERS_UP = 8  # that the allocator judges, beside the mock-up's favourites
@@ -67,68 +72,71 @@ def regular_grid(venue: Venue, kind: str, columns: int, rows: int) -> Grid:
 class Grids:
     """The mock-up ranks all grids, and the allocator judges the best of them."""
 
-    def __init__(self, mockup: Mockup, judge: Judge) -> None:
+    def __init__(self, mockup: Mockup, judge: Judge, plan: Layout) -> None:
         self.mockup = mockup
         self.judge = judge
-        self.tried: dict[Layout, Grid] = {}
+        self.best: Grid | None = None
+        self._plan_cost = judge.cost(plan)
+        self._share = max(LEAST_SHARE, MANY_APS / max(len(plan), MANY_APS))
         self._scored: list[_Scored] = []
+        self._alone: dict[tuple[str, int, int], _Scored] = {}
 
-    @property
-    def best(self) -> Grid | None:
-        judged = [layout for layout in self.judge.judged if layout in self.tried]
-        return self.tried[self.judge.best_of(judged)] if judged else None
-
-    def search(self, plan_cost: float) -> None:
+    def search(self) -> None:
         brief = self.judge.brief
+        plan_cost = self._plan_cost
         if brief.target is None:
-            self._score(0.0, min(brief.budget, WINDOWS[-1][1] * plan_cost))
+            self._score(
+                0.0, min(brief.budget, WINDOWS[-1][1] * max(plan_cost, *brief.prices.values()))
+            )
             self._judge_highest()
             return
         # Beside a plan of one or two APs, a grid needs room for a few more.
         scale = max(plan_cost, 3 * min(brief.prices.values()))
         for low, high in WINDOWS:
             self._score(low * (scale if self._scored else plan_cost), high * scale)
-            if self._judge_cheapest():
+            if found := self._cheapest_passing():
+                self.best = found.grid
                 return
         self._judge_highest()
 
     def curve(self, points: int) -> list[Layout]:
         """The mock-up's favourites at some costs below the best grid's."""
-        if (best := self.best) is None:
-            return []
-        cheaper = [each for each in self._front() if each.cost < self.judge.cost(best.layout)]
-        return [each.grid.layout for each in thinned(cheaper, points + 1)[:-1]]
+        best_cost = self.judge.cost(self.best.layout) if self.best else 0.0
+        cheaper = [each for each in self._front() if each.cost < best_cost]
+        return [each.grid.layout for each in thinned(cheaper, points + 1)[:points]]
 
-    def _judge_cheapest(self) -> bool:
+    def _cheapest_passing(self) -> _Scored | None:
         front = self._front()
-        if not front or not self._passes(front[-1]):
-            found = next(filter(self._passes, self._leaders(math.inf)), None)
-        else:
+        found = None
+        if front and self._passes(front[-1]):
             found = front[bisect_left(front[:-1], True, key=self._passes)]
-        if found is None:
-            return False
-        while cheaper := next(filter(self._passes, self._leaders(found.cost)), None):
+        while cheaper := next(filter(self._passes, self._leaders(found)), None):
             found = cheaper
-        return True
+        return found
 
     def _judge_highest(self) -> None:
-        leaders = [self._noted(each) for each in self._leaders(math.inf)]
-        for layout in sorted(leaders, key=self.judge.glance)[-FINALISTS:]:
-            self.judge.measure(layout, self.judge.fewest_final_drops)
+        leaders = {each.grid.layout: each.grid for each in self._leaders(None)}
+        finalists = sorted(leaders, key=self.judge.glance)[-FINALISTS:]
+        for layout in finalists:
+            if not self._is_far_dearer(layout):
+                self.judge.measure(layout, self.judge.fewest_final_drops)
+        self.best = leaders[self.judge.best_of(finalists)] if finalists else None
 
-    def _leaders(self, below_cost: float) -> list[_Scored]:
-        cheaper = [each for each in self._scored if each.cost < below_cost]
-        return sorted(cheaper, key=lambda each: -each.score)[:RUNNERS_UP]
+    def _leaders(self, dearer: _Scored | None) -> list[_Scored]:
+        cheaper = [each for each in self._scored if dearer is None or each.cost < dearer.cost]
+        return sorted(cheaper, key=lambda each: -each.score)[: round(self._share * RUNNERS_UP)]
 
     def _front(self) -> list[_Scored]:
         return _outdone_by_few(self._scored, 1)
 
     def _passes(self, scored: _Scored) -> bool:
-        return self.judge.passes(self._noted(scored))
+        layout = scored.grid.layout
+        if self._is_far_dearer(layout):
+            return self.judge.glance(layout) >= (self.judge.brief.target or 1.0)
+        return self.judge.passes(layout)
 
-    def _noted(self, scored: _Scored) -> Layout:
-        self.tried[scored.grid.layout] = scored.grid
-        return scored.grid.layout
+    def _is_far_dearer(self, layout: Layout) -> bool:
+        return len(layout) > MANY_APS and self.judge.cost(layout) > FAR_DEARER * self._plan_cost
 
     def _score(self, above_cost: float, highest_cost: float) -> None:
         kinds = sorted(self.mockup.placed, reverse=True)  # WiFi, slow to load, changes least often
@@ -148,14 +156,22 @@ class Grids:
         most = self.judge.brief.affordable(kind, highest_cost)
         if kind == "wifi":
             most = min(most, len(venue.spots[kind]))
-        grids = (regular_grid(venue, kind, *shape) for shape in _shapes(venue, kind, most))
-        alone = []
-        for layout, grid in {grid.layout: grid for grid in grids}.items():
-            score = self._score_of({kind: self.mockup.choice_of(layout, kind)})
-            alone.append(_Scored(grid, self.judge.cost(layout), score))
-        kept = thinned(_outdone_by_few(alone, BETTER_RIVALS[kind]), MOST_KEPT[kind])
+        shapes = sorted(_shapes(venue, kind, most), key=math.prod)
+        shapes = thinned(shapes, round(self._share * MOST_SCORED[kind]))
+        alone = [self._scored_alone(kind, *shape) for shape in shapes]
+        kept = _outdone_by_few(
+            list({each.grid.layout: each for each in alone}.values()), BETTER_RIVALS[kind]
+        )
+        kept = thinned(kept, round(self._share * MOST_KEPT[kind]))
         found = [(each.grid, self.mockup.choice_of(each.grid.layout, kind)) for each in kept]
         return [(Grid({}, ()), {}), *found]
+
+    def _scored_alone(self, kind: str, columns: int, rows: int) -> _Scored:
+        if (kind, columns, rows) not in self._alone:
+            grid = regular_grid(self.mockup.venue, kind, columns, rows)
+            score = self._score_of({kind: self.mockup.choice_of(grid.layout, kind)})
+            self._alone[kind, columns, rows] = _Scored(grid, self.judge.cost(grid.layout), score)
+        return self._alone[kind, columns, rows]
 
     def _score_of(self, choices: dict[str, Choice]) -> float:
         self.judge.clock.check()

@@ -30,6 +30,7 @@ MOST_USERS, MOST_DROPS = 40_000, 3_000
 FEWEST_FINAL_DROPS = 48
 # Under fairness, one badly served user holds a whole drop down. Few drops would miss that.
 FAIRNESS_DROPS = 4  # times as many
+FAIRNESS_LEAD = 0.03  # more, for a verdict before those
 SURE_ERRORS = 3.0
 # A final verdict lets the true mean be this far under the target, at SURE_ERRORS.
 TOLERANCE = 0.007
@@ -91,6 +92,11 @@ class Judge:
     def glance(self, layout: Layout) -> float:
         return float(self.measure(layout, self.glance_drops).mean())
 
+    def clearly_beats(self, first: Layout, second: Layout) -> bool:
+        """At a glance, by more than a standard error."""
+        lead = self.measure(first, self.glance_drops) - self.measure(second, self.glance_drops)
+        return bool(lead.mean() > lead.std(ddof=1) / math.sqrt(len(lead)))
+
     def mean(self, layout: Layout) -> float:
         """Over the drops so far."""
         return float(np.mean(self._values[layout]))
@@ -117,6 +123,8 @@ class Judge:
         margin = SURE_ERRORS * error
         if self._is_final(layout):
             margin = max(error, margin - TOLERANCE)
+        elif self.venue.config.gamma:
+            margin += FAIRNESS_LEAD
         return self._lead(layout) >= margin
 
     def best_of(self, layouts: list[Layout]) -> Layout:

@@ -14,8 +14,8 @@ from .search import Search
 from .tuner import Tuner
 
 ROUGH_SHARE, FEWEST_ROUGH_DROPS = 0.25, 8
-# WiFi alone is followed up to this many times the plan's cost.
-WIFI_ALONE_COST = 3.0
+# WiFi alone is followed up to this many times the plan's cost, in steps of this share.
+WIFI_ALONE_COST, WIFI_ALONE_GROWTH = 2.0, 0.4
 # If it comes this close to the target, it gets the whole search.
 CLOSE = 0.05
 # For the curves of cost against satisfaction: shares of the plan's APs, and points of a rival.
@@ -108,7 +108,8 @@ class Planner:
         judge.clock.say("WiFi alone")
         alone = Search(search.rough, search.fine, judge, ["wifi"], self.effort)
         highest_cost = WIFI_ALONE_COST * max(judge.cost(self.best), judge.brief.prices["wifi"])
-        if (start := alone.grow(min(judge.brief.budget, highest_cost))) is None:
+        start = alone.grow(min(judge.brief.budget, highest_cost), WIFI_ALONE_GROWTH)
+        if start is None:
             return None
         if judge.glance(start) >= min(judge.brief.target or 1.0, judge.mean(self.best)) - CLOSE:
             alone.refine(start)
@@ -121,7 +122,7 @@ class Planner:
 
     def _best_grid(self, search: Search) -> Family | None:
         self.judge.clock.say("Regular grids")
-        grids = Grids(search.rough.mockup, self.judge)
-        grids.search(self.judge.cost(self.best))
+        grids = Grids(search.rough.mockup, self.judge, self.best)
+        grids.search()
         self.grid = grids.best
         return Family(self.grid.layout, grids.curve(CURVE_POINTS)) if self.grid else None

@@ -51,7 +51,7 @@ class Project:
             raise InputError(
                 f"a budget of {money(brief.budget)} buys no AP, which costs {money(cheapest)}"
             )
-        self.sample = draw_sample(setup_of(scenario).channel_model, self.effort)
+        self.sample = draw_sample(setup_of(scenario), self.effort)
         self.judge = Judge(venue, brief, self.clock)
         self.planner = Planner(self.judge, self.sample, self.effort)
         self.facts = Facts(

@@ -8,10 +8,12 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError
 from ..limits import FIRST_TRAINING_DROP
-from ..scenario.channels import ChannelModel
+from ..scenario.setup import Setup
 
 # Fewer would let each AP be fitted to the few users that it happens to meet.
 USUAL_DROPS, FEWEST_DROPS, MOST_DROPS = 96, 12, 400
+# Under fairness, the rare places where a user gets little weigh most.
+FAIRNESS_DROPS = 2  # times as many
 FEWEST_USERS, MOST_USERS = 3_000, 40_000  # over all drops
 
 
@@ -22,9 +24,11 @@ class Sample(NamedTuple):
     demand_mbps: Floats  # (drops, users)
 
 
-def draw_sample(model: ChannelModel, effort: float) -> Sample:
+def draw_sample(setup: Setup, effort: float) -> Sample:
+    model = setup.channel_model
     users = len(model.crowd.names)
-    usual = min(max(USUAL_DROPS, FEWEST_USERS / users), MOST_DROPS, MOST_USERS / users)
+    usual: float = USUAL_DROPS * (FAIRNESS_DROPS if setup.rules.gamma else 1)
+    usual = min(max(usual, FEWEST_USERS / users), MOST_DROPS, MOST_USERS / users)
     count = max(FEWEST_DROPS, math.ceil(usual * min(effort, 1)))
     drops = range(FIRST_TRAINING_DROP, FIRST_TRAINING_DROP + count)
     seen_m = np.stack([model.crowd.positions_m(model.seed, drop) for drop in drops])

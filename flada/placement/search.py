@@ -18,7 +18,8 @@ HEADROOM = 0.03
 USUAL_SLOPE = 0.003
 LONGEST_STEP_SHARE = 0.25
 # A count is not narrowed down further than this share of it.
-FINEST_SHARE = 0.01
+FINEST_SHARE = 0.02
+FINEST_DEAR_SHARE = 0.05  # of the cost
 # Counts of the dearer kind up to this are all tried.
 FEW_DEAR = 3
 
@@ -30,8 +31,13 @@ class Labour(NamedTuple):
     work_an_ap: float
 
 
-TOUCH_UP, DRAFT, POLISH = Labour(12, 4e4), Labour(120, 4e5), Labour(150, 7e5)
-FEWEST_APS = 16  # a smaller plan gets the work of this many
+TOUCH_UP = Labour(15, 3e4)
+DRAFT = Labour(150, 3e5)
+POLISH = Labour(300, 7e5)
+ADJUSTMENT = Labour(100, 2.5e5)  # of a polished plan whose APs change by at most this share
+SLIGHT_SHARE = 0.1
+# A smaller plan gets the work of the first number of APs. Beyond the second, each AP gets less.
+FEWEST_APS, MANY_APS = 16, 50
 
 
 class Search:
@@ -49,8 +55,9 @@ class Search:
         self.dear = self.kinds[1] if len(kinds) > 1 else None
         self.tried: list[Layout] = []
         self._shuns_darkness = True
+        self._polished_plans: set[Layout] = set()
 
-    def grow(self, highest_cost: float) -> Layout | None:
+    def grow(self, highest_cost: float, growth: float = GROWTH) -> Layout | None:
         """Add the APs that gain most for their price, until the target seems to be reached."""
         self._aim(self.brief.target or 1.0)
         mockup = self.rough.mockup
@@ -59,7 +66,7 @@ class Search:
         trail: list[Layout] = []
         best_value = best_score = -math.inf
         idle_steps = 0
-        while idle_steps < IDLE_STEPS and self._spend_more(highest_cost):
+        while idle_steps < IDLE_STEPS and self._spend_more(highest_cost, growth):
             self.rough.descend(*self._limits(TOUCH_UP))
             trail.append(mockup.layout)
             value = self._glance(trail[-1])
@@ -74,13 +81,12 @@ class Search:
     def refine(self, start: Layout) -> None:
         """Look for the best plan from this one on. All that are tried stay with the judge."""
         self._aim(min(self.brief.target or 1.0, self.judge.glance(start) + HEADROOM))
-        drafts = self._mixes(start)
-        plan = self._settle_darkness(self._most_satisfying(drafts))
+        drafts = self._mixes(self._trimmed(start))
+        plan = self._settle_darkness(drafts[0])
         if self.brief.target is not None:
             self.cheapen(plan)
             return
-        others = [draft for draft in drafts if counts_of(draft) != counts_of(plan)]
-        for draft in [plan, *sorted(others, key=self.judge.glance)[-1:]]:
+        for draft in [plan, *drafts[1:2]]:
             for layout in (draft, self._tuned(draft, counts_of(draft), POLISH)):
                 self.judge.measure(layout, self.judge.fewest_final_drops)
 
@@ -102,11 +108,11 @@ class Search:
             found.append(mockup.layout)
         return found
 
-    def _spend_more(self, highest_cost: float) -> bool:
+    def _spend_more(self, highest_cost: float, growth: float) -> bool:
         """One step of growth. Returns whether any AP was added."""
         mockup = self.rough.mockup
         first_cost = cost = self.brief.cost(mockup.counts)
-        while cost <= first_cost * (1 + GROWTH):
+        while cost <= first_cost * (1 + growth):
             offers = []
             for kind in self.kinds:
                 if self.brief.affordable(kind, highest_cost - cost) > 0:
@@ -119,26 +125,42 @@ class Search:
             cost = self.brief.cost(mockup.counts)
         return cost > first_cost
 
+    def _trimmed(self, grown: Layout) -> Layout:
+        """A tuned plan needs fewer APs than growing it took. This one is near the target."""
+        plan = self._most_satisfying([grown, self._tuned(grown, counts_of(grown), DRAFT)])
+        while self.brief.target and self.judge.glance(plan) > self.brief.target + HEADROOM / 2:
+            counts = counts_of(plan)
+            counts[self.cheap] -= self._stride(plan)
+            if counts[self.cheap] <= 0 or len(plan) < FEWEST_APS:
+                break
+            plan = self._tuned(plan, counts, DRAFT)
+        return plan
+
     def _mixes(self, start: Layout) -> list[Layout]:
-        """Plans of about this one's cost, with other numbers of the dearer kind."""
-        counts = counts_of(start)
+        """Plans of about this one's cost, with other numbers of the dearer kind; the best first."""
         if self.dear is None:
-            return [start, self._tuned(start, counts, DRAFT)]
+            return [start]
         money = self.judge.cost(start)
         if self.brief.target is None and not self._could_spend_more(start):
             money = self.brief.budget
-        best = counts[self.dear]
-        drafts = {best: self._tuned(start, counts, DRAFT)}
-        step = max(1, best // 2)
-        while step:
-            for dear_count in (0, best - step, best + step):
+        best = counts_of(start)[self.dear]
+        drafts = {best: start} if money == self.judge.cost(start) else {}
+        finest = self._finest_dear_step(money)
+        step = max(finest, best // 2)
+        while step >= finest:
+            for dear_count in (best, 0, best - step, best + step):
                 wanted = self._counts_for(money, dear_count)
                 if wanted and dear_count not in drafts:
-                    drafts[dear_count] = self._tuned(drafts[best], wanted, DRAFT)
-            leader = max(drafts, key=lambda count: self.judge.glance(drafts[count]))
+                    drafts[dear_count] = self._tuned(drafts.get(best, start), wanted, DRAFT)
+            # More of the dearer kind must show a gain that is more than luck.
+            leader = min(drafts)
+            for dear_count in sorted(drafts):
+                if self.judge.clearly_beats(drafts[dear_count], drafts[leader]):
+                    leader = dear_count
             step = step // 2 if leader == best else step
             best = leader
-        return [start, *drafts.values()]
+        others = [draft for count, draft in drafts.items() if count != best]
+        return [drafts[best], *sorted(others, key=self.judge.glance, reverse=True)]
 
     def _settle_darkness(self, plan: Layout) -> Layout:
         """Under fairness, it may pay to leave a corner without any link rather than a weak one."""
@@ -151,7 +173,7 @@ class Search:
             variants[self._shuns_darkness] = self._tuned(plan, counts_of(plan), POLISH)
         self._shuns_darkness = max(variants, key=lambda shuns: self.judge.glance(variants[shuns]))
         self._aim(level)
-        return self._most_satisfying([plan, *variants.values()])
+        return variants[self._shuns_darkness]
 
     def _climb(self, start: Layout) -> Layout:
         """The plan with the fewest of the cheaper kind that passes; else the one that does best."""
@@ -160,7 +182,8 @@ class Search:
         fewest = 0 if self.judge.venue.has_installed or len(start) > count else 1
         most = len(self.judge.venue.spots[self.cheap])
         failing, passing = fewest - 1, most + 1
-        rungs = {count: start if self.judge.seems_to_pass(start) else self._polished(start, count)}
+        is_ready = start in self._polished_plans or self.judge.seems_to_pass(start)
+        rungs = {count: start if is_ready else self._polished(start, count)}
         idle_steps = 0
         while True:
             if self.judge.passes(rungs[count]):
@@ -172,22 +195,27 @@ class Search:
                 idle_steps = idle_steps + 1 if gain < LEAST_STEP_GAIN and passing > most else 0
             if passing - failing <= max(1, FINEST_SHARE * failing) or idle_steps == IDLE_STEPS:
                 return rungs.get(passing) or self.judge.best_of(list(rungs.values()))
-            step = self._step(rungs[count], idle_steps)
             latest = rungs[count]
-            count = min(max(count + step, failing + 1), passing - 1)
+            if failing in rungs and passing in rungs:
+                count = (failing + passing) // 2
+            else:
+                count += self._stride(latest, idle_steps) * (-1 if count == passing else 1)
+                count = min(max(count, failing + 1), passing - 1)
             rungs[count] = self._polished(latest, count)
 
-    def _step(self, plan: Layout, idle_steps: int) -> int:
+    def _stride(self, plan: Layout, idle_steps: int = 0) -> int:
         """About how many of the cheaper kind separate a plan from the target."""
-        lacking = (self.brief.target or 1.0) - self.judge.mean(plan)
-        share = max(abs(lacking) / USUAL_SLOPE / 100, 2 * FINEST_SHARE) * 2**idle_steps
+        distance = abs((self.brief.target or 1.0) - self.judge.mean(plan))
+        share = max(distance / USUAL_SLOPE / 100, FINEST_SHARE) * 2.0**idle_steps
         money = min(share, LONGEST_STEP_SHARE) * self.judge.cost(plan)
-        size: int = max(1, round(money / self.brief.prices[self.cheap]))
-        return -size if self.judge.seems_to_pass(plan) else size
+        return max(1, round(money / self.brief.prices[self.cheap]))
+
+    def _finest_dear_step(self, money: float) -> int:
+        return max(1, round(FINEST_DEAR_SHARE * money / self.brief.prices[self.kinds[-1]]))
 
     def _cheaper_than(self, plan: Layout) -> Layout | None:
         """One that passes, with about as many of the dearer kind."""
-        money = self.judge.cost(plan) * (1 - FINEST_SHARE / 2)
+        money = self.judge.cost(plan) * (1 - FINEST_SHARE)
         for dear_count in self._dear_counts_around(plan):
             wanted = self._counts_for(money, dear_count)
             if wanted and self.judge.passes(rival := self._tuned(plan, wanted, POLISH)):
@@ -211,8 +239,9 @@ class Search:
         if self.dear is None:
             return [0]
         count = counts_of(plan)[self.dear]
-        is_small = len(plan) < FEWEST_APS
-        return list(dict.fromkeys([count, count - 1, count + 1, *range(is_small * (1 + FEW_DEAR))]))
+        step = self._finest_dear_step(self.judge.cost(plan))
+        few = range(1 + FEW_DEAR) if len(plan) < FEWEST_APS else ()
+        return list(dict.fromkeys([count, count - step, count + step, *few]))
 
     def _counts_for(self, money: float, dear_count: int) -> dict[str, int] | None:
         """What this much buys, with so many of the dearer kind; None if there is no such plan."""
@@ -240,7 +269,15 @@ class Search:
         tuner = self.fine if labour is POLISH else self.rough
         tuner.mockup.load(start)
         tuner.resize(counts)
-        tuner.anneal(*self._limits(labour, sum(counts.values())))
+        aps = sum(counts.values())
+        # On a large floor, annealing again would lose as much as it wins.
+        is_slight = aps > MANY_APS and abs(aps - len(start)) <= SLIGHT_SHARE * aps
+        if is_slight and start in self._polished_plans:
+            tuner.descend(*self._limits(ADJUSTMENT, aps))
+        else:
+            tuner.anneal(*self._limits(labour, aps))
+        if labour is POLISH:
+            self._polished_plans.add(tuner.mockup.layout)
         layout = tuner.mockup.layout
         if layout or self.judge.venue.has_installed:
             self._glance(layout)
@@ -249,8 +286,8 @@ class Search:
 
     def _limits(self, labour: Labour, aps: int | None = None) -> tuple[float, float]:
         aps = sum(self.rough.mockup.counts.values()) if aps is None else aps
-        work = labour.work_an_ap * max(aps, FEWEST_APS)
-        return self.effort * labour.moves_an_ap, self.effort * work
+        effort = self.effort * math.sqrt(MANY_APS / max(aps, MANY_APS))
+        return effort * labour.moves_an_ap, effort * labour.work_an_ap * max(aps, FEWEST_APS)
 
     def _aim(self, satisfaction: float) -> None:
         for tuner in (self.rough, self.fine):

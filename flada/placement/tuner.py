@@ -43,7 +43,7 @@ class Tuner:
         best: tuple[float, Choice] = (-math.inf, {})
         for spot in self._promising_spots(kind):
             for channel in self._promising_channels(kind, spot):
-                if (gain := mockup.gain(kind, {spot: channel})) > best[0]:
+                if (gain := mockup.gain({spot: channel}, best[0])) > best[0]:
                     best = gain, {spot: channel}
         return best
 
@@ -94,8 +94,7 @@ class Tuner:
             (kind,) = self._rng.choices(kinds, weights)
             if change := self._move(kind):
                 threshold = temperature * math.log(1 - self._rng.random())
-                if mockup.change(kind, change) <= threshold:
-                    mockup.undo(kind)
+                mockup.change(kind, change, threshold)
             if mockup.work > last_work:
                 break
 
@@ -116,7 +115,7 @@ class Tuner:
         if move == "retune":
             return {spot: channel} if channel != placed[spot] else {}
         if move == "jump":
-            target = int(rng.choice(self.mockup.free[kind].tolist()))
+            target = int(self.mockup.free[kind][rng.randrange(len(self._spots[kind]))])
             channel = self.mockup.quietest_channel(kind, target)
         else:
             around = self._neighbours[kind][spot - self.mockup.free[kind][0]]
@@ -161,12 +160,12 @@ class Tuner:
         if count <= 0:
             return
         mockup = self.mockup
-        gains = {spot: mockup.gain(kind, {spot: NONE}) for spot in list(mockup.placed[kind])}
+        gains = {spot: mockup.gain({spot: NONE}) for spot in list(mockup.placed[kind])}
         for _ in range(count):
             self._clock.check()
             fresh = set()
             while (spot := max(gains, key=gains.__getitem__)) not in fresh:
-                gains[spot] = mockup.gain(kind, {spot: NONE})
+                gains[spot] = mockup.gain({spot: NONE})
                 fresh.add(spot)
             mockup.change(kind, {spot: NONE})
             del gains[spot]

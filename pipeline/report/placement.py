@@ -11,7 +11,8 @@ from flada.placement.parts import parts_list
 
 from ..config.placed import GRID, PLAN, WIFI_ALONE, Placed, family_of
 from ..store.fingerprint import fingerprint
-from .cells import Section, interval
+from ..store.zones import zones_by_drop
+from .cells import Section, interval, number
 from .results import METRICS, Results, mean_of
 from .zones import zones_section
 
@@ -52,11 +53,12 @@ def sentences(results: Results) -> list[str]:
     placed = placed_of(results)
     plan = next(iter(options(results).values()))
     allocator = f"Rates are allocated by {results.plan.points[0].config.allocator.name}."
+    remarks = [*_worst_zone(results), allocator]
     if is_as_planned(results):
         return [
             headline(placed, plan.counts, plan.satisfaction),
             *details(placed, plan.counts),
-            allocator,
+            " ".join(remarks),
         ]
     return [
         f"With {counted(plan.counts)}, at a cost of {money(plan.cost)}, the mean satisfaction is "
@@ -64,6 +66,15 @@ def sentences(results: Results) -> list[str]:
         "That is not quite the scenario that was planned, so the search's bound and verdict are "
         "left out. Run flada place again to get them.",
     ]
+
+
+def _worst_zone(results: Results) -> Iterator[str]:
+    """A mean can hide a room that gets next to nothing."""
+    if results.plan.points[0].config.room.zones:
+        zones = zones_by_drop(results.table("users", point=0))
+        means = zones[zones["zone"] != ""].groupby("zone")["satisfaction"].mean()
+        if len(means) > 1:
+            yield f"The least satisfied zone is {means.idxmin()}, at {number(means.min())}."
 
 
 def placement_sections(results: Results) -> Iterator[Section]:
@@ -87,9 +98,12 @@ def _rivals(results: Results) -> Section:
         for label, option in found.items()
         if label == family_of(label)
     ]
-    text = [_against(placed, found, label) for label in (GRID, WIFI_ALONE) if label in found]
-    if shapes := [f"{c} × {r} {NOUNS[kind]}s" for kind, (c, r) in sorted(placed.grid.items())]:
-        text.append(f"That grid has {' and '.join(shapes)}, moved to where APs may hang.")
+    text = []
+    if GRID in found:
+        shapes = [f"{c} × {r} for {NOUNS[kind]}s" for kind, (c, r) in sorted(placed.grid.items())]
+        text.append(_against(placed, found, GRID, f"The best regular grid ({', '.join(shapes)})"))
+    if WIFI_ALONE in found:
+        text.append(_against(placed, found, WIFI_ALONE, WIFI_ALONE))
     if placed.stopped_by:
         text.append("The search was cut short, so rivals may be missing or not at their best.")
     return Section(
@@ -101,9 +115,8 @@ def _rivals(results: Results) -> Section:
     )
 
 
-def _against(facts: Facts, found: dict[str, Option], label: str) -> str:
+def _against(facts: Facts, found: dict[str, Option], label: str, who: str) -> str:
     rival = found[label]
-    who = "WiFi alone" if label == WIFI_ALONE else "The best regular grid"
     text = f"{who} gives {rival.satisfaction.value:.3f} at a cost of {money(rival.cost)}"
     if facts.target and rival.satisfaction.high < facts.target:
         return f"{text}, and misses the target."

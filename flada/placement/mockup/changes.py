@@ -7,17 +7,46 @@ from ...arrays import Floats, Ints
 from .choice import choose, release, seat, unseat
 from .state import NONE, PART, State
 
+# After so many drops, a change that falls short by so many standard errors is given up.
+FEWEST_DROPS, HOPELESS_ERRORS = 10, 1.2
+OVERLAP_STRIDE = 4  # one user in so many is enough to pick a channel
+
 
 @jit(PART)
-def change(state: State, spots: Ints, channels: Ints) -> None:
-    """Give these spots, which are of one technology, these channels. NONE empties a spot."""
+def change(state: State, spots: Ints, channels: Ints, least_gain: float) -> bool:
+    """Give these spots, which are of one technology, these channels. NONE empties a spot.
+
+    Returns whether that gains more than `least_gain` a drop. If not, it may be left half done,
+    and has to be undone.
+    """
     tally = state.tally[0]
     tally.change += 1
     tally.reached = 0
     for number in range(len(spots)):
-        _reach_users(state, spots[number], channels[number])
-        _set_channel(state, spots[number], channels[number])
-    reached = state.reached[: tally.reached]
+        spot = state.spots[spots[number]]
+        spot.earlier_channel = spot.channel
+        spot.channel = channels[number]
+        spot.next_link = spot.first_link
+    drops = len(state.queues)
+    total = squares = 0.0
+    for done in range(1, 1 + drops):
+        before = tally.score
+        _change_drop(state, spots, done - 1)
+        total += tally.score - before
+        squares += (tally.score - before) ** 2
+        mean = total / done
+        error = np.sqrt(max(0.0, squares / done - mean**2) * (1 / done - 1 / drops))
+        if done >= FEWEST_DROPS and mean + HOPELESS_ERRORS * error < least_gain:
+            return False
+    return total / drops > least_gain
+
+
+@hot
+def _change_drop(state: State, spots: Ints, drop: int) -> None:
+    first = state.tally[0].reached
+    for spot in spots:
+        _reach_users(state, spot, drop)
+    reached = state.reached[first : state.tally[0].reached]
     for user in reached:
         _update_rates(state, user, state.spots[spots[0]].is_wifi)
         if state.users[user].must_choose:
@@ -33,10 +62,9 @@ def change(state: State, spots: Ints, channels: Ints) -> None:
 
 
 @jit(PART)
-def undo(state: State, spots: Ints, channels: Ints) -> None:
-    """Take the latest change back, given the channels that its spots had before."""
-    reached = state.reached[: state.tally[0].reached]
-    for user in reached:
+def undo(state: State, spots: Ints) -> None:
+    """Take back the latest change, which was to these spots."""
+    for user in state.reached[: state.tally[0].reached]:
         index = state.users[user].first_link
         while index != NONE:
             link = state.links[index]
@@ -44,8 +72,11 @@ def undo(state: State, spots: Ints, channels: Ints) -> None:
             index = link.next
         for index in range(2 * user, 2 * user + 2):
             _restore_part(state, index)
-    for number in range(len(spots)):
-        _set_channel(state, spots[number], channels[number])
+    for number in spots:
+        spot = state.spots[number]
+        for index in range(spot.first_link, spot.next_link):
+            _list_link(state, index, spot.channel != NONE, spot.earlier_channel != NONE)
+        spot.channel = spot.earlier_channel
 
 
 @jit(PART)
@@ -59,7 +90,7 @@ def settle(state: State) -> None:
 def add_overlaps(state: State, spot: int, overlap: Floats) -> None:
     """Add up, for each channel, how evenly its APs and one at this spot would reach users."""
     own = state.spots[spot]
-    for index in range(own.first_link, own.stop_link):
+    for index in range(own.first_link, own.stop_link, OVERLAP_STRIDE):
         signal = state.links[index].signal
         other = state.users[state.links[index].user].first_link
         while other != NONE:
@@ -68,17 +99,18 @@ def add_overlaps(state: State, spot: int, overlap: Floats) -> None:
             if rival.is_wifi == own.is_wifi and rival.channel < len(overlap):
                 overlap[rival.channel] += min(signal, link.signal) / max(signal, link.signal)
             other = link.next
-    state.tally[0].work += own.stop_link - own.first_link
 
 
-@hot
-def _reach_users(state: State, spot: int, channel: int) -> None:
-    """Note what the users in a spot's reach have, before it gets this channel."""
+@inlined
+def _reach_users(state: State, number: int, drop: int) -> None:
+    """Note what a drop's users in a spot's reach had, and bring their lists up to date."""
     tally = state.tally[0]
-    own = state.spots[spot]
-    for index in range(own.first_link, own.stop_link):
-        link = state.links[index]
+    spot = state.spots[number]
+    while spot.next_link < spot.stop_link:
+        link = state.links[spot.next_link]
         user = state.users[link.user]
+        if user.drop != drop:
+            return
         if user.change != tally.change:
             user.change = tally.change
             user.must_choose = False
@@ -86,34 +118,32 @@ def _reach_users(state: State, spot: int, channel: int) -> None:
             tally.reached += 1
             for part in range(2 * link.user, 2 * link.user + 2):
                 state.earlier_parts[part] = state.parts[part]
-        if own.channel == NONE:
+        if spot.earlier_channel == NONE:
             link.ru_mbps = 0.0
-        elif channel == NONE and link.ru_mbps > 0:
+        elif spot.channel == NONE and link.ru_mbps > 0:
             user.must_choose = True
-    tally.work += own.stop_link - own.first_link
+        _list_link(state, spot.next_link, spot.earlier_channel != NONE, spot.channel != NONE)
+        spot.next_link += 1
+        tally.work += 1
 
 
-@hot
-def _set_channel(state: State, spot: int, channel: int) -> None:
+@inlined
+def _list_link(state: State, index: int, is_listed: bool, is_wanted: bool) -> None:
     """A user's list holds its links to those spots that have a channel."""
-    own = state.spots[spot]
-    was_empty = own.channel == NONE
-    own.channel = channel
-    if was_empty == (channel == NONE):
+    if is_listed == is_wanted:
         return
-    for index in range(own.first_link, own.stop_link):
-        link = state.links[index]
-        user = state.users[link.user]
-        if was_empty:
-            link.next = user.first_link
-            user.first_link = index
-        elif user.first_link == index:
-            user.first_link = link.next
-        else:
-            before = user.first_link
-            while state.links[before].next != index:
-                before = state.links[before].next
-            state.links[before].next = link.next
+    link = state.links[index]
+    user = state.users[link.user]
+    if is_wanted:
+        link.next = user.first_link
+        user.first_link = index
+    elif user.first_link == index:
+        user.first_link = link.next
+    else:
+        before = user.first_link
+        while state.links[before].next != index:
+            before = state.links[before].next
+        state.links[before].next = link.next
 
 
 @inlined

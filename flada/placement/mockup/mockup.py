@@ -1,5 +1,7 @@
 """The mock-up as Python sees it: spots that hold APs, and a score."""
 
+import math
+
 import numpy as np
 
 from ...allocators.kernels.compiled import compiling
@@ -16,7 +18,9 @@ from .state import DEMAND_PART, NONE, PART, QUEUE, SPOT, TALLY, USER, State
 
 # Under fairness, a user who gets too little holds down all of a drop's users, but only the worst
 # one does. So each is charged for this share of them.
-HELD_DOWN_SHARE = 0.3
+HELD_DOWN_SHARE = 0.15
+# Floors are set this much higher, since what nearly fails in these drops fails in others.
+FLOOR_MARGIN = 1.3
 # Proportional fairness shares an AP about evenly, as this γ would.
 PROPORTIONAL_FLOOR = 0.7
 NEAREST_TRIED = 32  # spots, for an AP that is not at one
@@ -39,13 +43,13 @@ class Mockup:
         self.free = {kind: site.aps_of(kind)[len(venue.installed[kind]) :] for kind in venue.spots}
         self.placed: dict[str, Choice] = {kind: {} for kind in venue.spots}
         self._state = _empty_state(everything, reach, self._demand_mbps)
-        self._latest: tuple[Ints, Ints, Floats | None] | None = None
         self.aim_at(1.0, shuns_darkness=True)
         with compiling(PART):
             self._compile()
         for kind in TECHNOLOGIES:
             installed = site.aps_of(kind)[: len(venue.installed[kind])]
-            self._change(dict(zip(installed.tolist(), site.channel[installed], strict=True)))
+            channels = dict(zip(installed.tolist(), site.channel[installed], strict=True))
+            self._begin(channels, -math.inf)
 
     @property
     def score(self) -> float:
@@ -85,6 +89,7 @@ class Mockup:
             wanted_mbps = np.minimum(demand_mbps, least_mbps / rules.gamma)
             top_mbps = _top_rate_mbps(demand_mbps, wanted_mbps.max(), satisfaction)
             floor = rules.gamma * top_mbps / np.maximum(wanted_mbps, 1e-9)
+        floor = floor * FLOOR_MARGIN
         if rules.objective == "proportional":
             floor = np.maximum(floor, PROPORTIONAL_FLOOR)
         state.users["wanted_mbps"] = wanted_mbps.ravel()
@@ -97,27 +102,28 @@ class Mockup:
         if state.tally["change"]:
             self.settle()
 
-    def change(self, kind: str, channels: Choice) -> float:
-        """Set the channels of some spots, or empty them with NONE. Returns the gain in score."""
+    def change(self, kind: str, channels: Choice, least_gain: float = -math.inf) -> bool:
+        """Set the channels of some spots, or empty them with NONE, if that gains this much."""
+        airtime = self._state.spots["airtime"][: len(self._state.hears)].copy()
+        spots, gains = self._begin(channels, least_gain)
+        if not gains:
+            self._undo(spots, airtime)
+            return False
+        placed = self.placed[kind]
+        for spot, channel in channels.items():
+            if channel == NONE:
+                del placed[spot]
+            else:
+                placed[spot] = channel
+        return True
+
+    def gain(self, channels: Choice, to_beat: float = -math.inf) -> float:
+        """Of a change that is not kept; -inf if it does not seem to beat the given one."""
+        airtime = self._state.spots["airtime"][: len(self._state.hears)].copy()
         before = self.score
-        self._change(channels)
-        self._note(kind, channels)
-        return self.score - before
-
-    def undo(self, kind: str) -> None:
-        assert self._latest is not None
-        spots, channels, airtime = self._latest
-        if airtime is not None:
-            self._state.spots["airtime"][: len(airtime)] = airtime
-        changes.undo(self._state, spots, channels)
-        first = self.free[kind][0]
-        pairs = zip(spots.tolist(), channels.tolist(), strict=True)
-        self._note(kind, {spot: channel for spot, channel in pairs if spot >= first})
-
-    def gain(self, kind: str, channels: Choice) -> float:
-        """Of a change that is not kept."""
-        gain = self.change(kind, channels)
-        self.undo(kind)
+        spots, beats = self._begin(channels, to_beat)
+        gain = self.score - before if beats else -math.inf
+        self._undo(spots, airtime)
         return gain
 
     def load(self, layout: Layout) -> None:
@@ -162,28 +168,23 @@ class Mockup:
         in_dark = 1 + state.tally["dark_penalty"]
         return np.asarray(np.where(parts["link"] == NONE, in_dark, lacking) * state.users["worth"])
 
-    def _note(self, kind: str, channels: Choice) -> None:
-        placed = self.placed[kind]
-        for spot, channel in channels.items():
-            if channel == NONE:
-                placed.pop(spot, None)
-            else:
-                placed[spot] = channel
-
-    def _change(self, channels: Choice) -> None:
-        if not channels:
-            return
+    def _begin(self, channels: Choice, least_gain: float) -> tuple[Ints, bool]:
+        """Returns the spots whose rates may change, and whether the change gains enough."""
         state = self._state
         wifi = state.spots[: len(state.hears)]
-        airtime = None
-        if min(channels) < len(wifi) and self._rules.radio.carrier_sense_dbm is not None:
-            airtime = wifi["airtime"].copy()
-            wifi["airtime"] = self._airtime(channels)
+        has_wifi = any(spot < len(wifi) for spot in channels)
+        if has_wifi and self._rules.radio.carrier_sense_dbm is not None:
+            airtime = self._airtime(channels)
             shifted = np.flatnonzero((wifi["airtime"] != airtime) & (wifi["channel"] != NONE))
+            wifi["airtime"] = airtime
             channels = {int(spot): wifi["channel"][spot] for spot in shifted} | channels
         spots = np.fromiter(channels, np.int64)
-        self._latest = spots, state.spots["channel"][spots], airtime
-        changes.change(state, spots, np.fromiter(channels.values(), np.int64))
+        wanted = np.fromiter(channels.values(), np.int64)
+        return spots, changes.change(state, spots, wanted, least_gain)
+
+    def _undo(self, spots: Ints, airtime: Floats) -> None:
+        self._state.spots["airtime"][: len(airtime)] = airtime
+        changes.undo(self._state, spots)
 
     def _airtime(self, changed: Choice) -> Floats:
         """(WiFi spots,) what carrier sense leaves each, after this change."""
@@ -199,9 +200,7 @@ class Mockup:
         return airtime
 
     def _compile(self) -> None:
-        nothing = np.empty(0, np.int64)
-        changes.change(self._state, nothing, nothing)
-        changes.undo(self._state, nothing, nothing)
+        self.gain({})
         changes.add_overlaps(self._state, 0, np.zeros(1))
         self.settle()
 

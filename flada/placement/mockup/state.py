@@ -32,6 +32,8 @@ SPOT = np.dtype(
         ("is_wifi", "i8"),
         ("first_link", "i8"),
         ("stop_link", "i8"),
+        ("next_link", "i8"),  # how far the latest change has got
+        ("earlier_channel", "i8"),
         ("noise", "f8"),
         ("airtime", "f8"),  # what carrier sense leaves it
         ("units", "f8"),

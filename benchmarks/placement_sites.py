@@ -1,7 +1,8 @@
-"""Seeded sites to place APs on, and the optimum of small ones by trying every plan."""
+"""Seeded sites to place APs on, and the cheapest plan or grid by trying every one."""
 
 import itertools
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,6 +44,7 @@ def small_case(seed: int) -> Case:
         "tilt": {"model": str(rng.choice(["flat", "random"]))},
         "gamma": float(rng.choice([0, 0, 0.5])),
         "objective": str(rng.choice(["satisfaction", "sum-rate"])),
+        "allocator": {"name": "flada-plus"},
         "seed": seed,
     }
     spots: list[tuple[float, float, str]] = []
@@ -53,27 +55,119 @@ def small_case(seed: int) -> Case:
     return Case(settings, round(rng.uniform(0.65, 0.9), 2), spots)
 
 
+def other_sites() -> dict[str, tuple[dict[str, Any], float]]:
+    """Settings and a target each. The first four are empty rooms with uniform users."""
+    hall = {"size_m": [15, 5, 3], "users": 30}
+    wide = {"wifi": {"bandwidth_mhz": 80, "backhaul_mbps": 1000}}
+    thermal = {"wifi": {"noise_dbm_per_mhz": -107}}
+    ax = {"model": "ax", "carrier_sense_dbm": -82}
+    ell = {
+        "size_m": [12, 10, 3],
+        "users": 20,
+        "outline_m": [[0, 0], [12, 0], [12, 4], [5, 4], [5, 10], [0, 10]],
+        "walls": [{"from_m": [5, 0], "to_m": [5, 3]}, {"from_m": [0, 6], "to_m": [4, 6]}],
+    }
+    return {
+        "the paper's room": ({}, 0.9),
+        "the hall, γ = 0": ({"room": hall, "gamma": 0, "objective": "satisfaction"}, 0.85),
+        "the hall, γ = 0.9": ({"room": hall, "gamma": 0.9, "demand": {"mean_mbps": 50}}, 0.8),
+        "12 × 12 m, light demand": (
+            {"room": {"size_m": [12, 12, 3], "users": 25}, "demand": {"mean_mbps": 20}},
+            0.95,
+        ),
+        "an L, tilt and blockage": (
+            {
+                "room": ell,
+                "demand": {"mean_mbps": 60},
+                "tilt": {"model": "random"},
+                "blockage": {"model": "users"},
+                "gamma": 0.1,
+            },
+            0.9,
+        ),
+        "an L, 802.11ax": (
+            {"room": ell, "ap": wide, "channel": thermal, "mac": ax, "gamma": 0.3},
+            0.9,
+        ),
+        "an L, Shannon, two lamps": (
+            {
+                "room": ell,
+                "channel": {"lifi": {"rate": "shannon"}, "wifi": {"rate": "shannon"}},
+                "demand": {"model": "gamma", "range_mbps": [10, 500]},
+                "divisible": True,
+                "lamps_per_user": 2,
+                "beta": 1,
+                "gamma": 0,
+                "objective": "proportional",
+            },
+            0.85,
+        ),
+        "the hall, strongest signal": (
+            {
+                "room": hall,
+                "demand": {"mean_mbps": 50},
+                "fairness": "satisfaction",
+                "allocator": {"name": "strongest-signal"},
+                "gamma": 0.2,
+            },
+            0.85,
+        ),
+    }
+
+
 def satisfactions(scenario: flada.Scenario, drops: range) -> list[float]:
-    problems = (scenario.problem(drop) for drop in drops)
-    return [float(np.mean(flada.allocate(p).rate_mbps / p.demand_mbps)) for p in problems]
+    return [flada.simulate(scenario, drop=drop).metrics["satisfaction"] for drop in drops]
 
 
-def cheapest_by_trying_all(case: Case, seed: int) -> float | None:
-    """On the drops of another seed. None if no plan reaches the target."""
-    for cost, listed in sorted(_plans(case), key=lambda plan: plan[0]):
-        aps = {"listed": listed, "lifi": {"grid": [0, 0]}, "wifi": {"grid": [0, 0]}}
-        scenario = flada.Scenario(**case.settings | {"ap": aps, "seed": seed})
+def cheapest_of(
+    candidates: Iterable[tuple[float, dict[str, Any]]],
+    settings: dict[str, Any],
+    target: float,
+    most_drops: int,
+) -> float | None:
+    """Of costs with their settings of `ap`. None if none reaches the target."""
+    for cost, aps in sorted(candidates, key=lambda candidate: candidate[0]):
+        scenario = flada.Scenario(**settings | {"ap": aps})
         values: list[float] = []
         for drops, slack in STAGES:
-            values += satisfactions(scenario, range(len(values), drops))
-            if np.mean(values) < case.target - slack:
+            values += satisfactions(scenario, range(len(values), min(drops, most_drops)))
+            if np.mean(values) < target - slack:
                 break
         else:
             return cost
     return None
 
 
-def _plans(case: Case) -> Iterator[tuple[float, list[dict[str, Any]]]]:
+def grids(
+    settings: dict[str, Any], wifi_cost: float, costs: tuple[float, float]
+) -> Iterator[tuple[float, dict[str, Any]]]:
+    """All in this range of costs, of up to 8 WiFi APs, and lamps' cells of at most 4 to 1."""
+    width_m, depth_m, _ = settings["room"]["size_m"]
+    shapes = list(itertools.product(range(1, 25), repeat=2))
+    lamp_shapes = [(c, r) for c, r in shapes if 1 / 4 <= (width_m / c) / (depth_m / r) <= 4]
+    wifi_shapes = [shape for shape in shapes if math.prod(shape) <= 8]
+    counts = {
+        (kind, shape): _ap_count(settings["room"], kind, shape)
+        for kind, own in (("lifi", lamp_shapes), ("wifi", wifi_shapes))
+        for shape in own
+        if math.prod(shape) <= 2 * costs[1]
+    }
+    counts |= {("lifi", (0, 0)): 0, ("wifi", (0, 0)): 0}
+    lamps, wifi = ([key for key in counts if key[0] == kind] for kind in PRICES)
+    for pair in itertools.product(lamps, wifi):
+        cost = counts[pair[0]] + wifi_cost * counts[pair[1]]
+        if costs[0] < cost <= costs[1]:
+            yield cost, {kind: settings["ap"][kind] | {"grid": list(shape)} for kind, shape in pair}
+
+
+def _ap_count(room: dict[str, Any], kind: str, shape: tuple[int, int]) -> int:
+    """A grid loses the cells that lie outside the floor."""
+    aps = {"lifi": {"grid": [0, 0]}, "wifi": {"grid": [0, 0]}} | {kind: {"grid": list(shape)}}
+    return len(flada.Scenario(room=room, ap=aps).ap_positions_m)
+
+
+def plans(case: Case) -> Iterator[tuple[float, dict[str, Any]]]:
+    """Every choice of spots and channels."""
     reuse = case.settings["channel"]["lifi"]["reuse"]
     # WiFi has three channels for its two spots, so each gets its own.
     wifi_choices = [(None, number) for number in range(len(case.spots) - 8)]
@@ -88,4 +182,7 @@ def _plans(case: Case) -> Iterator[tuple[float, list[dict[str, Any]]]]:
                 if channel is not None
             ]
             if listed:
-                yield sum(PRICES[ap["technology"]] for ap in listed), listed
+                yield (
+                    sum(PRICES[ap["technology"]] for ap in listed),
+                    {"listed": listed, "lifi": {"grid": [0, 0]}, "wifi": {"grid": [0, 0]}},
+                )

@@ -29,8 +29,8 @@ BETTER_RIVALS = {"lifi": 4, "wifi": 2}
 MOST_SCORED = {"lifi": 300, "wifi": 40}
 MOST_KEPT = {"lifi": 50, "wifi": 6}
 MANY_APS, LEAST_SHARE = 50, 0.3
-# A grid that costs this many times the plan's is no threat to it, and a glance judges it.
-FAR_DEARER = 1.15
+# A small grid that is not this far from the target at a glance gets so many times the drops.
+HOPELESS, CLOSER_LOOK = 0.04, 4
 # Grids are looked for in these ranges of the plan's cost, until one reaches the target.
 WINDOWS = ((0.6, 1.6), (1.6, 3.0))
 RUNNERS_UP = 8  # that the allocator judges, beside the mock-up's favourites
@@ -77,6 +77,7 @@ class Grids:
         self.judge = judge
         self.best: Grid | None = None
         self._plan_cost = judge.cost(plan)
+        self._cost_to_beat = self._plan_cost if judge.seems_to_pass(plan) else math.inf
         self._share = max(LEAST_SHARE, MANY_APS / max(len(plan), MANY_APS))
         self._scored: list[_Scored] = []
         self._alone: dict[tuple[str, int, int], _Scored] = {}
@@ -118,8 +119,7 @@ class Grids:
         leaders = {each.grid.layout: each.grid for each in self._leaders(None)}
         finalists = sorted(leaders, key=self.judge.glance)[-FINALISTS:]
         for layout in finalists:
-            if not self._is_far_dearer(layout):
-                self.judge.measure(layout, self.judge.fewest_final_drops)
+            self._mean(layout)
         self.best = leaders[self.judge.best_of(finalists)] if finalists else None
 
     def _leaders(self, dearer: _Scored | None) -> list[_Scored]:
@@ -131,12 +131,17 @@ class Grids:
 
     def _passes(self, scored: _Scored) -> bool:
         layout = scored.grid.layout
-        if self._is_far_dearer(layout):
-            return self.judge.glance(layout) >= (self.judge.brief.target or 1.0)
-        return self.judge.passes(layout)
+        if scored.cost < self._cost_to_beat:
+            return self.judge.passes(layout)
+        # It cannot become the plan, so it needs no margin, and few drops.
+        return self._mean(layout) >= (self.judge.brief.target or 1.0)
 
-    def _is_far_dearer(self, layout: Layout) -> bool:
-        return len(layout) > MANY_APS and self.judge.cost(layout) > FAR_DEARER * self._plan_cost
+    def _mean(self, layout: Layout) -> float:
+        judge = self.judge
+        is_hopeless = judge.glance(layout) < (judge.brief.target or 0.0) - HOPELESS
+        is_slow = len(layout) > MANY_APS
+        drops = judge.glance_drops if is_slow or is_hopeless else CLOSER_LOOK * judge.glance_drops
+        return float(judge.measure(layout, drops).mean())
 
     def _score(self, above_cost: float, highest_cost: float) -> None:
         kinds = sorted(self.mockup.placed, reverse=True)  # WiFi, slow to load, changes least often

@@ -24,8 +24,8 @@ FIRST_JUDGING_DROP = FIRST_TRAINING_DROP + MAX_DROPS
 JUDGING_EFFORT = 0.2
 LINKS_A_BATCH = 200_000
 GLANCE_USERS = 900  # over all drops
-# A verdict is final at this standard error, or at the most drops.
-FINAL_ERROR = 0.0015
+# A verdict is final at this standard error, with a lead of so many, or at the most drops.
+FINAL_ERROR, CERTAIN_ERRORS = 0.0015, 5.0
 MOST_USERS, MOST_DROPS = 40_000, 3_000
 FEWEST_FINAL_DROPS = 48
 # Under fairness, one badly served user holds a whole drop down. Few drops would miss that.
@@ -153,5 +153,6 @@ class Judge:
 
     def _is_final(self, layout: Layout) -> bool:
         drops = len(self._values[layout])
-        is_precise = drops >= self.fewest_final_drops and self._error(layout) <= FINAL_ERROR
-        return is_precise or drops >= self.most_drops
+        error = self._error(layout)
+        is_settled = error <= FINAL_ERROR or self._lead(layout) >= CERTAIN_ERRORS * error
+        return drops >= self.most_drops or (drops >= self.fewest_final_drops and is_settled)

@@ -23,8 +23,9 @@ from .venue import Venue
 
 # This share of the time limit, up to so long, is kept for the unseen drops and the bound.
 KEPT_SHARE, MOST_KEPT_S = 0.15, 90.0
-# The unseen drops are enough for this standard error, unless the judge would not take so many.
-UNSEEN_ERROR, FEWEST_UNSEEN_DROPS = 0.002, 40
+# The unseen drops are enough for this standard error, within limits.
+UNSEEN_ERROR = 0.002
+FEWEST_UNSEEN_DROPS, MOST_UNSEEN_DROPS = 40, 1_000
 
 
 class Project:
@@ -98,7 +99,7 @@ class Project:
     def _unseen(self, scenario: Scenario, layout: Layout) -> Estimate:
         """On a study's drops. How many is settled before any of them is seen."""
         precise = math.ceil((self.judge.spread(layout) / UNSEEN_ERROR) ** 2)
-        drops = max(FEWEST_UNSEEN_DROPS, min(precise, self.judge.most_drops))
+        drops = max(FEWEST_UNSEEN_DROPS, min(precise, MOST_UNSEEN_DROPS, self.judge.most_drops))
         self.clock.say(f"Trying the plan on {drops:,} unseen drops")
         values: list[float] = []
         try:

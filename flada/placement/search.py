@@ -4,6 +4,7 @@ The mock-up says where given numbers of APs should hang, and the allocator what 
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from .judge import NO_DIFFERENCE, Judge
@@ -87,7 +88,7 @@ class Search:
             self.cheapen(plan)
             return
         for draft in [plan, *drafts[1:2]]:
-            for layout in (draft, self._tuned(draft, counts_of(draft), POLISH)):
+            for layout in (draft, *self._with_at_most(draft, counts_of(draft))):
                 self.judge.measure(layout, self.judge.fewest_final_drops)
 
     def cheapen(self, start: Layout) -> None:
@@ -217,23 +218,39 @@ class Search:
         """One that passes, with about as many of the dearer kind."""
         money = self.judge.cost(plan) * (1 - FINEST_SHARE)
         for dear_count in self._dear_counts_around(plan):
-            wanted = self._counts_for(money, dear_count)
-            if wanted and self.judge.passes(rival := self._tuned(plan, wanted, POLISH)):
-                return rival
+            if wanted := self._counts_for(money, dear_count):
+                for rival in self._with_at_most(plan, wanted):
+                    if self.judge.passes(rival):
+                        return rival
         return None
 
     def _better_than(self, plan: Layout) -> Layout | None:
-        """For a plan that more of the cheaper kind cannot help."""
-        if self.dear is None:
-            return None
+        """For a plan that misses the target, and that more of the cheaper kind cannot help."""
         counts = counts_of(plan)
-        more = counts[self.dear] + max(1, round(GROWTH * counts[self.dear]))
-        for dear_count in (more, counts[self.dear] - 1):
-            if 0 <= dear_count <= len(self.judge.venue.spots[self.dear]):
-                rival = self._tuned(plan, counts | {self.dear: dear_count}, POLISH)
-                if self.judge.glance(rival) > self.judge.glance(plan) + LEAST_STEP_GAIN:
-                    return rival
+        variants = [counts | {self.cheap: counts[self.cheap] - 1}]
+        if self.dear:
+            count = counts[self.dear]
+            more = count + max(1, round(GROWTH * count))
+            variants += [counts | {self.dear: other} for other in (more, count - 1)]
+        for wanted in variants:
+            if min(wanted.values()) >= 0 and any(wanted.values()):
+                for rival in self._with_at_most(plan, wanted):
+                    if self.judge.glance(rival) > self.judge.glance(plan) + LEAST_STEP_GAIN:
+                        return rival
         return None
+
+    def _with_at_most(self, start: Layout, counts: dict[str, int]) -> Iterator[Layout]:
+        """A plan with these counts. Where few APs crowd each other, also those with fewer."""
+        plan = self._tuned(start, counts, POLISH)
+        yield plan
+        while 1 < len(plan) < FEWEST_APS and counts_of(plan)[self.cheap]:
+            fewer = self._tuned(
+                plan, counts_of(plan) | {self.cheap: counts_of(plan)[self.cheap] - 1}, DRAFT
+            )
+            if self.judge.glance(fewer) <= self.judge.glance(plan):
+                return
+            plan = fewer
+            yield plan
 
     def _dear_counts_around(self, plan: Layout) -> list[int]:
         if self.dear is None:
@@ -276,6 +293,7 @@ class Search:
             tuner.descend(*self._limits(ADJUSTMENT, aps))
         else:
             tuner.anneal(*self._limits(labour, aps))
+        tuner.prune()
         if labour is POLISH:
             self._polished_plans.add(tuner.mockup.layout)
         layout = tuner.mockup.layout

@@ -80,6 +80,14 @@ class Tuner:
                 best_score, best = mockup.score, mockup.layout
         mockup.load(best)
 
+    def prune(self) -> None:
+        """Take down the APs that do more harm than good, as long as one is left."""
+        mockup = self.mockup
+        for kind, placed in mockup.placed.items():
+            for spot in list(placed):
+                if sum(mockup.counts.values()) > 1:
+                    mockup.change(kind, {spot: NONE}, 0.0)
+
     def descend(self, moves_an_ap: float, most_work: float) -> None:
         """Keep only the moves that gain."""
         self._wander(0.0, math.ceil(moves_an_ap * sum(self.mockup.counts.values())), most_work)

@@ -1,6 +1,6 @@
 """`flada.place` against every regular grid, against brute force, and on drops of another seed.
 
-python benchmarks/placement.py office | sites | small [--cases 30] | drawing FILE [--users 200]
+python benchmarks/placement.py office | sites | small [--cases 20] | drawing FILE [--users 200]
 
 Trying everything takes about an hour in all, so those costs are kept in build/placement.json.
 """
@@ -35,7 +35,7 @@ import flada_pipeline
 
 KEPT = Path("build/placement.json")
 WIFI_COST = 4
-FRESH_USERS = 30_000  # over all fresh drops
+FRESH_USERS = 20_000  # over all fresh drops
 FIRST_CASE = 100  # the search was developed on earlier ones
 
 
@@ -52,7 +52,8 @@ def kept(name: str, work_out: Callable[[], float | None]) -> float | None:
 
 def on_fresh_drops(scenario: flada.Scenario) -> float:
     fresh = flada.Scenario(**scenario.settings | {"seed": FRESH_SEED})
-    return float(np.mean(satisfactions(fresh, range(FRESH_USERS // len(fresh.positions_m())))))
+    drops = range(FRESH_USERS // len(fresh.positions_m()))
+    return float(np.mean(satisfactions(fresh, fresh.settings["allocator"]["name"], drops)))
 
 
 def against_grids(sites: dict[str, tuple[dict[str, Any], float]]) -> None:
@@ -143,7 +144,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=("office", "sites", "small", "drawing"))
     parser.add_argument("file", type=Path, nargs="?")
-    parser.add_argument("--cases", type=int, default=30)
+    parser.add_argument("--cases", type=int, default=20)
     parser.add_argument("--users", type=int, default=200)
     args = parser.parse_args()
     logging.getLogger("flada").setLevel(logging.ERROR)  # many of the grids have an AP on a wall

@@ -11,7 +11,7 @@ import flada
 
 PRICES = {"lifi": 1, "wifi": 3}
 # A plan is dropped after so many drops if it is this far under the target; the last stage decides.
-STAGES = ((3, 0.25), (10, 0.1), (40, 0.04), (200, 0.015), (1500, 0.0))
+STAGES = ((1, 0.45), (3, 0.22), (10, 0.1), (40, 0.04), (200, 0.015), (1500, 0.0))
 
 
 class Case(NamedTuple):
@@ -115,8 +115,9 @@ def other_sites() -> dict[str, tuple[dict[str, Any], float]]:
     }
 
 
-def satisfactions(scenario: flada.Scenario, drops: range) -> list[float]:
-    return [flada.simulate(scenario, drop=drop).metrics["satisfaction"] for drop in drops]
+def satisfactions(scenario: flada.Scenario, allocator: str, drops: range) -> list[float]:
+    problems = (scenario.problem(drop) for drop in drops)
+    return [np.mean(flada.allocate(p, allocator).rate_mbps / p.demand_mbps) for p in problems]
 
 
 def cheapest_of(
@@ -130,7 +131,8 @@ def cheapest_of(
         scenario = flada.Scenario(**settings | {"ap": aps})
         values: list[float] = []
         for drops, slack in STAGES:
-            values += satisfactions(scenario, range(len(values), min(drops, most_drops)))
+            further = range(len(values), min(drops, most_drops))
+            values += satisfactions(scenario, settings["allocator"]["name"], further)
             if np.mean(values) < target - slack:
                 break
         else:

@@ -1,9 +1,21 @@
+import os
 import signal
 
 import pytest
 
+from flada.allocators.kernels.compiled import MODULES, compile_part, is_compiled
+
 # A shell starts background jobs with Ctrl-C ignored, and the tests of interruptions need it.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compile_side_by_side():
+    """Two workers begin at opposite ends. Otherwise one would wait for the other's every part."""
+    if worker := os.environ.get("PYTEST_XDIST_WORKER"):
+        for part in list(MODULES)[:: 1 if worker == "gw0" else -1]:
+            if not is_compiled(part):
+                compile_part(part)
 
 
 @pytest.fixture

@@ -1,0 +1,117 @@
+"""`flada place`: its files, and the report that the pipeline makes of them."""
+
+import html
+import re
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from flada.placement import judge, project
+from flada.scenario.scenario import setup_of
+from flada_pipeline import load_results, load_scenario
+from flada_pipeline.cli import main
+from flada_pipeline.config.plan import Plan
+from flada_pipeline.config.study import load_study
+from flada_pipeline.report.placement import sentences
+from flada_pipeline.report.results import Results
+from flada_pipeline.store.fingerprint import fingerprint
+from helpers import logged_runs
+
+ODD = "=1+1 <b>\\${x}"
+SITE = f"""
+room:
+  size_m: [6, 3, 3]
+  walls: [{{from_m: [3, 0], to_m: [3, 3]}}]
+  zones:
+    - {{name: '{ODD}', users: 5, outline_m: [[0, 0], [3, 0], [3, 3], [0, 3]]}}
+    - {{name: büro, users: 2, outline_m: [[3, 0], [6, 0], [6, 3], [3, 3]]}}
+ap: {{listed: [{{technology: lifi, name: old, position_m: [4.5, 1.5]}}]}}
+channel: {{lifi: {{noise_a2_per_hz: 2.0e-21}}}}
+demand: {{mean_mbps: 70}}
+gamma: 0
+"""
+PLACE = "place site=flat --satisfaction 0.85 --lamp-cost 1.5 --wifi-cost 4 --effort 0.05"
+AT_ONCE = ["--no-report", "--time-limit", "1e-6"]
+
+
+@pytest.fixture(autouse=True)
+def _site(folder, monkeypatch):
+    Path("conf/site").mkdir(parents=True)
+    Path("conf/site/flat.yaml").write_text(SITE, "utf-8")
+    for name, value in {"GLANCE_USERS": 100, "MOST_DROPS": 60}.items():
+        monkeypatch.setattr(judge, name, value)
+    monkeypatch.setattr(project, "MOST_UNSEEN_DROPS", 40)
+
+
+def test_from_a_site_to_its_parts_its_report_and_mlflow(capfd):
+    assert main([*PLACE.split(), "seed=3", "--name", "planned"]) == 0
+    answer = capfd.readouterr().out.splitlines()[0]
+    assert answer.startswith("The target of 0.85 is reached: with 2 lamps beside the 1 installed")
+    parts = pd.read_csv("conf/site/planned-parts.csv")
+    assert parts["zone"].tolist() == ["büro", *["'=1+1 <b>${x}"] * 2]
+    assert parts["cost"].tolist() == [0, 1.5, 1.5]
+    positions_m = load_scenario("site=planned").ap_positions_m
+    assert positions_m.tolist() == parts[["x_m", "y_m", "z_m"]].to_numpy().tolist()
+
+    page = Path("results/planned/report.html").read_text("utf-8")
+    assert html.unescape(re.search(r"<p[^>]*>(.*?)</p>", page)[1]) == answer
+    headings = re.findall(r"<h2[^>]*>(.*?)</h2>", page)
+    assert headings[:3] == ["The plan", "By zone", "Cost against satisfaction"]
+    assert "=1+1 &lt;b&gt;${x}" in page
+    assert "1+1 <b>" not in page.partition("<script")[0]
+    sweeps = set(load_results("results/planned").drops["sweep"])
+    assert {"plan", "regular grid", "WiFi alone"} < sweeps
+    (run,) = (run for run in logged_runs("planned") if run.data.params.get("sweep") == "plan")
+    assert run.data.metrics["cost"] == 3
+    assert f"is {run.data.metrics['satisfaction']:.3f}" in answer
+
+    results = Results(Path("results/planned"))
+    assert results.plan.placement == load_study("planned").placement
+    assert "costs less than" in " ".join(sentences(results))
+    results.plan.placement.checksum = "that of another scenario"
+    assert "costs less than" not in " ".join(sentences(results))
+
+
+@pytest.mark.parametrize(
+    ("overrides", "allocator"),
+    [([], "flada-plus"), (["allocator=flada", "channel=thermal", "demand=mix"], "flada")],
+)
+def test_the_site_alone_gives_the_planned_scenario_and_studies_keep_their_choices(
+    overrides, allocator
+):
+    main([*PLACE.split(), *overrides, *AT_ONCE, "--name", "planned"])
+    planned = load_scenario("site=planned")
+    assert fingerprint(setup_of(planned)) == load_study("planned").placement.checksum
+    assert planned.settings["allocator"]["name"] == allocator
+    Path("mine.yaml").write_text("axes: {room: [small, large]}\nallocators: [greedy, exact]")
+    points = load_study("mine", ["site=planned"]).points
+    assert [point.setup.method.algorithm for point in points] == ["greedy", "exact"]
+    assert {point.setup.site.names for point in points} == {planned.problem().ap_names}
+
+
+def test_a_missed_target_has_the_status_1(capsys):
+    assert main([*PLACE.replace("0.85", "1").split(), *AT_ONCE, "--name", "planned"]) == 1
+    assert "For the report: flada study planned" in capsys.readouterr().out
+
+
+def test_nothing_of_the_users_is_replaced(capsys):
+    def is_refused(name):
+        before = {path: path.read_bytes() for path in Path().rglob("*.*")}
+        status = main([*PLACE.split(), *AT_ONCE, "--name", name])
+        return status == 2 and before == {path: path.read_bytes() for path in Path().rglob("*.*")}
+
+    Path("walls.csv").write_text("from_x_m,from_y_m,to_x_m,to_y_m\n0,0,6,0\n0,4,6,4\n")
+    assert main(["import", "walls.csv", "--name", "drawn"]) == 0
+    Path("mine.yaml").write_text("allocators: [flada]")
+    assert all(map(is_refused, ["flat", "drawn", "mine", "quick", "gat-hetnet", "runs", "../x"]))
+    assert not is_refused("planned")
+    assert not is_refused("planned")
+    assert main(["import", "walls.csv", "--name", "planned"]) == 2
+    with Path("conf/site/planned-parts.csv").open("a") as parts:
+        parts.write("cable,,,,,,,,20\n")
+    assert is_refused("planned")
+
+
+def test_other_plans_are_saved_as_earlier_releases_read_them():
+    assert "placement" not in Plan("quick", "sweep", [], [], "0").to_json()

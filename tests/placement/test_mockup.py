@@ -1,0 +1,114 @@
+"""The compiled mock-up, against the scenario's own channels and the true optimum."""
+
+import random
+
+import numpy as np
+import pytest
+
+import flada
+from flada.channel.sinr import sinr_db
+from flada.placement.clock import Clock
+from flada.placement.layout import counts_of
+from flada.placement.mockup.mockup import Mockup
+from flada.placement.mockup.queues import CROWDING
+from flada.placement.mockup.reach import reach_of
+from flada.placement.mockup.state import NONE
+from flada.placement.sample import draw_sample
+from flada.placement.tuner import Tuner
+from flada.placement.venue import Venue
+from flada.scenario.scenario import setup_of
+
+ROOM = {"size_m": [9, 4, 3], "users": 8, "walls": [{"from_m": [4, 0], "to_m": [4, 3]}]}
+CLOCK = Clock(1e9, shows_progress=False)
+
+
+def mockup_of(**settings):
+    scenario = flada.Scenario(**{"room": ROOM, "gamma": 0, "objective": "satisfaction"} | settings)
+    venue = Venue(scenario, ["lifi", "wifi"], None)
+    sample = draw_sample(setup_of(scenario), effort=0.04)
+    everything = venue.setup_with_everything()
+    reach = reach_of(everything, sample, CLOCK)
+    return Mockup(venue, everything, sample, reach, len(sample.drops)), sample
+
+
+def random_change(mockup, rng):
+    kind = rng.choice(["lifi", "lifi", "wifi"])
+    placed = mockup.placed[kind]
+    change = {rng.choice(mockup.free[kind].tolist()): rng.randrange(2)}
+    if len(placed) > 3:
+        change[rng.choice(list(placed))] = rng.choice([NONE, NONE, 0, 1])
+    return kind, change
+
+
+def shuffled(mockup, seed):
+    rng = random.Random(seed)
+    for _ in range(60):
+        mockup.change(*random_change(mockup, rng), rng.choice([-np.inf, 0.0]))
+    return mockup
+
+
+def by_ap(mockup, kind, field):
+    """(users, APs of this kind in the layout's order) a field of the links."""
+    spots = mockup.choice_of(mockup.layout, kind)
+    links = mockup._state.links
+    values = np.zeros((len(mockup.user_m), len(spots)))
+    for column, spot in enumerate(spots):
+        own = links[links["spot"] == spot]
+        values[own["user"], column] = own[field]
+    return values
+
+
+def test_after_any_changes_lamps_have_the_rates_of_the_scenario():
+    mockup, sample = mockup_of(tilt={"model": "random"}, blockage={"model": "users"})
+    planned = mockup.venue.scenario_with(shuffled(mockup, 0).layout)
+    problems = [planned.problem(drop) for drop in sample.drops]
+    true_mbps = np.vstack([p.rate_per_ru_mbps[:, ~p.is_wifi] for p in problems])
+    # Faint signals are left out, which lifts a link over a threshold now and then.
+    assert np.isclose(by_ap(mockup, "lifi", "ru_mbps"), true_mbps).mean() > 0.99
+    assert len(np.unique(true_mbps)) > 5
+
+
+def test_after_any_changes_wifi_takes_turns_as_in_the_scenario():
+    mockup, _ = mockup_of(mac={"model": "ax", "carrier_sense_dbm": -33})
+    rules = mockup.venue.setup_with(shuffled(mockup, 1).layout).rules
+    aps = rules.radio.aps
+    shares = aps.channel[:, None] == aps.channel
+    assert 0 < rules.radio.defers.sum() < shares.sum() - len(shares)
+    signal = by_ap(mockup, "wifi", "signal")
+    all_db = np.zeros((len(signal), len(rules.site.names)))
+    all_db[:, : len(shares)] = sinr_db(signal, aps.bandwidth_mhz, aps.channel, rules.radio.defers)
+    true_mbps = rules.rates_per_ru_mbps(all_db)[:, : len(shares)]
+    assert by_ap(mockup, "wifi", "ru_mbps") == pytest.approx(true_mbps, rel=1e-6)
+
+
+@pytest.mark.parametrize("gamma", [0, 0.5])
+def test_a_change_that_is_tried_or_given_up_leaves_no_trace(gamma):
+    mockup, _ = mockup_of(gamma=gamma, mac={"carrier_sense_dbm": -82})
+    shuffled(mockup, 2)
+
+    def snapshot():
+        state = mockup._state
+        rates = [by_ap(mockup, kind, "ru_mbps").tolist() for kind in mockup.placed]
+        return mockup.layout, round(mockup.score, 9), state.parts["link"][:-2].tolist(), rates
+
+    before, rng = snapshot(), random.Random(3)
+    for _ in range(40):
+        kind, change = random_change(mockup, rng)
+        mockup.gain(change)
+        assert not mockup.change(kind, change, 1e6)
+    assert snapshot() == before
+
+
+@pytest.mark.parametrize("rules", [{}, {"divisible": True, "lamps_per_user": 2, "beta": 1}])
+def test_its_score_is_a_little_under_the_optimum(rules):
+    mockup, sample = mockup_of(**rules)
+    tuner = Tuner(mockup, random.Random(0), CLOCK)
+    tuner.resize({"lifi": 3, "wifi": 0})
+    grown = mockup.score
+    tuner.anneal(100, np.inf)
+    assert mockup.score > grown
+    assert counts_of(mockup.layout) == {"lifi": 3, "wifi": 0}
+    planned = mockup.venue.scenario_with(mockup.layout)
+    problems = (planned.problem(drop) for drop in sample.drops)
+    best = np.mean([(flada.allocate(p, "exact").rate_mbps / p.demand_mbps).sum() for p in problems])
+    assert 0.9 * best < mockup.score / (1 - CROWDING) < best / (1 - CROWDING)

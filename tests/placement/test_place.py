@@ -1,0 +1,200 @@
+"""`flada.place`, on sites small enough to know the answer."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import flada
+from flada.placement import judge, project, search
+
+NO_GRIDS = {"lifi": {"grid": [0, 0]}, "wifi": {"grid": [0, 0]}}
+
+
+@pytest.fixture(autouse=True)
+def _few_drops(monkeypatch):
+    for name, value in {"GLANCE_USERS": 100, "MOST_DROPS": 60, "FEWEST_FINAL_DROPS": 12}.items():
+        monkeypatch.setattr(judge, name, value)
+    monkeypatch.setattr(project, "MOST_UNSEEN_DROPS", 40)
+
+
+def place(scenario, **options):
+    usual = {"lamp_cost": 1, "wifi_cost": 4, "effort": 0.05, "progress": False}
+    return flada.place(scenario, **usual | options)
+
+
+def rooms(*users, **settings):
+    """Closed rooms of 3 x 3 m in a row, whose users want 60 Mbit/s."""
+    lefts_m = range(0, 3 * len(users), 3)
+    zones = [
+        {
+            "name": f"room {x // 3}",
+            "users": n,
+            "outline_m": [[x, 0], [x + 3, 0], [x + 3, 3], [x, 3]],
+        }
+        for x, n in zip(lefts_m, users, strict=True)
+    ]
+    walls = [{"from_m": [x_m, 0], "to_m": [x_m, 3]} for x_m in lefts_m[1:]]
+    room = {"size_m": [3 * len(users), 3, 3], "walls": walls, "zones": zones}
+    usual = {"room": room, "demand": {"model": "fixed", "mean_mbps": 60}, "gamma": 0}
+    return flada.Scenario(**usual | settings)
+
+
+def satisfactions(scenario, drops):
+    return [flada.simulate(scenario, drop=drop).metrics["satisfaction"] for drop in drops]
+
+
+def test_lamps_go_where_the_users_are_and_the_figure_is_that_of_a_studys_drops(capsys):
+    """A lamp carries 200 Mbit/s, so five users need two and two users one."""
+    found = place(rooms(5, 0, 2), satisfaction=0.9, progress=True)
+    assert found.parts["zone"] == ["room 0", "room 0", "room 2"]
+    assert found.parts["channel"][0] != found.parts["channel"][1]
+    assert (found.cost, found.cost_bound, found.reached, found.cut_short) == (3, 3, True, False)
+    assert found.scenario.settings["allocator"]["name"] == "flada-plus"
+    assert found.satisfaction == pytest.approx(np.mean(satisfactions(found.scenario, range(40))))
+    assert str(found).startswith("The target of 0.9 is reached: with 3 lamps, at a cost of 3,")
+    assert "3 lamps: cost 3, satisfaction about" in capsys.readouterr().err
+
+
+def test_a_seed_gives_the_same_plan_and_a_budget_is_kept():
+    scenario = flada.Scenario(gamma=0, seed=5)
+    first, second = (place(scenario, budget=0.3, lamp_cost=0.1) for _ in range(2))
+    assert first.parts == second.parts
+    assert (first.parts["cost"], first.reached) == ([0.1] * 3, None)
+    values = satisfactions(first.scenario, range(first.drops))
+    interval = stats.ttest_1samp(values, 0).confidence_interval()
+    assert first.satisfaction_interval == pytest.approx(tuple(interval))
+
+
+def test_the_search_never_meets_a_studys_drops(monkeypatch):
+    drawn = []
+    for module in ("whereabouts", "crowd", "channels"):
+        stream = getattr(flada.scenario, module).stream
+
+        def noted(seed, drop, component, stream=stream):
+            drawn.append(drop)
+            return stream(seed, drop, component)
+
+        monkeypatch.setattr(f"flada.scenario.{module}.stream", noted)
+
+    def stop(*_):
+        raise StopIteration
+
+    monkeypatch.setattr(project.Project, "_unseen", stop)
+    with pytest.raises(StopIteration):
+        place(rooms(2), satisfaction=0.9)
+    assert min(drawn) >= flada.limits.FIRST_TRAINING_DROP
+
+
+def test_it_finds_the_cost_that_trying_every_plan_finds(tmp_path):
+    spots = [(0.4, 0.4), (1.5, 1.4), (2.6, 2.6), (4.4, 1.5), (5.6, 0.4)]
+    lines = [f"fitting {k},{x_m},{y_m}" for k, (x_m, y_m) in enumerate(spots)]
+    (file := tmp_path / "spots.csv").write_text("\n".join(["name,x_m,y_m", *lines]))
+    scenario = rooms(5, 3, channel={"lifi": {"reuse": 1}}, allocator={"name": "flada-plus"})
+
+    def reaches(chosen):
+        listed = [{"technology": "lifi", "position_m": list(spot)} for spot in chosen]
+        plan = flada.Scenario(**scenario.settings | {"ap": NO_GRIDS | {"listed": listed}})
+        return np.mean(satisfactions(plan, range(100, 130))) >= 0.7
+
+    best = next(n for n in range(1, 6) if any(map(reaches, itertools.combinations(spots, n))))
+    found = place(scenario, satisfaction=0.7, wifi_cost=math.inf, spots_file=file)
+    assert found.cost_bound <= found.cost == best
+    for name, x_m, y_m in zip(*(found.parts[key] for key in ("name", "x_m", "y_m")), strict=True):
+        assert spots[int(name.removeprefix("fitting "))] == (x_m, y_m)
+
+
+def test_installed_aps_stay_as_they_are_and_cost_nothing():
+    old = {"technology": "lifi", "name": "lifi-1", "position_m": [1.5, 1.5], "channel": 7}
+    scenario = rooms(2, 2, ap={"listed": [old]})
+    found = place(scenario, satisfaction=0.9)
+    assert found.scenario.settings["ap"]["listed"][0] == scenario.settings["ap"]["listed"][0]
+    assert (found.parts["name"], found.parts["cost"]) == (["lifi-1", "lifi-2"], [0, 1])
+    enough = place(found.scenario, satisfaction=0.9)
+    assert (enough.cost, enough.cost_bound, enough.parts["installed"]) == (0, 0, [True, True])
+
+
+def test_one_wifi_ap_beats_a_lamp_for_each_room_where_little_is_wanted():
+    scenario = rooms(
+        1, 1, 1, 1, demand={"mean_mbps": 5}, channel={"wifi": {"noise_dbm_per_mhz": -107}}
+    )
+    assert place(scenario, satisfaction=0.95, wifi_cost=2.5).parts["technology"] == ["wifi"]
+
+
+def test_a_grid_that_beats_the_search_becomes_the_plan(monkeypatch):
+    for name in ("grow", "refine"):
+        monkeypatch.setattr(search.Search, name, lambda *_: None)
+    found = place(rooms(1, 1, 1), satisfaction=0.9)
+    assert (found.parts["x_m"], found.parts["y_m"]) == ([1.5, 4.5, 7.5], [1.5] * 3)
+
+
+def test_a_room_out_of_reach_is_proven_to_rule_the_target_out(tmp_path):
+    (file := tmp_path / "spots.csv").write_text("x_m,y_m,technology\n1.5,1.5,lamp\n1,1,lamp\n")
+    found = place(rooms(2, 2), satisfaction=0.9, spots_file=file)
+    assert (found.reached, found.cost, found.satisfaction) == (False, 1, pytest.approx(0.5))
+    assert found.answer.startswith("No plan can reach 0.9. At best, with 1 lamp")
+    assert "50 % of the users get no link" in found.answer
+
+
+def test_fairness_is_named_when_it_stands_in_the_way(tmp_path):
+    """Beside a user of 5 Mbit/s, one of 100 may get only 10."""
+    (file := tmp_path / "users.csv").write_text("x_m,y_m,demand_mbps\n1,1,5\n2,2,100\n")
+    found = place(flada.Scenario(room={"users_file": str(file)}), satisfaction=0.9)
+    assert (found.reached, found.cost, found.satisfaction) == (False, 1, pytest.approx(0.55))
+    assert found.answer.startswith("No plan was found that reaches 0.9.")
+    assert "Without the fairness rule (gamma=0), it would gain 0.450." in found.answer
+
+
+def test_the_time_limit_leaves_a_plan_with_its_own_figure():
+    found = place(rooms(5, 0, 2), satisfaction=0.99, time_limit_s=1e-6)
+    assert (found.cut_short, found.reached) == (True, False)
+    assert 0 < found.cost_bound <= found.cost
+    assert found.satisfaction == pytest.approx(np.mean(satisfactions(found.scenario, range(8))))
+    assert "The time limit cut the search short" in found.answer
+
+
+def test_ctrl_c_returns_the_best_plan_so_far(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(search.Search, "refine", interrupt)
+    found = place(rooms(2, 0, 2), satisfaction=0.9)
+    assert (found.cut_short, found.reached, found.cost) == (True, True, 2)
+
+
+def test_with_a_survey_its_wifi_stays_and_only_lamps_are_added(tmp_path, warned):
+    (file := tmp_path / "survey.csv").write_text("x,y,hall\n1,1,-30\n5,2,-30\n")
+    scenario = rooms(1, 3, survey={"file": str(file), "signal_columns": ["hall"]})
+    found = place(scenario, satisfaction=0.9, wifi_cost=0.1)
+    assert (found.parts["name"], found.parts["installed"]) == (["hall", "lifi-0"], [True, False])
+    assert found.parts["zone"] == [None, "room 1"]
+    assert any("so none is placed" in message for message in warned)
+
+
+@pytest.mark.parametrize(
+    ("settings", "options", "cause"),
+    [
+        ({}, {"satisfaction": None}, "either satisfaction or budget"),
+        ({}, {"budget": 3}, "either satisfaction or budget"),
+        ({}, {"satisfaction": 90}, "satisfaction is 90; allowed: a number above 0, up to 1"),
+        ({}, {"satisfaction": math.nan}, "satisfaction is nan"),
+        ({}, {"satisfaction": None, "budget": 0.5}, "a budget of 0.5 buys no AP"),
+        ({}, {"lamp_cost": 0}, "lamp_cost is 0"),
+        ({}, {"wifi_cost": "4"}, "wifi_cost is '4'"),
+        ({}, {"lamp_cost": math.inf, "wifi_cost": math.inf}, "nothing to place"),
+        ({}, {"time_limit_s": -1}, "time_limit_s is -1"),
+        ({}, {"spots_file": "nowhere.csv"}, "nowhere.csv"),
+        ({}, {"spots_file": [(1, 1)]}, "spots_file must be a path"),
+        ({"movement": {"model": "waypoint"}}, {}, "needs standing users"),
+        (
+            {"ap": {"wifi": {"grid": [0, 0], "bandwidth_mhz": 30}}, "mac": {"model": "ax"}},
+            {},
+            "bandwidth_mhz is 30",
+        ),
+    ],
+)
+def test_bad_input(settings, options, cause):
+    with pytest.raises(flada.InputError, match=cause):
+        place(flada.Scenario(**settings), **{"satisfaction": 0.9} | options)

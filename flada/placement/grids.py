@@ -16,6 +16,7 @@ from .layout import Layout, NewAp, layout_of
 from .mockup.mockup import Choice, Mockup
 from .spots import DECIMALS
 from .venue import Venue
+from .workshop import MANY_APS
 
 T = TypeVar("T")
 # The longest side of a cell over its shortest, for grids of up to so many APs.
@@ -25,10 +26,10 @@ STRETCHES = {
 }
 # A technology's grid is kept unless this many that cost no more do better on their own.
 BETTER_RIVALS = {"lifi": 4, "wifi": 2}
-# How many are scored on their own, and kept. Beside a plan of over so many APs it is fewer.
+# How many are scored on their own, and kept. Beside a large plan, down to this share of them.
 MOST_SCORED = {"lifi": 300, "wifi": 40}
 MOST_KEPT = {"lifi": 50, "wifi": 6}
-MANY_APS, LEAST_SHARE = 50, 0.3
+LEAST_SHARE = 0.3
 # A small grid that is not this far from the target at a glance gets so many times the drops.
 HOPELESS, CLOSER_LOOK = 0.04, 4
 # Grids are looked for in these ranges of the plan's cost, until one reaches the target.

@@ -12,6 +12,7 @@ from .mockup.reach import reach_of
 from .sample import Sample
 from .search import Search
 from .tuner import Tuner
+from .workshop import Workshop
 
 ROUGH_SHARE, FEWEST_ROUGH_DROPS = 0.25, 8
 # WiFi alone is followed up to this many times the plan's cost, in steps of this share.
@@ -50,20 +51,22 @@ class Planner:
         if venue.has_installed and judge.brief.target and judge.passes((), finally_=True):
             return
         judge.glance(self._first_guess())
-        rough, fine = self._tuners()
-        search = Search(rough, fine, judge, list(venue.spots), self.effort)
+        if venue.has_installed:
+            judge.glance(())
+        workshop = self._workshop()
+        search = Search(workshop, list(venue.spots))
         if start := search.grow(judge.brief.budget):
             search.refine(start)
         self._confirm(search)
         for name, find in (("wifi", self._wifi_alone), ("grid", self._best_grid)):
             plan = self.best
-            if family := find(search):
+            if family := find(workshop):
                 self.rivals[name] = family
             if self.best != plan:
                 search.refine(self.best)
                 self._confirm(search)
         for shares in (SMALLER, LARGER):
-            self.variants += search.scaled(self.best, shares)
+            self.variants += workshop.scaled(self.best, shares)
 
     def _first_guess(self) -> Layout:
         """A plan to return if time runs out at once."""
@@ -81,7 +84,7 @@ class Planner:
         columns = min(count, max(1, round(math.sqrt(count * width_m / depth_m))))
         return regular_grid(venue, kind, columns, count // columns).layout
 
-    def _tuners(self) -> tuple[Tuner, Tuner]:
+    def _workshop(self) -> Workshop:
         venue = self.judge.venue
         clock = self.judge.clock
         drops = len(self.sample.drops)
@@ -93,7 +96,7 @@ class Planner:
             Tuner(Mockup(venue, everything, self.sample, reach, count), rng, clock)
             for count in (max(FEWEST_ROUGH_DROPS, round(ROUGH_SHARE * drops)), drops)
         )
-        return rough, fine
+        return Workshop(rough, fine, self.judge, self.effort)
 
     def _confirm(self, search: Search) -> None:
         """A plan that passed on few drops has to pass on many."""
@@ -101,28 +104,27 @@ class Planner:
         while judge.seems_to_pass(plan := self.best) and not judge.passes(plan, finally_=True):
             search.cheapen(plan)
 
-    def _wifi_alone(self, search: Search) -> Family | None:
+    def _wifi_alone(self, workshop: Workshop) -> Family | None:
         judge = self.judge
         if len(judge.venue.spots) < 2:
             return None
         judge.clock.say("WiFi alone")
-        alone = Search(search.rough, search.fine, judge, ["wifi"], self.effort)
+        alone = Search(workshop, ["wifi"])
         highest_cost = WIFI_ALONE_COST * max(judge.cost(self.best), judge.brief.prices["wifi"])
         start = alone.grow(min(judge.brief.budget, highest_cost), WIFI_ALONE_GROWTH)
         if start is None:
             return None
         if judge.glance(start) >= min(judge.brief.target or 1.0, judge.mean(self.best)) - CLOSE:
             alone.refine(start)
-        best = judge.best_of(
-            [each for each in judge.judged if each and not counts_of(each)["lifi"]]
-        )
-        by_cost = {judge.cost(each): each for each in sorted(alone.tried, key=judge.glance)}
+        wireless = [each for each in judge.judged if each and not counts_of(each)["lifi"]]
+        best = judge.best_of(wireless)
+        by_cost = {judge.cost(each): each for each in sorted(wireless, key=judge.mean)}
         others = [by_cost[cost] for cost in sorted(by_cost) if cost != judge.cost(best)]
         return Family(best, thinned(others, CURVE_POINTS))
 
-    def _best_grid(self, search: Search) -> Family | None:
+    def _best_grid(self, workshop: Workshop) -> Family | None:
         self.judge.clock.say("Regular grids")
-        grids = Grids(search.rough.mockup, self.judge, self.best)
+        grids = Grids(workshop.rough.mockup, self.judge, self.best)
         grids.search()
         self.grid = grids.best
         return Family(self.grid.layout, grids.curve(CURVE_POINTS)) if self.grid else None

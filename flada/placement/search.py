@@ -5,16 +5,15 @@ The mock-up says where given numbers of APs should hang, and the allocator what 
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
-from .judge import NO_DIFFERENCE, Judge
-from .layout import Layout, counted, counts_of
-from .tuner import Tuner
+from .judge import NO_DIFFERENCE
+from .layout import Layout, counts_of
+from .workshop import FEW_APS, HEADROOM, Workshop
 
 # A plan grows by this share of its cost at a time, until so many steps in a row gain too little.
 GROWTH, IDLE_STEPS, LEAST_STEP_GAIN = 0.2, 3, 0.002
-# The mock-up is asked for a little more than the target, since some drops fall short.
-HEADROOM = 0.03
+# A plan this far above the target is made smaller before it is polished.
+SURPLUS = 0.015
 # Satisfaction near 0.9 rises by about this much when the cost grows by 1 %. It only sizes steps.
 USUAL_SLOPE = 0.003
 LONGEST_STEP_SHARE = 0.25
@@ -25,53 +24,30 @@ FINEST_DEAR_SHARE = 0.05  # of the cost
 FEW_DEAR = 3
 
 
-class Labour(NamedTuple):
-    """What one tuning may take, at an effort of 1. The first limit that is met ends it."""
-
-    moves_an_ap: float
-    work_an_ap: float
-
-
-TOUCH_UP = Labour(15, 3e4)
-DRAFT = Labour(150, 3e5)
-POLISH = Labour(300, 7e5)
-ADJUSTMENT = Labour(100, 2.5e5)  # of a polished plan whose APs change by at most this share
-SLIGHT_SHARE = 0.1
-# A smaller plan gets the work of the first number of APs. Beyond the second, each AP gets less.
-FEWEST_APS, MANY_APS = 16, 50
-
-
 class Search:
-    def __init__(
-        self, rough: Tuner, fine: Tuner, judge: Judge, kinds: list[str], effort: float
-    ) -> None:
-        """`rough` has few of the drops that `fine` has. Only `kinds` of AP are placed."""
-        self.rough = rough
-        self.fine = fine
-        self.judge = judge
-        self.brief = judge.brief
-        self.effort = effort
+    def __init__(self, workshop: Workshop, kinds: list[str]) -> None:
+        """Only these kinds of AP are placed."""
+        self.workshop = workshop
+        self.judge = workshop.judge
+        self.brief = workshop.judge.brief
         self.kinds = sorted(kinds, key=self.brief.prices.__getitem__)
         self.cheap = self.kinds[0]
         self.dear = self.kinds[1] if len(kinds) > 1 else None
-        self.tried: list[Layout] = []
-        self._shuns_darkness = True
-        self._polished_plans: set[Layout] = set()
+        self.goal = self.brief.target or 1.0
 
     def grow(self, highest_cost: float, growth: float = GROWTH) -> Layout | None:
         """Add the APs that gain most for their price, until the target seems to be reached."""
-        self._aim(self.brief.target or 1.0)
-        mockup = self.rough.mockup
+        self.workshop.aim_at(self.goal, shuns_darkness=True)
+        mockup = self.workshop.rough.mockup
         mockup.load(())
         users = len(mockup.user_m) / mockup.drops
         trail: list[Layout] = []
         best_value = best_score = -math.inf
         idle_steps = 0
         while idle_steps < IDLE_STEPS and self._spend_more(highest_cost, growth):
-            self.rough.descend(*self._limits(TOUCH_UP))
-            trail.append(mockup.layout)
-            value = self._glance(trail[-1])
-            if value >= (self.brief.target or 1.0) - NO_DIFFERENCE:
+            trail.append(self.workshop.touch_up())
+            value = self.workshop.show(trail[-1])
+            if value >= self.goal - NO_DIFFERENCE:
                 break
             gain = max(value - best_value, (mockup.score - best_score) / users)
             idle_steps = idle_steps + 1 if gain < LEAST_STEP_GAIN else 0
@@ -81,7 +57,7 @@ class Search:
 
     def refine(self, start: Layout) -> None:
         """Look for the best plan from this one on. All that are tried stay with the judge."""
-        self._aim(min(self.brief.target or 1.0, self.judge.glance(start) + HEADROOM))
+        self.workshop.aim_at(self._level(start), shuns_darkness=True)
         drafts = self._mixes(self._trimmed(start))
         plan = self._settle_darkness(drafts[0])
         if self.brief.target is not None:
@@ -92,32 +68,26 @@ class Search:
                 self.judge.measure(layout, self.judge.fewest_final_drops)
 
     def cheapen(self, start: Layout) -> None:
+        """Get to the target if that can be done, and then as cheaply as possible."""
         plan: Layout | None = start
+        highest = -math.inf
         while plan is not None:
+            highest = max(highest, self.judge.glance(plan))
             plan = self._climb(plan)
-            passes = self.judge.seems_to_pass(plan)
-            plan = self._cheaper_than(plan) if passes else self._better_than(plan)
-
-    def scaled(self, plan: Layout, shares: tuple[float, ...]) -> list[Layout]:
-        """The plan with these shares of its APs, each made quickly from the one before."""
-        mockup = self.rough.mockup
-        mockup.load(plan)
-        found = []
-        for share in shares:
-            self.rough.resize({kind: round(share * n) for kind, n in counts_of(plan).items()})
-            self.rough.descend(*self._limits(TOUCH_UP))
-            found.append(mockup.layout)
-        return found
+            if self.judge.seems_to_pass(plan):
+                plan = self._cheaper_than(plan)
+            else:
+                plan = self._better_than(plan, max(highest, self.judge.glance(plan)))
 
     def _spend_more(self, highest_cost: float, growth: float) -> bool:
         """One step of growth. Returns whether any AP was added."""
-        mockup = self.rough.mockup
+        mockup = self.workshop.rough.mockup
         first_cost = cost = self.brief.cost(mockup.counts)
         while cost <= first_cost * (1 + growth):
             offers = []
             for kind in self.kinds:
                 if self.brief.affordable(kind, highest_cost - cost) > 0:
-                    gain, change = self.rough.best_addition(kind)
+                    gain, change = self.workshop.rough.best_addition(kind)
                     offers += [(gain / self.brief.prices[kind], kind, change)] if change else []
             if not offers:
                 break
@@ -128,13 +98,13 @@ class Search:
 
     def _trimmed(self, grown: Layout) -> Layout:
         """A tuned plan needs fewer APs than growing it took. This one is near the target."""
-        plan = self._most_satisfying([grown, self._tuned(grown, counts_of(grown), DRAFT)])
-        while self.brief.target and self.judge.glance(plan) > self.brief.target + HEADROOM / 2:
+        plan = self._most_satisfying([grown, self.workshop.draft(grown, counts_of(grown))])
+        while self.judge.glance(plan) > self.goal + SURPLUS:
             counts = counts_of(plan)
             counts[self.cheap] -= self._stride(plan)
-            if counts[self.cheap] <= 0 or len(plan) < FEWEST_APS:
+            if counts[self.cheap] <= 0 or len(plan) < FEW_APS:
                 break
-            plan = self._tuned(plan, counts, DRAFT)
+            plan = self.workshop.draft(plan, counts)
         return plan
 
     def _mixes(self, start: Layout) -> list[Layout]:
@@ -142,7 +112,7 @@ class Search:
         if self.dear is None:
             return [start]
         money = self.judge.cost(start)
-        if self.brief.target is None and not self._could_spend_more(start):
+        if self.brief.target is None and not self._is_sated(start):
             money = self.brief.budget
         best = counts_of(start)[self.dear]
         drafts = {best: start} if money == self.judge.cost(start) else {}
@@ -152,7 +122,7 @@ class Search:
             for dear_count in (best, 0, best - step, best + step):
                 wanted = self._counts_for(money, dear_count)
                 if wanted and dear_count not in drafts:
-                    drafts[dear_count] = self._tuned(drafts.get(best, start), wanted, DRAFT)
+                    drafts[dear_count] = self.workshop.draft(drafts.get(best, start), wanted)
             # More of the dearer kind must show a gain that is more than luck.
             leader = min(drafts)
             for dear_count in sorted(drafts):
@@ -167,14 +137,13 @@ class Search:
         """Under fairness, it may pay to leave a corner without any link rather than a weak one."""
         if not self.judge.venue.config.gamma:
             return plan
-        level = min(self.brief.target or 1.0, self.judge.glance(plan) + HEADROOM)
         variants = {}
-        for self._shuns_darkness in (True, False):
-            self._aim(level)
-            variants[self._shuns_darkness] = self._tuned(plan, counts_of(plan), POLISH)
-        self._shuns_darkness = max(variants, key=lambda shuns: self.judge.glance(variants[shuns]))
-        self._aim(level)
-        return variants[self._shuns_darkness]
+        for shuns in (True, False):
+            self.workshop.aim_at(self._level(plan), shuns_darkness=shuns)
+            variants[shuns] = self.workshop.polish(plan, counts_of(plan))
+        shuns = self.judge.glance(variants[True]) >= self.judge.glance(variants[False])
+        self.workshop.aim_at(self._level(plan), shuns_darkness=shuns)
+        return variants[shuns]
 
     def _climb(self, start: Layout) -> Layout:
         """The plan with the fewest of the cheaper kind that passes; else the one that does best."""
@@ -183,8 +152,8 @@ class Search:
         fewest = 0 if self.judge.venue.has_installed or len(start) > count else 1
         most = len(self.judge.venue.spots[self.cheap])
         failing, passing = fewest - 1, most + 1
-        is_ready = start in self._polished_plans or self.judge.seems_to_pass(start)
-        rungs = {count: start if is_ready else self._polished(start, count)}
+        is_ready = start in self.workshop.polished or self.judge.seems_to_pass(start)
+        rungs = {count: start if is_ready else self.workshop.polish(start, counts)}
         idle_steps = 0
         while True:
             if self.judge.passes(rungs[count]):
@@ -202,11 +171,11 @@ class Search:
             else:
                 count += self._stride(latest, idle_steps) * (-1 if count == passing else 1)
                 count = min(max(count, failing + 1), passing - 1)
-            rungs[count] = self._polished(latest, count)
+            rungs[count] = self.workshop.polish(latest, self._with_cheap(latest, count))
 
     def _stride(self, plan: Layout, idle_steps: int = 0) -> int:
         """About how many of the cheaper kind separate a plan from the target."""
-        distance = abs((self.brief.target or 1.0) - self.judge.mean(plan))
+        distance = abs(self.goal - self.judge.mean(plan))
         share = max(distance / USUAL_SLOPE / 100, FINEST_SHARE) * 2.0**idle_steps
         money = min(share, LONGEST_STEP_SHARE) * self.judge.cost(plan)
         return max(1, round(money / self.brief.prices[self.cheap]))
@@ -224,10 +193,10 @@ class Search:
                         return rival
         return None
 
-    def _better_than(self, plan: Layout) -> Layout | None:
+    def _better_than(self, plan: Layout, to_beat: float) -> Layout | None:
         """For a plan that misses the target, and that more of the cheaper kind cannot help."""
         counts = counts_of(plan)
-        variants = [counts | {self.cheap: counts[self.cheap] - 1}]
+        variants = [self._with_cheap(plan, counts[self.cheap] - 1)]
         if self.dear:
             count = counts[self.dear]
             more = count + max(1, round(GROWTH * count))
@@ -235,18 +204,16 @@ class Search:
         for wanted in variants:
             if min(wanted.values()) >= 0 and any(wanted.values()):
                 for rival in self._with_at_most(plan, wanted):
-                    if self.judge.glance(rival) > self.judge.glance(plan) + LEAST_STEP_GAIN:
+                    if self.judge.glance(rival) > to_beat + LEAST_STEP_GAIN:
                         return rival
         return None
 
     def _with_at_most(self, start: Layout, counts: dict[str, int]) -> Iterator[Layout]:
         """A plan with these counts. Where few APs crowd each other, also those with fewer."""
-        plan = self._tuned(start, counts, POLISH)
+        plan = self.workshop.polish(start, counts)
         yield plan
-        while 1 < len(plan) < FEWEST_APS and counts_of(plan)[self.cheap]:
-            fewer = self._tuned(
-                plan, counts_of(plan) | {self.cheap: counts_of(plan)[self.cheap] - 1}, DRAFT
-            )
+        while 1 < len(plan) < FEW_APS and (count := counts_of(plan)[self.cheap]):
+            fewer = self.workshop.draft(plan, self._with_cheap(plan, count - 1))
             if self.judge.glance(fewer) <= self.judge.glance(plan):
                 return
             plan = fewer
@@ -257,7 +224,7 @@ class Search:
             return [0]
         count = counts_of(plan)[self.dear]
         step = self._finest_dear_step(self.judge.cost(plan))
-        few = range(1 + FEW_DEAR) if len(plan) < FEWEST_APS else ()
+        few = range(1 + FEW_DEAR) if len(plan) < FEW_APS else ()
         return list(dict.fromkeys([count, count - step, count + step, *few]))
 
     def _counts_for(self, money: float, dear_count: int) -> dict[str, int] | None:
@@ -272,58 +239,20 @@ class Search:
         counts[self.cheap] = min(rest, len(venue.spots[self.cheap]))
         return counts if rest >= 0 and (any(counts.values()) or venue.has_installed) else None
 
-    def _could_spend_more(self, plan: Layout) -> bool:
-        """Then it stopped growing for want of gains."""
-        return (
-            self.judge.cost(plan) * (1 + GROWTH) + max(self.brief.prices.values())
-            < self.brief.budget
-        )
+    def _is_sated(self, plan: Layout) -> bool:
+        """Whether it stopped growing for want of gains, and not of money."""
+        next_cost = self.judge.cost(plan) * (1 + GROWTH) + max(self.brief.prices.values())
+        return next_cost < self.brief.budget
 
-    def _polished(self, start: Layout, cheap_count: int) -> Layout:
-        return self._tuned(start, counts_of(start) | {self.cheap: cheap_count}, POLISH)
+    def _with_cheap(self, plan: Layout, count: int) -> dict[str, int]:
+        return counts_of(plan) | {self.cheap: count}
 
-    def _tuned(self, start: Layout, counts: dict[str, int], labour: Labour) -> Layout:
-        tuner = self.fine if labour is POLISH else self.rough
-        tuner.mockup.load(start)
-        tuner.resize(counts)
-        aps = sum(counts.values())
-        # On a large floor, annealing again would lose as much as it wins.
-        is_slight = aps > MANY_APS and abs(aps - len(start)) <= SLIGHT_SHARE * aps
-        if is_slight and start in self._polished_plans:
-            tuner.descend(*self._limits(ADJUSTMENT, aps))
-        else:
-            tuner.anneal(*self._limits(labour, aps))
-        tuner.prune()
-        if labour is POLISH:
-            self._polished_plans.add(tuner.mockup.layout)
-        layout = tuner.mockup.layout
-        if layout or self.judge.venue.has_installed:
-            self._glance(layout)
-            return layout
-        return start
-
-    def _limits(self, labour: Labour, aps: int | None = None) -> tuple[float, float]:
-        aps = sum(self.rough.mockup.counts.values()) if aps is None else aps
-        effort = self.effort * math.sqrt(MANY_APS / max(aps, MANY_APS))
-        return effort * labour.moves_an_ap, effort * labour.work_an_ap * max(aps, FEWEST_APS)
-
-    def _aim(self, satisfaction: float) -> None:
-        for tuner in (self.rough, self.fine):
-            level = min(1.0, satisfaction + HEADROOM)
-            tuner.mockup.aim_at(level, shuns_darkness=self._shuns_darkness)
+    def _level(self, plan: Layout) -> float:
+        """The satisfaction that tuning this plan may hope for."""
+        return min(self.goal, self.judge.glance(plan) + HEADROOM)
 
     def _most_satisfying(self, layouts: list[Layout]) -> Layout:
         """By a glance; the cheapest of those that are as good."""
         highest = max(map(self.judge.glance, layouts))
         equals = [each for each in layouts if self.judge.glance(each) >= highest - NO_DIFFERENCE]
         return min(equals, key=lambda each: (self.judge.cost(each), -self.judge.glance(each)))
-
-    def _glance(self, layout: Layout) -> float:
-        value = self.judge.glance(layout)
-        if layout not in self.tried:
-            self.tried.append(layout)
-            self.judge.clock.say(
-                f"{counted(counts_of(layout))}: cost {self.judge.cost(layout):g}, "
-                f"satisfaction about {value:.3f}"
-            )
-        return value

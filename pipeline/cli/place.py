@@ -1,7 +1,9 @@
 """`flada place`."""
 
 import argparse
+import logging
 import math
+import re
 import subprocess
 import sys
 from dataclasses import asdict
@@ -16,7 +18,7 @@ from flada.placement.planner import Family
 from flada.placement.project import Project
 from flada.placement.result import Placement
 from flada.scenario.scenario import config_of, setup_of
-from flada.scenario.settings import Allocator, ListedAp
+from flada.scenario.settings import Allocator, Config, ListedAp
 
 from ..config.compose import Composer, proper_key
 from ..config.placed import GRID, PLAN, WIFI_ALONE, Placed
@@ -29,6 +31,7 @@ from . import parser_for
 # In the report, the best rivals and the other points of the curves get about this many users.
 RIVAL_USERS, CURVE_USERS = 3_000, 500
 FEWEST_RIVAL_DROPS, FEWEST_CURVE_DROPS = 30, 10
+ABOUT_A_GRID = re.compile(r"ap\.(lifi|wifi)\.grid")
 
 
 def main(words: list[str]) -> int:
@@ -100,12 +103,32 @@ def _plan(args: argparse.Namespace, files: PlanFiles) -> tuple[Placement, bool]:
 
 def _scenario(overrides: list[str]) -> Scenario:
     composer = Composer()
-    config = composer.single(overrides)
+    config = _composed(composer, overrides)
     # `place` replaces the default allocator, unless it was asked for.
     is_named = {"allocator", "allocator.name"} & set(map(proper_key, composer.parse(overrides)))
     if is_named and config.allocator == Allocator():
         config.allocator.algorithm = config.allocator.name
     return Scenario(**asdict(config))
+
+
+def _composed(composer: Composer, overrides: list[str]) -> Config:
+    """Without warnings about the scenario's grids, which a plan replaces."""
+    logger = logging.getLogger("flada")
+    held: list[logging.LogRecord] = []
+
+    def hold(record: logging.LogRecord) -> bool:
+        is_about_a_grid = bool(ABOUT_A_GRID.search(record.getMessage()))
+        held.extend([record] * is_about_a_grid)
+        return not is_about_a_grid
+
+    logger.addFilter(hold)
+    try:
+        config = composer.single(overrides)
+    finally:
+        logger.removeFilter(hold)
+    for record in held if config.ap.listed else ():  # it may be about one of those
+        logger.handle(record)
+    return config
 
 
 def _sweeps(project: Project, drops: int) -> dict[str, tuple[int, list[ListedAp] | None]]:

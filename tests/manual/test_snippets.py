@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -51,7 +52,9 @@ def test_every_block_is_of_a_kind_that_is_run():
 
 
 @pytest.mark.parametrize("code", blocks("python"))
-def test_python(code, capsys):
+def test_python(code, capsys, monkeypatch):
+    place = partial(flada.place, effort=0.1, time_limit_s=0.1)
+    monkeypatch.setattr(flada, "place", place)
     exec(code, {})
     assert bool(capsys.readouterr().out) == ("print(" in code)
 
@@ -94,6 +97,14 @@ def test_commands(text):
         elif [program, *words[:1]] == ["flada", "run"]:
             swept = Composer().parse([word for word in words if "=" in word])
             assert Composer().resolve([(key, values[-1]) for key, values in swept.items()])
+        elif program == "cat":
+            subprocess.run(line, shell=True, check=True)
+        elif [program, *words[:1]] == ["flada", "place"]:
+            soon = ["--effort", "0.1", "--time-limit", "0.1", "--no-report"]
+            assert main([*words, *soon]) in (0, 1)  # so soon, the target may be missed
+                0,
+                1,
+            )
         elif program not in NOT_RUN:
             assert (program, main(words)) == ("flada", 0)
 

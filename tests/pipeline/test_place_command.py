@@ -115,3 +115,10 @@ def test_nothing_of_the_users_is_replaced(capsys):
 
 def test_other_plans_are_saved_as_earlier_releases_read_them():
     assert "placement" not in Plan("quick", "sweep", [], [], "0").to_json()
+
+
+def test_there_is_no_warning_about_a_grid_that_the_plan_replaces(capsys, warned):
+    """The one WiFi AP of the default grid sits on the wall."""
+    main([*PLACE.split(), "ap.listed=[]", *AT_ONCE, "--name", "planned"])
+    assert any("sit on a wall" in message for message in warned)
+    assert "sit on a wall" not in capsys.readouterr().err

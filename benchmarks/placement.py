@@ -79,7 +79,7 @@ def against_grids(sites: dict[str, tuple[dict[str, Any], float]]) -> None:
 
 def best_grid(name: str, planned: flada.Scenario, target: float, bound: float) -> float | None:
     settings = planned.settings | {"seed": FRESH_SEED}
-    candidates = grids(settings, WIFI_COST, (0, max(40, 4 * bound)))
+    candidates = grids(settings, WIFI_COST, (0.8 * bound, max(40, 4 * bound)))
     drops = FRESH_USERS // len(planned.positions_m())
     return kept(name, lambda: cheapest_of(candidates, settings, target, drops))
 

@@ -10,8 +10,8 @@ import numpy as np
 import flada
 
 PRICES = {"lifi": 1, "wifi": 3}
-# A plan is dropped after so many drops if it is this far under the target; the last stage decides.
-STAGES = ((1, 0.45), (3, 0.22), (10, 0.1), (40, 0.04), (200, 0.015), (1500, 0.0))
+# A plan of ten users is dropped after so many drops if it is this far under the target.
+STAGES = ((1, 0.45), (3, 0.22), (10, 0.1), (40, 0.04), (200, 0.015))
 
 
 class Case(NamedTuple):
@@ -115,9 +115,9 @@ def other_sites() -> dict[str, tuple[dict[str, Any], float]]:
     }
 
 
-def satisfactions(scenario: flada.Scenario, allocator: str, drops: range) -> list[float]:
+def satisfactions(scenario: flada.Scenario, name: str, drops: range, **options: Any) -> list[float]:
     problems = (scenario.problem(drop) for drop in drops)
-    return [np.mean(flada.allocate(p, allocator).rate_mbps / p.demand_mbps) for p in problems]
+    return [np.mean(flada.allocate(p, name, **options).rate_mbps / p.demand_mbps) for p in problems]
 
 
 def cheapest_of(
@@ -127,27 +127,30 @@ def cheapest_of(
     most_drops: int,
 ) -> float | None:
     """Of costs with their settings of `ap`. None if none reaches the target."""
+    name = settings["allocator"]["name"]
+    hurry = {"effort": 0.1} if name == "flada-plus" else {}
     for cost, aps in sorted(candidates, key=lambda candidate: candidate[0]):
         scenario = flada.Scenario(**settings | {"ap": aps})
+        narrowing = (10 / len(scenario.positions_m())) ** 0.25  # more users vary less
         values: list[float] = []
         for drops, slack in STAGES:
-            further = range(len(values), min(drops, most_drops))
-            values += satisfactions(scenario, settings["allocator"]["name"], further)
-            if np.mean(values) < target - slack:
+            values += satisfactions(scenario, name, range(len(values), drops), **hurry)
+            if np.mean(values) < target - slack * narrowing:
                 break
         else:
-            return cost
+            if np.mean(satisfactions(scenario, name, range(most_drops))) >= target:
+                return cost
     return None
 
 
 def grids(
     settings: dict[str, Any], wifi_cost: float, costs: tuple[float, float]
 ) -> Iterator[tuple[float, dict[str, Any]]]:
-    """All in this range of costs, of up to 8 WiFi APs, and lamps' cells of at most 4 to 1."""
+    """All in this range of costs, of up to 6 WiFi APs, and lamps' cells of at most 4 to 1."""
     width_m, depth_m, _ = settings["room"]["size_m"]
     shapes = list(itertools.product(range(1, 25), repeat=2))
     lamp_shapes = [(c, r) for c, r in shapes if 1 / 4 <= (width_m / c) / (depth_m / r) <= 4]
-    wifi_shapes = [shape for shape in shapes if math.prod(shape) <= 8]
+    wifi_shapes = [shape for shape in shapes if math.prod(shape) <= 6]
     counts = {
         (kind, shape): _ap_count(settings["room"], kind, shape)
         for kind, own in (("lifi", lamp_shapes), ("wifi", wifi_shapes))

@@ -53,8 +53,7 @@ def test_every_block_is_of_a_kind_that_is_run():
 
 @pytest.mark.parametrize("code", blocks("python"))
 def test_python(code, capsys, monkeypatch):
-    place = partial(flada.place, effort=0.1, time_limit_s=0.1)
-    monkeypatch.setattr(flada, "place", place)
+    monkeypatch.setattr(flada, "place", partial(flada.place, effort=0.1, time_limit_s=0.1))
     exec(code, {})
     assert bool(capsys.readouterr().out) == ("print(" in code)
 
@@ -102,9 +101,6 @@ def test_commands(text):
         elif [program, *words[:1]] == ["flada", "place"]:
             soon = ["--effort", "0.1", "--time-limit", "0.1", "--no-report"]
             assert main([*words, *soon]) in (0, 1)  # so soon, the target may be missed
-                0,
-                1,
-            )
         elif program not in NOT_RUN:
             assert (program, main(words)) == ("flada", 0)
 

@@ -67,7 +67,7 @@ def details(facts: Facts, counts: dict[str, int]) -> list[str]:
         found.append(f"{own}, no plan at any cost gives more than {most:.3f}.")
     if cost := facts.cost(counts):
         found.append(
-            f"{own}, no plan that gives {facts.bounded_satisfaction:.3g} costs less than "
+            f"{own}, no plan that gives {facts.bounded_satisfaction:g} costs less than "
             f"{money(facts.cost_bound)}, which is {100 * facts.cost_bound / cost:.0f} % of this "
             "plan's cost."
         )

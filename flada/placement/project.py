@@ -4,6 +4,7 @@ import math
 import os
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..allocators import OPTION_RANGES
 from ..errors import InputError
@@ -20,6 +21,9 @@ from .planner import Planner
 from .result import Placement
 from .sample import draw_sample
 from .venue import Venue
+
+if TYPE_CHECKING:
+    from .bound.limits import Limits
 
 # This share of the time limit, up to so long, is kept for the unseen drops and the bound.
 KEPT_SHARE, MOST_KEPT_S = 0.15, 90.0
@@ -126,15 +130,19 @@ class Project:
         self.clock.kept_back_s = 0.0
         if not cost and not is_missed:
             return
-        self.clock.say("Proving a bound")
-        from .bound.limits import Limits  # it loads CVXPY
-
-        limits = Limits(self.venue, self.sample, self.brief, self.clock)
         with suppress(OutOfTimeError, KeyboardInterrupt):
+            self.clock.say("Proving a bound")
+            from .bound.limits import Limits  # it loads CVXPY
+
+            limits = Limits(self.venue, self.sample, self.brief, self.clock)
             limits.pool(level, with_ceiling=is_missed)
+            self._note(limits, cost)
             if is_missed and not facts.stopped_by:
                 facts.obstacles.extend(obstacles(self.judge, layout))
             limits.refine(level, self.effort, with_ceiling=is_missed)
+            self._note(limits, cost)
+
+    def _note(self, limits: "Limits", plan_cost: float) -> None:
         # The plan itself may fall short on the search's drops. Any lower bound holds too.
-        facts.cost_bound = min(limits.least_cost, cost)
-        facts.most_satisfaction = limits.most_satisfaction
+        self.facts.cost_bound = min(limits.least_cost, plan_cost)
+        self.facts.most_satisfaction = limits.most_satisfaction

@@ -18,7 +18,7 @@ FINE_SECONDS_A_USER = 1e-3
 
 
 class Limits:
-    """They start loose and hold at any time, so working them out may be interrupted."""
+    """They start loose, and each step tightens them."""
 
     def __init__(self, venue: Venue, sample: Sample, brief: Brief, clock: Clock) -> None:
         self.least_cost = 0.0

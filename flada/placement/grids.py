@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple, TypeVar
@@ -12,7 +13,7 @@ import shapely
 from ..floor.floor import covers
 from ..scenario.placement import ceiling_grid_m, fitted_to_floor_m, grid_channels
 from .judge import Judge
-from .layout import Layout, NewAp, layout_of
+from .layout import Layout, NewAp, counts_of, layout_of
 from .mockup.mockup import Choice, Mockup
 from .spots import DECIMALS
 from .venue import Venue
@@ -33,8 +34,10 @@ LEAST_SHARE = 0.3
 # A small grid that is not this far from the target at a glance gets so many times the drops.
 HOPELESS, CLOSER_LOOK = 0.04, 4
 # Grids are looked for in these ranges of the plan's cost, until one reaches the target.
-WINDOWS = ((0.6, 1.6), (1.6, 3.0))
-RUNNERS_UP = 8  # that the allocator judges, beside the mock-up's favourites
+WINDOWS = ((0.0, 1.6), (1.6, 3.0))
+# The allocator also judges so many runners-up: of all grids, and with each number of WiFi APs.
+RUNNERS_UP, RUNNERS_UP_A_MIX = 8, 2
+SMALL_GRID = 20
 FINALISTS = 3
 
 
@@ -95,7 +98,7 @@ class Grids:
         # Beside a plan of one or two APs, a grid needs room for a few more.
         scale = max(plan_cost, 3 * min(brief.prices.values()))
         for low, high in WINDOWS:
-            self._score(low * (scale if self._scored else plan_cost), high * scale)
+            self._score(low * scale, high * scale)
             if found := self._cheapest_passing():
                 self.best = found.grid
                 return
@@ -104,31 +107,44 @@ class Grids:
     def curve(self, points: int) -> list[Layout]:
         """The mock-up's favourites at some costs below the best grid's."""
         best_cost = self.judge.cost(self.best.layout) if self.best else 0.0
-        cheaper = [each for each in self._front() if each.cost < best_cost]
+        cheaper = [each for each in _outdone_by_few(self._scored, 1) if each.cost < best_cost]
         return [each.grid.layout for each in thinned(cheaper, points + 1)[:points]]
 
     def _cheapest_passing(self) -> _Scored | None:
-        front = self._front()
-        found = None
+        found = self._cheapest_among(self._scored, None, round(self._share * RUNNERS_UP))
+        # The mock-up may misjudge what WiFi does for this allocator, so each mix gets its turn.
+        mixes: dict[int, list[_Scored]] = defaultdict(list)
+        for each in self._scored:
+            if each.cost < self._cost_to_beat:
+                mixes[counts_of(each.grid.layout)["wifi"]].append(each)
+        for mix in mixes.values():
+            found = self._cheapest_among(mix, found, RUNNERS_UP_A_MIX)
+        # Small grids of lamps are so few that the mock-up need not be trusted at all.
+        small = (each for each in _cheaper(mixes[0], found) if len(each.grid.layout) <= SMALL_GRID)
+        return next(filter(self._passes, sorted(small, key=lambda each: each.cost)), found)
+
+    def _cheapest_among(
+        self, scored: list[_Scored], found: _Scored | None, runners_up: int
+    ) -> _Scored | None:
+        """One that passes and is cheaper than the one found so far; else that one."""
+        front = _outdone_by_few(_cheaper(scored, found), 1)
         if front and self._passes(front[-1]):
             found = front[bisect_left(front[:-1], True, key=self._passes)]
-        while cheaper := next(filter(self._passes, self._leaders(found)), None):
+        while True:
+            leaders = _leaders(_cheaper(scored, found), runners_up)
+            if (cheaper := next(filter(self._passes, leaders), None)) is None:
+                return found
             found = cheaper
-        return found
 
     def _judge_highest(self) -> None:
-        leaders = {each.grid.layout: each.grid for each in self._leaders(None)}
+        leaders = {
+            each.grid.layout: each.grid
+            for each in _leaders(self._scored, round(self._share * RUNNERS_UP))
+        }
         finalists = sorted(leaders, key=self.judge.glance)[-FINALISTS:]
         for layout in finalists:
             self._mean(layout)
         self.best = leaders[self.judge.best_of(finalists)] if finalists else None
-
-    def _leaders(self, dearer: _Scored | None) -> list[_Scored]:
-        cheaper = [each for each in self._scored if dearer is None or each.cost < dearer.cost]
-        return sorted(cheaper, key=lambda each: -each.score)[: round(self._share * RUNNERS_UP)]
-
-    def _front(self) -> list[_Scored]:
-        return _outdone_by_few(self._scored, 1)
 
     def _passes(self, scored: _Scored) -> bool:
         layout = scored.grid.layout
@@ -196,6 +212,14 @@ def _shapes(venue: Venue, kind: str, most_aps: int) -> Iterator[tuple[int, int]]
             stretch = next(limit for count, limit in STRETCHES[kind] if columns * rows <= count)
             if 1 / stretch <= (width_m / columns) / (depth_m / rows) <= stretch:
                 yield columns, rows
+
+
+def _cheaper(scored: list[_Scored], than: _Scored | None) -> list[_Scored]:
+    return [each for each in scored if than is None or each.cost < than.cost]
+
+
+def _leaders(scored: list[_Scored], count: int) -> list[_Scored]:
+    return sorted(scored, key=lambda each: -each.score)[:count]
 
 
 def _outdone_by_few(scored: list[_Scored], rivals: int) -> list[_Scored]:

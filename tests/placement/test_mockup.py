@@ -112,3 +112,11 @@ def test_its_score_is_a_little_under_the_optimum(rules):
     problems = (planned.problem(drop) for drop in sample.drops)
     best = np.mean([(flada.allocate(p, "exact").rate_mbps / p.demand_mbps).sum() for p in problems])
     assert 0.9 * best < mockup.score / (1 - CROWDING) < best / (1 - CROWDING)
+
+
+def test_users_take_their_best_link_if_the_allocator_does_not_balance():
+    mockup, _ = mockup_of(allocator={"name": "strongest-signal"})
+    state = shuffled(mockup, 4)._state
+    best_mbps = np.hstack([by_ap(mockup, kind, "ru_mbps") for kind in mockup.placed]).max(axis=1)
+    taken = state.parts["link"][:-2:2]
+    assert (np.where(taken == NONE, 0, state.links["ru_mbps"][taken]) == best_mbps).all()

@@ -123,10 +123,13 @@ def test_one_wifi_ap_beats_a_lamp_for_each_room_where_little_is_wanted():
     assert place(scenario, satisfaction=0.95, wifi_cost=2.5).parts["technology"] == ["wifi"]
 
 
-def test_a_grid_that_beats_the_search_becomes_the_plan(monkeypatch):
-    for name in ("grow", "refine"):
-        monkeypatch.setattr(search.Search, name, lambda *_: None)
-    found = place(rooms(1, 1, 1), satisfaction=0.9)
+def test_a_grid_far_cheaper_than_the_searchs_plan_becomes_the_plan(monkeypatch):
+    def grow_too_far(self, *_):
+        self.workshop.draft((), {"lifi": 9, "wifi": 0})
+
+    monkeypatch.setattr(search.Search, "grow", grow_too_far)
+    monkeypatch.setattr(search.Search, "refine", lambda *_: None)
+    found = place(rooms(1, 1, 1), satisfaction=0.9, wifi_cost=math.inf)
     assert (found.parts["x_m"], found.parts["y_m"]) == ([1.5, 4.5, 7.5], [1.5] * 3)
 
 

@@ -60,7 +60,8 @@ def _best_whole(state: State, user: int) -> tuple[int, float]:
     index = state.users[user].first_link
     while index != NONE:
         if state.links[index].ru_mbps > 0:
-            gain = _gain(state, index, 1.0)
+            by_signal = state.tally[0].by_signal
+            gain = state.links[index].ru_mbps if by_signal else _gain(state, index, 1.0)
             if gain > best_gain:
                 best = index
                 best_gain = gain

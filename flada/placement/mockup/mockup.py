@@ -23,6 +23,8 @@ HELD_DOWN_SHARE = 0.15
 FLOOR_MARGIN = 1.3
 # Proportional fairness shares an AP about evenly, as this γ would.
 PROPORTIONAL_FLOOR = 0.7
+# These allocators do not balance the load. All others are taken to.
+BY_SIGNAL = ("strongest-signal", "hysteresis")
 NEAREST_TRIED = 32  # spots, for an AP that is not at one
 
 Choice = dict[int, int]  # channels by spot
@@ -241,7 +243,9 @@ def _empty_state(everything: Setup, reach: Reach, demand_mbps: Floats) -> State:
     tally["whole_units"] = not rules.divisible
     tally["serves_everyone"] = rules.gamma > 0 or rules.objective == "proportional"
     tally["two_lamps"] = rules.lamps_per_user > 1
-    tally["beta"] = rules.beta if rules.aggregation and rules.beta > 0.5 else 0.0
+    by_signal = everything.method.algorithm in BY_SIGNAL
+    tally["by_signal"] = by_signal
+    tally["beta"] = rules.beta if rules.aggregation and rules.beta > 0.5 and not by_signal else 0.0
     return State(
         links=links,
         spots=spots,

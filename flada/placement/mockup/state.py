@@ -85,6 +85,7 @@ TALLY = np.dtype(
         ("whole_units", "i8"),
         ("serves_everyone", "i8"),
         ("two_lamps", "i8"),
+        ("by_signal", "i8"),  # whether users take their best link, however full its AP
         ("beta", "f8"),  # 0 without aggregation
         ("penalty", "f8"),  # for a user who holds the others down
         ("dark_penalty", "f8"),  # for one without a link

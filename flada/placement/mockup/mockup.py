@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...allocators.kernels.compiled import compiling
-from ...arrays import Bools, Floats, Ints, Records
+from ...arrays import Floats, Ints, Records
 from ...channel.airtime import airtime_shares
 from ...problem import TECHNOLOGIES
 from ...scenario.setup import Setup
@@ -13,8 +13,9 @@ from ..layout import Layout, layout_of
 from ..sample import Sample
 from ..venue import Venue
 from . import changes
+from .empty import empty_state
 from .reach import Reach
-from .state import DEMAND_PART, NONE, PART, QUEUE, SPOT, TALLY, USER, State
+from .state import NONE, PART
 
 # Under fairness, a user who gets too little holds down all of a drop's users, but only the worst
 # one does. So each is charged for this share of them.
@@ -23,8 +24,6 @@ HELD_DOWN_SHARE = 0.15
 FLOOR_MARGIN = 1.3
 # Proportional fairness shares an AP about evenly, as this γ would.
 PROPORTIONAL_FLOOR = 0.7
-# These allocators do not balance the load. All others are taken to.
-BY_SIGNAL = ("strongest-signal", "hysteresis")
 NEAREST_TRIED = 32  # spots, for an AP that is not at one
 
 Choice = dict[int, int]  # channels by spot
@@ -44,7 +43,7 @@ class Mockup:
         # Within a technology, the installed APs come first.
         self.free = {kind: site.aps_of(kind)[len(venue.installed[kind]) :] for kind in venue.spots}
         self.placed: dict[str, Choice] = {kind: {} for kind in venue.spots}
-        self._state = _empty_state(everything, reach, self._demand_mbps)
+        self._state = empty_state(everything, reach, self._demand_mbps)
         self.aim_at(1.0, shuns_darkness=True)
         with compiling(PART):
             self._compile()
@@ -219,50 +218,3 @@ def _clear(parts: Records, queues: Records) -> None:
     queues.fill(0)
     queues["first"] = NONE
     parts["link"] = NONE
-
-
-def _empty_state(everything: Setup, reach: Reach, demand_mbps: Floats) -> State:
-    site = everything.site
-    rules = everything.rules
-    drops, users_a_drop = demand_mbps.shape
-    links = reach.links[reach.links["user"] < demand_mbps.size]
-    spots = np.zeros(len(site.names), SPOT)
-    spots["channel"] = NONE
-    spots["is_wifi"] = site.is_wifi
-    spots["first_link"] = np.searchsorted(links["spot"], np.arange(len(spots)))
-    spots["stop_link"] = np.append(spots["first_link"][1:], len(links))
-    spots["noise"] = site.bandwidth_mhz
-    spots["airtime"] = 1.0
-    spots["units"] = site.resource_units
-    spots["backhaul_mbps"] = site.backhaul_mbps
-    works = (site.resource_units > 0) & (site.backhaul_mbps > 0)
-    users = np.zeros(demand_mbps.size, USER)
-    users["drop"] = np.repeat(np.arange(drops), users_a_drop)
-    users["first_link"] = NONE
-    tally = np.zeros(1, TALLY)
-    tally["whole_units"] = not rules.divisible
-    tally["serves_everyone"] = rules.gamma > 0 or rules.objective == "proportional"
-    tally["two_lamps"] = rules.lamps_per_user > 1
-    by_signal = everything.method.algorithm in BY_SIGNAL
-    tally["by_signal"] = by_signal
-    tally["beta"] = rules.beta if rules.aggregation and rules.beta > 0.5 and not by_signal else 0.0
-    return State(
-        links=links,
-        spots=spots,
-        users=users,
-        parts=np.zeros(2 * len(users) + 2, DEMAND_PART),
-        earlier_parts=np.zeros(2 * len(users), DEMAND_PART),
-        queues=np.zeros((drops, len(spots)), QUEUE),
-        lowest_sinr=reach.lowest_sinr,
-        ru_mbps=reach.ru_mbps * works[:, None],
-        hears=_hears(everything),
-        reached=np.zeros(len(users), np.int64),
-        tally=tally,
-    )
-
-
-def _hears(everything: Setup) -> Bools:
-    radio = everything.rules.radio
-    if radio.carrier_sense_dbm is None or not len(radio.aps.channel):
-        return np.zeros((len(radio.aps.channel),) * 2, bool)
-    return radio.in_earshot(radio.carrier_sense_dbm)

@@ -65,7 +65,7 @@ def details(facts: Facts, counts: dict[str, int]) -> list[str]:
     if facts.target and facts.most_satisfaction < facts.target:
         most = math.ceil(1000 * facts.most_satisfaction) / 1000
         found.append(f"{own}, no plan at any cost gives more than {most:.3f}.")
-    if cost := facts.cost(counts):
+    if (cost := facts.cost(counts)) and facts.bounded_satisfaction:
         found.append(
             f"{own}, no plan that gives {facts.bounded_satisfaction:g} costs less than "
             f"{money(facts.cost_bound)}, which is {100 * facts.cost_bound / cost:.0f} % of this "

@@ -11,7 +11,7 @@ from ..problem import Problem, aggregation_pays, lone_rates_mbps
 from ..scenario.settings import Allocator, Config
 from ..scenario.setup import prepare
 from .judge import FIRST_JUDGING_DROP, Judge, hurried, satisfactions
-from .layout import Layout
+from .layout import Layout, counts_of
 from .venue import PLANNING_ALLOCATOR
 
 WORTH_SAYING = 0.005
@@ -23,9 +23,12 @@ def obstacles(judge: Judge, layout: Layout) -> Iterator[str]:
     setup = judge.venue.setup_with(layout)
     problems = (setup.rules.problem(setup.channel_model.draw([drop])) for drop in drops)
     unlinked, alone = np.mean([_when_alone(problem) for problem in problems], axis=0)
+    counts = counts_of(layout)
+    if all(counts[kind] == len(spots) for kind, spots in judge.venue.spots.items()):
+        yield "Every spot is taken."
     if unlinked >= WORTH_SAYING:
         where = "" if judge.venue.is_anywhere else "; more spots may reach them"
-        yield f"{100 * unlinked:.2g} % of the users get no link from any of its APs{where}."
+        yield f"{100 * unlinked:.3g} % of the users get no link from any of its APs{where}."
     if 1 - alone - unlinked >= WORTH_SAYING:
         yield f"Even with the APs to itself, a user's links would carry {alone:.3f} of its demand."
     now = judge.glance(layout)

@@ -201,3 +201,10 @@ def test_with_a_survey_its_wifi_stays_and_only_lamps_are_added(tmp_path, warned)
 def test_bad_input(settings, options, cause):
     with pytest.raises(flada.InputError, match=cause):
         place(flada.Scenario(**settings), **{"satisfaction": 0.9} | options)
+
+
+def test_a_site_where_nobody_can_be_served_says_so(tmp_path):
+    (file := tmp_path / "spots.csv").write_text("x_m,y_m\n4.5,1.5\n")
+    found = place(rooms(2, 0), satisfaction=0.9, wifi_cost=math.inf, spots_file=file)
+    assert "Every spot is taken. 100 % of the users get no link" in found.answer
+    assert "costs less than" not in found.answer

@@ -18,7 +18,7 @@ from .floor_plan import SHAPES
 from .style import COLUMN_IN, WIFI, Drawing, curve, legend, panels
 
 LOOKS = {
-    PLAN: {"color": "#009E73", "marker": "o"},
+    PLAN: {"color": "#009E73", "marker": "o", "zorder": 3},
     GRID: {"color": "#E69F00", "marker": "s"},
     WIFI_ALONE: {"color": WIFI, "marker": "^"},
 }
@@ -45,11 +45,19 @@ def _plan(results: Results) -> Drawing:
     draw_strokes(panel, strokes(floor), 1.1)
     name_zones(panel, floor, float(np.clip(0.45 * metre_pt, 3.5, 8)))
     parts = pd.DataFrame(parts_list(setup, placed_of(results)))
-    _draw_aps(panel, parts.dropna(subset="x_m"), float(np.clip(0.55 * metre_pt, 5, 11)))
+    parts = parts.dropna(subset="x_m")
+    size_pt = float(np.clip(0.55 * metre_pt, 5, 11))
+    # A WiFi AP at a lamp's spot would hide it.
+    shares_a_spot = parts.duplicated(["x_m", "y_m"], keep=False) & (parts["technology"] == "wifi")
+    _draw_aps(
+        panel, parts.assign(y_m=parts["y_m"] + shares_a_spot * 1.3 * size_pt / metre_pt), size_pt
+    )
     panel.set(xlabel="x (m)", ylabel="y (m)", aspect="equal")
     panel.margins(0.01)
     legend(figure)
     caption = f"The APs, numbered and coloured by channel, over the users of {drops} drops."
+    if shares_a_spot.any():
+        caption += " A WiFi AP at a lamp's spot is drawn just above it."
     return Drawing("plan", caption, figure)
 
 

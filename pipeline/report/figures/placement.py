@@ -17,7 +17,7 @@ from .building import draw_strokes, name_zones, strokes
 from .floor_plan import SHAPES
 from .style import COLUMN_IN, WIFI, Drawing, curve, legend, panels
 
-LOOKS = {
+LOOKS: dict[str, dict[str, Any]] = {
     PLAN: {"color": "#009E73", "marker": "o", "zorder": 3},
     GRID: {"color": "#E69F00", "marker": "s"},
     WIFI_ALONE: {"color": WIFI, "marker": "^"},

@@ -1,6 +1,7 @@
 """Which plans to try: how many APs of each kind.
 
 The mock-up says where given numbers of APs should hang, and the allocator what that is worth.
+The count of the *main* kind is fitted to the target, beside a few counts of the *other* kind.
 """
 
 import math
@@ -19,9 +20,9 @@ USUAL_SLOPE = 0.003
 LONGEST_STEP_SHARE = 0.25
 # A count is not narrowed down further than this share of it.
 FINEST_SHARE = 0.02
-FINEST_DEAR_SHARE = 0.05  # of the cost
-# Counts of the dearer kind up to this are all tried.
-FEW_DEAR = 3
+FINEST_OTHER_SHARE = 0.05  # of the cost
+# Counts of the other kind up to this are all tried.
+FEW_OTHERS = 3
 
 
 class Search:
@@ -31,8 +32,8 @@ class Search:
         self.judge = workshop.judge
         self.brief = workshop.judge.brief
         self.kinds = sorted(kinds, key=self.brief.prices.__getitem__)
-        self.cheap = self.kinds[0]
-        self.dear = self.kinds[1] if len(kinds) > 1 else None
+        self.main = self.kinds[0]
+        self.other = self.kinds[1] if len(kinds) > 1 else None
         self.goal = self.brief.target or 1.0
 
     def grow(self, highest_cost: float, growth: float = GROWTH) -> Layout | None:
@@ -101,33 +102,33 @@ class Search:
         plan = self._most_satisfying([grown, self.workshop.draft(grown, counts_of(grown))])
         while self.judge.glance(plan) > self.goal + SURPLUS:
             counts = counts_of(plan)
-            counts[self.cheap] -= self._stride(plan)
-            if counts[self.cheap] <= 0 or len(plan) < FEW_APS:
+            counts[self.main] -= self._stride(plan)
+            if counts[self.main] <= 0 or len(plan) < FEW_APS:
                 break
             plan = self.workshop.draft(plan, counts)
         return plan
 
     def _mixes(self, start: Layout) -> list[Layout]:
-        """Plans of about this one's cost, with other numbers of the dearer kind; the best first."""
-        if self.dear is None:
+        """Plans of about this one's cost, with other numbers of the other kind; the best first."""
+        if self.other is None:
             return [start]
         money = self.judge.cost(start)
         if self.brief.target is None and not self._is_sated(start):
             money = self.brief.budget
-        best = counts_of(start)[self.dear]
+        best = counts_of(start)[self.other]
         drafts = {best: start} if money == self.judge.cost(start) else {}
-        finest = self._finest_dear_step(money)
+        finest = self._finest_other_step(money)
         step = max(finest, best // 2)
         while step >= finest:
-            for dear_count in (best, 0, best - step, best + step):
-                wanted = self._counts_for(money, dear_count)
-                if wanted and dear_count not in drafts:
-                    drafts[dear_count] = self.workshop.draft(drafts.get(best, start), wanted)
-            # More of the dearer kind must show a gain that is more than luck.
+            for other_count in (best, 0, best - step, best + step):
+                wanted = self._counts_for(money, other_count)
+                if wanted and other_count not in drafts:
+                    drafts[other_count] = self.workshop.draft(drafts.get(best, start), wanted)
+            # More of the other kind must show a gain that is more than luck.
             leader = min(drafts)
-            for dear_count in sorted(drafts):
-                if self.judge.clearly_beats(drafts[dear_count], drafts[leader]):
-                    leader = dear_count
+            for other_count in sorted(drafts):
+                if self.judge.clearly_beats(drafts[other_count], drafts[leader]):
+                    leader = other_count
             step = step // 2 if leader == best else step
             best = leader
         others = [draft for count, draft in drafts.items() if count != best]
@@ -146,11 +147,11 @@ class Search:
         return variants[shuns]
 
     def _climb(self, start: Layout) -> Layout:
-        """The plan with the fewest of the cheaper kind that passes; else the one that does best."""
+        """The plan with the fewest of the main kind that passes; else the one that does best."""
         counts = counts_of(start)
-        count = counts[self.cheap]
+        count = counts[self.main]
         fewest = 0 if self.judge.venue.has_installed or len(start) > count else 1
-        most = len(self.judge.venue.spots[self.cheap])
+        most = len(self.judge.venue.spots[self.main])
         failing, passing = fewest - 1, most + 1
         is_ready = start in self.workshop.polished or self.judge.seems_to_pass(start)
         rungs = {count: start if is_ready else self.workshop.polish(start, counts)}
@@ -160,7 +161,7 @@ class Search:
                 passing = count
             else:
                 failing = count
-                earlier = [self.judge.mean(rungs[other]) for other in rungs if other != count]
+                earlier = [self.judge.mean(rungs[each]) for each in rungs if each != count]
                 gain = self.judge.mean(rungs[count]) - max(earlier, default=-math.inf)
                 idle_steps = idle_steps + 1 if gain < LEAST_STEP_GAIN and passing > most else 0
             if passing - failing <= max(1, FINEST_SHARE * failing) or idle_steps == IDLE_STEPS:
@@ -171,36 +172,36 @@ class Search:
             else:
                 count += self._stride(latest, idle_steps) * (-1 if count == passing else 1)
                 count = min(max(count, failing + 1), passing - 1)
-            rungs[count] = self.workshop.polish(latest, self._with_cheap(latest, count))
+            rungs[count] = self.workshop.polish(latest, self._with_main(latest, count))
 
     def _stride(self, plan: Layout, idle_steps: int = 0) -> int:
-        """About how many of the cheaper kind separate a plan from the target."""
+        """About how many of the main kind separate a plan from the target."""
         distance = abs(self.goal - self.judge.mean(plan))
         share = max(distance / USUAL_SLOPE / 100, FINEST_SHARE) * 2.0**idle_steps
         money = min(share, LONGEST_STEP_SHARE) * self.judge.cost(plan)
-        return max(1, round(money / self.brief.prices[self.cheap]))
+        return max(1, round(money / self.brief.prices[self.main]))
 
-    def _finest_dear_step(self, money: float) -> int:
-        return max(1, round(FINEST_DEAR_SHARE * money / self.brief.prices[self.kinds[-1]]))
+    def _finest_other_step(self, money: float) -> int:
+        return max(1, round(FINEST_OTHER_SHARE * money / self.brief.prices[self.kinds[-1]]))
 
     def _cheaper_than(self, plan: Layout) -> Layout | None:
-        """One that passes, with about as many of the dearer kind."""
+        """One that passes, with about as many of the other kind."""
         money = self.judge.cost(plan) * (1 - FINEST_SHARE)
-        for dear_count in self._dear_counts_around(plan):
-            if wanted := self._counts_for(money, dear_count):
+        for other_count in self._other_counts_around(plan):
+            if wanted := self._counts_for(money, other_count):
                 for rival in self._with_at_most(plan, wanted):
                     if self.judge.passes(rival):
                         return rival
         return None
 
     def _better_than(self, plan: Layout, to_beat: float) -> Layout | None:
-        """For a plan that misses the target, and that more of the cheaper kind cannot help."""
+        """For a plan that misses the target, and that more of the main kind cannot help."""
         counts = counts_of(plan)
-        variants = [self._with_cheap(plan, counts[self.cheap] - 1)]
-        if self.dear:
-            count = counts[self.dear]
+        variants = [self._with_main(plan, counts[self.main] - 1)]
+        if self.other:
+            count = counts[self.other]
             more = count + max(1, round(GROWTH * count))
-            variants += [counts | {self.dear: other} for other in (more, count - 1)]
+            variants += [counts | {self.other: each} for each in (more, count - 1)]
         for wanted in variants:
             if min(wanted.values()) >= 0 and any(wanted.values()):
                 for rival in self._with_at_most(plan, wanted):
@@ -212,31 +213,31 @@ class Search:
         """A plan with these counts. Where few APs crowd each other, also those with fewer."""
         plan = self.workshop.polish(start, counts)
         yield plan
-        while 1 < len(plan) < FEW_APS and (count := counts_of(plan)[self.cheap]):
-            fewer = self.workshop.draft(plan, self._with_cheap(plan, count - 1))
+        while 1 < len(plan) < FEW_APS and (count := counts_of(plan)[self.main]):
+            fewer = self.workshop.draft(plan, self._with_main(plan, count - 1))
             if self.judge.glance(fewer) <= self.judge.glance(plan):
                 return
             plan = fewer
             yield plan
 
-    def _dear_counts_around(self, plan: Layout) -> list[int]:
-        if self.dear is None:
+    def _other_counts_around(self, plan: Layout) -> list[int]:
+        if self.other is None:
             return [0]
-        count = counts_of(plan)[self.dear]
-        step = self._finest_dear_step(self.judge.cost(plan))
-        few = range(1 + FEW_DEAR) if len(plan) < FEW_APS else ()
+        count = counts_of(plan)[self.other]
+        step = self._finest_other_step(self.judge.cost(plan))
+        few = range(1 + FEW_OTHERS) if len(plan) < FEW_APS else ()
         return list(dict.fromkeys([count, count - step, count + step, *few]))
 
-    def _counts_for(self, money: float, dear_count: int) -> dict[str, int] | None:
-        """What this much buys, with so many of the dearer kind; None if there is no such plan."""
+    def _counts_for(self, money: float, other_count: int) -> dict[str, int] | None:
+        """What this much buys, with so many of the other kind; None if there is no such plan."""
         venue = self.judge.venue
         counts = {"lifi": 0, "wifi": 0}
-        if self.dear:
-            counts[self.dear] = dear_count
-            if not 0 <= dear_count <= len(venue.spots[self.dear]):
+        if self.other:
+            counts[self.other] = other_count
+            if not 0 <= other_count <= len(venue.spots[self.other]):
                 return None
-        rest = self.brief.affordable(self.cheap, money - self.brief.cost(counts))
-        counts[self.cheap] = min(rest, len(venue.spots[self.cheap]))
+        rest = self.brief.affordable(self.main, money - self.brief.cost(counts))
+        counts[self.main] = min(rest, len(venue.spots[self.main]))
         return counts if rest >= 0 and (any(counts.values()) or venue.has_installed) else None
 
     def _is_sated(self, plan: Layout) -> bool:
@@ -244,8 +245,8 @@ class Search:
         next_cost = self.judge.cost(plan) * (1 + GROWTH) + max(self.brief.prices.values())
         return next_cost < self.brief.budget
 
-    def _with_cheap(self, plan: Layout, count: int) -> dict[str, int]:
-        return counts_of(plan) | {self.cheap: count}
+    def _with_main(self, plan: Layout, count: int) -> dict[str, int]:
+        return counts_of(plan) | {self.main: count}
 
     def _level(self, plan: Layout) -> float:
         """The satisfaction that tuning this plan may hope for."""

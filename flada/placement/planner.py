@@ -12,11 +12,11 @@ from .mockup.reach import reach_of
 from .sample import Sample
 from .search import Search
 from .tuner import Tuner
-from .workshop import Workshop
+from .workshop import FEW_APS, Workshop
 
 ROUGH_SHARE, FEWEST_ROUGH_DROPS = 0.25, 8
-# WiFi alone is followed up to this many times the plan's cost, in steps of this share.
-WIFI_ALONE_COST, WIFI_ALONE_GROWTH = 2.0, 0.4
+# WiFi alone is followed up to this many times the plan's cost or size, in steps of this share.
+WIFI_ALONE_REACH, WIFI_ALONE_GROWTH = 2.0, 0.4
 # If it comes this close to the target, it gets the whole search.
 CLOSE = 0.05
 # For the curves of cost against satisfaction: shares of the plan's APs, and points of a rival.
@@ -72,7 +72,8 @@ class Planner:
         """A plan to return if time runs out at once."""
         venue = self.judge.venue
         brief = self.judge.brief
-        kind = min(venue.spots, key=brief.prices.__getitem__)
+        has_lamps = "lifi" in venue.spots and brief.allows(brief.prices["lifi"])
+        kind = "lifi" if has_lamps else min(venue.spots, key=brief.prices.__getitem__)
         demand_mbps = self.sample.demand_mbps.sum(axis=1).mean()
         backhaul_mbps = max(1.0, getattr(venue.config.ap, kind).backhaul_mbps)
         count = min(math.ceil(demand_mbps / backhaul_mbps / GUESSED_LOAD), len(venue.spots[kind]))
@@ -110,7 +111,10 @@ class Planner:
             return None
         judge.clock.say("WiFi alone")
         alone = Search(workshop, ["wifi"])
-        highest_cost = WIFI_ALONE_COST * max(judge.cost(self.best), judge.brief.prices["wifi"])
+        price = judge.brief.prices["wifi"]
+        # Where WiFi is cheap, the plan's cost would buy a crowd of APs that only take turns.
+        like_the_plan = min(judge.cost(self.best), price * max(len(self.best), FEW_APS))
+        highest_cost = WIFI_ALONE_REACH * max(like_the_plan, price)
         start = alone.grow(min(judge.brief.budget, highest_cost), WIFI_ALONE_GROWTH)
         if start is None:
             return None

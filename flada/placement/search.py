@@ -58,6 +58,7 @@ class Search:
 
     def refine(self, start: Layout) -> None:
         """Look for the best plan from this one on. All that are tried stay with the judge."""
+        self._choose_main(start)
         self.workshop.aim_at(self._level(start), shuns_darkness=True)
         drafts = self._mixes(self._trimmed(start))
         plan = self._settle_darkness(drafts[0])
@@ -79,6 +80,15 @@ class Search:
                 plan = self._cheaper_than(plan)
             else:
                 plan = self._better_than(plan, max(highest, self.judge.glance(plan)))
+
+    def _choose_main(self, plan: Layout) -> None:
+        """Lamps, unless WiFi is cheaper and does most of the work: its channels soon fill up."""
+        if self.other is None:
+            return
+        prices = self.brief.prices
+        spent = {kind: prices[kind] * count for kind, count in counts_of(plan).items()}
+        wifi_leads = prices["wifi"] < prices["lifi"] and spent["wifi"] > spent["lifi"]
+        self.main, self.other = ("wifi", "lifi") if wifi_leads else ("lifi", "wifi")
 
     def _spend_more(self, highest_cost: float, growth: float) -> bool:
         """One step of growth. Returns whether any AP was added."""

@@ -123,6 +123,22 @@ def test_one_wifi_ap_beats_a_lamp_for_each_room_where_little_is_wanted():
     assert place(scenario, satisfaction=0.95, wifi_cost=2.5).parts["technology"] == ["wifi"]
 
 
+def test_cheap_wifi_that_carries_little_is_not_tried_by_the_hundred(monkeypatch):
+    """The price of the plan's lamps would buy a WiFi AP for every spot."""
+    tried = []
+    measure = judge.Judge.measure
+
+    def counting(self, layout, drops):
+        tried.append(sum(ap.technology == "wifi" for ap in layout))
+        return measure(self, layout, drops)
+
+    monkeypatch.setattr(judge.Judge, "measure", counting)
+    scenario = rooms(2, 2, 0, 0, 0, 0, ap={"wifi": {"backhaul_mbps": 0.1}})
+    found = place(scenario, satisfaction=0.9, lamp_cost=100, wifi_cost=1)
+    assert found.parts["technology"] == ["lifi", "lifi"]
+    assert max(tried) <= 32
+
+
 def test_a_grid_far_cheaper_than_the_searchs_plan_becomes_the_plan(monkeypatch):
     def grow_too_far(self, *_):
         self.workshop.draft((), {"lifi": 9, "wifi": 0})

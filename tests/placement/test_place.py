@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import flada
-from flada.placement import judge, project, search
+from flada.placement import judge, planner, project, search
 
 NO_GRIDS = {"lifi": {"grid": [0, 0]}, "wifi": {"grid": [0, 0]}}
 
@@ -56,6 +56,13 @@ def test_lamps_go_where_the_users_are_and_the_figure_is_that_of_a_studys_drops(c
     assert found.satisfaction == pytest.approx(np.mean(satisfactions(found.scenario, range(40))))
     assert str(found).startswith("The target of 0.9 is reached: with 3 lamps, at a cost of 3,")
     assert "3 lamps: cost 3, satisfaction about" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("missing", [None, "plus", planner.PART])
+def test_the_wait_for_the_compiler_is_explained(missing, monkeypatch, capsys):
+    monkeypatch.setattr(planner, "is_compiled", lambda part: part != missing)
+    place(rooms(1), satisfaction=0.9, time_limit_s=1e-6, progress=True)
+    assert ("Compiling" in capsys.readouterr().err.splitlines()[0]) == bool(missing)
 
 
 def test_a_seed_gives_the_same_plan_and_a_budget_is_kept():

@@ -131,7 +131,7 @@ class Search:
         step = max(finest, best // 2)
         while step >= finest:
             for other_count in (best, 0, best - step, best + step):
-                wanted = self._counts_for(money, other_count)
+                wanted = self._counts_for(money, other_count, start)
                 if wanted and other_count not in drafts:
                     drafts[other_count] = self.workshop.draft(drafts.get(best, start), wanted)
             # More of the other kind must show a gain that is more than luck.
@@ -189,7 +189,7 @@ class Search:
         distance = abs(self.goal - self.judge.mean(plan))
         share = max(distance / USUAL_SLOPE / 100, FINEST_SHARE) * 2.0**idle_steps
         money = min(share, LONGEST_STEP_SHARE) * self.judge.cost(plan)
-        return max(1, round(money / self.brief.prices[self.main]))
+        return max(1, min(round(money / self.brief.prices[self.main]), len(plan)))
 
     def _finest_other_step(self, money: float) -> int:
         return max(1, round(FINEST_OTHER_SHARE * money / self.brief.prices[self.kinds[-1]]))
@@ -198,7 +198,7 @@ class Search:
         """One that passes, with about as many of the other kind."""
         money = self.judge.cost(plan) * (1 - FINEST_SHARE)
         for other_count in self._other_counts_around(plan):
-            if wanted := self._counts_for(money, other_count):
+            if wanted := self._counts_for(money, other_count, plan):
                 for rival in self._with_at_most(plan, wanted):
                     if self.judge.passes(rival):
                         return rival
@@ -238,7 +238,7 @@ class Search:
         few = range(1 + FEW_OTHERS) if len(plan) < FEW_APS else ()
         return list(dict.fromkeys([count, count - step, count + step, *few]))
 
-    def _counts_for(self, money: float, other_count: int) -> dict[str, int] | None:
+    def _counts_for(self, money: float, other_count: int, start: Layout) -> dict[str, int] | None:
         """What this much buys, with so many of the other kind; None if there is no such plan."""
         venue = self.judge.venue
         counts = {"lifi": 0, "wifi": 0}
@@ -247,7 +247,8 @@ class Search:
             if not 0 <= other_count <= len(venue.spots[self.other]):
                 return None
         rest = self.brief.affordable(self.main, money - self.brief.cost(counts))
-        counts[self.main] = min(rest, len(venue.spots[self.main]))
+        # One dear AP may be worth a crowd of cheap ones, which would only get in each other's way.
+        counts[self.main] = min(rest, len(venue.spots[self.main]), FEW_APS + 2 * len(start))
         return counts if rest >= 0 and (any(counts.values()) or venue.has_installed) else None
 
     def _is_sated(self, plan: Layout) -> bool:

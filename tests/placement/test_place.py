@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import flada
-from flada.placement import judge, planner, project, search
+from flada.placement import judge, planner, project, search, workshop
 
 NO_GRIDS = {"lifi": {"grid": [0, 0]}, "wifi": {"grid": [0, 0]}}
 
@@ -130,19 +130,31 @@ def test_one_wifi_ap_beats_a_lamp_for_each_room_where_little_is_wanted():
     assert place(scenario, satisfaction=0.95, wifi_cost=2.5).parts["technology"] == ["wifi"]
 
 
-def test_cheap_wifi_that_carries_little_is_not_tried_by_the_hundred(monkeypatch):
-    """The price of the plan's lamps would buy a WiFi AP for every spot."""
+@pytest.mark.parametrize(
+    ("useless", "needed", "costs"),
+    [
+        ("wifi", "lifi", {"lamp_cost": 100, "wifi_cost": 1}),
+        ("lifi", "wifi", {"lamp_cost": 1, "wifi_cost": 100}),
+    ],
+)
+def test_a_cheap_kind_that_carries_little_is_not_tried_by_the_hundred(
+    useless, needed, costs, monkeypatch
+):
+    """The price of the plan would buy one for each of 54 spots or more."""
     tried = []
-    measure = judge.Judge.measure
+    tuned = workshop.Workshop._tuned
 
-    def counting(self, layout, drops):
-        tried.append(sum(ap.technology == "wifi" for ap in layout))
-        return measure(self, layout, drops)
+    def counting(self, tuner, start, counts, labour):
+        tried.append(counts[useless])
+        return tuned(self, tuner, start, counts, labour)
 
-    monkeypatch.setattr(judge.Judge, "measure", counting)
-    scenario = rooms(2, 2, 0, 0, 0, 0, ap={"wifi": {"backhaul_mbps": 0.1}})
-    found = place(scenario, satisfaction=0.9, lamp_cost=100, wifi_cost=1)
-    assert found.parts["technology"] == ["lifi", "lifi"]
+    monkeypatch.setattr(workshop.Workshop, "_tuned", counting)
+    scenario = rooms(
+        *(1, 0, 0, 0, 0, 0),
+        ap={useless: {"backhaul_mbps": 0.01}},
+        channel={"wifi": {"noise_dbm_per_mhz": -107}},
+    )
+    assert place(scenario, satisfaction=0.9, **costs).parts["technology"] == [needed]
     assert max(tried) <= 32
 
 

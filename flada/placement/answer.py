@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from ..estimate import Estimate
+from .brief import total_cost
 from .layout import counted
 
 # A plan that passed the search's own trial counts as reaching a target this far above it.
@@ -28,7 +29,7 @@ class Facts:
     stopped_by: str | None = None  # what cut the search short
 
     def cost(self, counts: dict[str, int]) -> float:
-        return float(sum(price * counts[kind] for kind, price in self.prices.items()))
+        return total_cost(self.prices, counts)
 
     def is_reached(self, unseen: Estimate) -> bool:
         if self.target is None:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from decimal import Decimal
 from numbers import Real
 
 from ..errors import InputError
@@ -19,7 +20,7 @@ class Brief:
     prices: dict[str, float]  # by technology, of those that may be bought
 
     def cost(self, counts: dict[str, int]) -> float:
-        return float(sum(price * counts.get(kind, 0) for kind, price in self.prices.items()))
+        return total_cost(self.prices, counts)
 
     def affordable(self, kind: str, money: float) -> int:
         """How many APs of this kind the money buys; below 0 if it is a debt."""
@@ -27,6 +28,11 @@ class Brief:
 
     def allows(self, cost: float) -> bool:
         return cost <= self.budget * (1 + ROUNDING)
+
+
+def total_cost(prices: dict[str, float], counts: dict[str, int]) -> float:
+    """Summed as decimals, so that three at 0.1 are within a budget of 0.3."""
+    return float(sum(Decimal(str(price)) * counts.get(kind, 0) for kind, price in prices.items()))
 
 
 def checked_brief(

@@ -75,6 +75,11 @@ def test_a_seed_gives_the_same_plan_and_a_budget_is_kept():
     assert first.satisfaction_interval == pytest.approx(tuple(interval))
 
 
+def test_a_plan_that_spends_its_budget_is_not_a_hair_over_it():
+    found = place(rooms(1, 1, 1), budget=0.3, lamp_cost=0.1)
+    assert (found.cost, found.cost_bound) == (0.3, 0.3)
+
+
 def test_the_search_never_meets_a_studys_drops(monkeypatch):
     drawn = []
     for module in ("whereabouts", "crowd", "channels"):

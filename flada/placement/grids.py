@@ -180,10 +180,12 @@ class Grids:
             most = min(most, len(venue.spots[kind]))
         shapes = sorted(_shapes(venue, kind, most), key=math.prod)
         shapes = thinned(shapes, round(self._share * MOST_SCORED[kind]))
-        alone = [self._scored_alone(kind, *shape) for shape in shapes]
-        kept = _outdone_by_few(
-            list({each.grid.layout: each for each in alone}.values()), BETTER_RIVALS[kind]
-        )
+        # Among few spots, several shapes give the same APs. The smallest describes them best.
+        alone: dict[Layout, _Scored] = {}
+        for shape in shapes:
+            scored = self._scored_alone(kind, *shape)
+            alone.setdefault(scored.grid.layout, scored)
+        kept = _outdone_by_few(list(alone.values()), BETTER_RIVALS[kind])
         kept = thinned(kept, round(self._share * MOST_KEPT[kind]))
         found = [(each.grid, self.mockup.choice_of(each.grid.layout, kind)) for each in kept]
         return [(Grid({}, ()), {}), *found]

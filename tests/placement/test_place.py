@@ -9,6 +9,7 @@ from scipy import stats
 
 import flada
 from flada.placement import judge, planner, project, search, workshop
+from flada.placement.brief import checked_brief
 
 NO_GRIDS = {"lifi": {"grid": [0, 0]}, "wifi": {"grid": [0, 0]}}
 
@@ -171,6 +172,15 @@ def test_a_grid_far_cheaper_than_the_searchs_plan_becomes_the_plan(monkeypatch):
     monkeypatch.setattr(search.Search, "refine", lambda *_: None)
     found = place(rooms(1, 1, 1), satisfaction=0.9, wifi_cost=math.inf)
     assert (found.parts["x_m"], found.parts["y_m"]) == ([1.5, 4.5, 7.5], [1.5] * 3)
+
+
+def test_a_grid_whose_aps_fall_on_one_spot_is_called_one_by_one(tmp_path):
+    (file := tmp_path / "spots.csv").write_text("x_m,y_m\n1.5,1.5\n")
+    brief = checked_brief(0.9, None, lamp_cost=1, wifi_cost=math.inf)
+    scenario = rooms(1, channel={"lifi": {"reuse": 1}})
+    planned = project.Project(scenario, brief, file, 60, effort=0.05, progress=False)
+    planned.carry_out()
+    assert planned.facts.grid == {"lifi": [1, 1]}
 
 
 def test_a_room_out_of_reach_is_proven_to_rule_the_target_out(tmp_path):

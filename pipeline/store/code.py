@@ -15,7 +15,7 @@ PIPELINE = Path(__file__).parent.parent
 ONLY_FOR_ALLOCATING = ("allocators", "simulation", "gym.py")
 # They write files, which count by their content.
 BEFORE_ANY_STAGE = ("drawings", "placement")
-REPORTED = ("answer.py", "layout.py", "parts.py")  # of placement, which a report calls
+REPORTED = ("answer.py", "brief.py", "layout.py", "parts.py")  # of placement, which a report calls
 
 
 class Code(NamedTuple):

@@ -106,9 +106,11 @@ def _rivals(results: Results) -> Section:
         text.append(_against(placed, found, WIFI_ALONE, WIFI_ALONE))
     if placed.stopped_by:
         text.append("The search was cut short, so rivals may be missing or not at their best.")
+    if any(placed.installed.values()):
+        text.append("Installed APs stay in all, and cost nothing.")
     return Section(
         "Cost against satisfaction",
-        " ".join([*text, "Installed APs stay in all, and cost nothing."]),
+        " ".join(text),
         ["", "New lamps", "New WiFi APs", "Cost", METRICS["satisfaction"], "Drops"],
         rows,
         figure="cost",

@@ -15,10 +15,10 @@ from .mockup.state import PART
 from .sample import Sample
 from .search import Search
 from .tuner import Tuner
-from .workshop import FEW_APS, Workshop
+from .workshop import MANY_APS, Workshop
 
 ROUGH_SHARE, FEWEST_ROUGH_DROPS = 0.25, 8
-# WiFi alone is followed up to this many times the plan's cost or size, in steps of this share.
+# WiFi alone is followed up to this many times the plan's cost, in steps of this share.
 WIFI_ALONE_REACH, WIFI_ALONE_GROWTH = 2.0, 0.4
 # If it comes this close to the target, it gets the whole search.
 CLOSE = 0.05
@@ -117,9 +117,9 @@ class Planner:
         judge.clock.say("WiFi alone")
         alone = Search(workshop, ["wifi"])
         price = judge.brief.prices["wifi"]
-        # Where WiFi is cheap, the plan's cost would buy a crowd of APs that only take turns.
-        like_the_plan = min(judge.cost(self.best), price * max(len(self.best), FEW_APS))
-        highest_cost = WIFI_ALONE_REACH * max(like_the_plan, price)
+        # A crowd of APs is slow to judge, and is no rival to a plan that could use only a few.
+        most_aps = max(MANY_APS, WIFI_ALONE_REACH * counts_of(self.best)["wifi"])
+        highest_cost = min(WIFI_ALONE_REACH * max(judge.cost(self.best), price), most_aps * price)
         start = alone.grow(min(judge.brief.budget, highest_cost), WIFI_ALONE_GROWTH)
         if start is None:
             return None

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 
 import numpy as np
 import pytest
@@ -162,6 +163,16 @@ def test_a_cheap_kind_that_carries_little_is_not_tried_by_the_hundred(
     )
     assert place(scenario, satisfaction=0.9, **costs).parts["technology"] == [needed]
     assert max(tried) <= 32
+
+
+def test_wifi_alone_is_not_followed_into_a_crowd(monkeypatch, capsys):
+    monkeypatch.setattr(planner, "MANY_APS", 3)
+    scenario = rooms(
+        3, 3, ap={"wifi": {"backhaul_mbps": 1}}, channel={"wifi": {"noise_dbm_per_mhz": -107}}
+    )
+    place(scenario, satisfaction=0.9, wifi_cost=0.5, progress=True)
+    alone = capsys.readouterr().err.partition("WiFi alone")[2]
+    assert max(map(int, re.findall(r"s  (\d+) WiFi APs?:", alone))) == 3
 
 
 def test_a_grid_far_cheaper_than_the_searchs_plan_becomes_the_plan(monkeypatch):

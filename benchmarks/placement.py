@@ -1,6 +1,6 @@
 """`flada.place` against every regular grid, against brute force, and on drops of another seed.
 
-python benchmarks/placement.py office | sites | small [--cases 20] | drawing FILE [--users 200]
+python benchmarks/placement.py office | sites | small [--cases 20] | drawing FILE [KEY=VALUE ...]
 
 Trying everything takes about an hour in all, so those costs are kept in build/placement.json.
 """
@@ -122,14 +122,13 @@ def against_brute_force(cases: int) -> None:
     print(f"The target less the fresh satisfaction is at most {max(misses):.4f}.")
 
 
-def from_a_drawing(file: Path, users: int) -> None:
-    place = (
-        f"site=drawn room.users={users} --satisfaction 0.9 --lamp-cost 1 --wifi-cost {WIFI_COST}"
-    )
+def from_a_drawing(file: Path, users: int, overrides: list[str]) -> None:
+    scenario = ["site=drawn", f"room.users={users}", *overrides]
+    brief = f"--satisfaction 0.9 --lamp-cost 1 --wifi-cost {WIFI_COST}".split()
     with tempfile.TemporaryDirectory() as folder:
         for words in (
             ["import", str(file.resolve()), "--name", "drawn"],
-            ["place", *place.split(), "--name", "planned"],
+            ["place", *scenario, *brief, "--name", "planned"],
         ):
             command = [sys.executable, "-m", "flada_pipeline.cli", *words]
             _, seconds = timed(subprocess.run, command, cwd=folder, check=True)
@@ -144,6 +143,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=("office", "sites", "small", "drawing"))
     parser.add_argument("file", type=Path, nargs="?")
+    parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE")
     parser.add_argument("--cases", type=int, default=20)
     parser.add_argument("--users", type=int, default=200)
     args = parser.parse_args()
@@ -156,4 +156,4 @@ if __name__ == "__main__":
     elif args.part == "small":
         against_brute_force(args.cases)
     else:
-        from_a_drawing(args.file, args.users)
+        from_a_drawing(args.file, args.users, args.overrides)

@@ -1,5 +1,9 @@
 import os
+import shutil
 import signal
+import sys
+from importlib.util import module_from_spec, spec_from_file_location
+from pathlib import Path
 
 import pytest
 
@@ -25,6 +29,16 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.delenv("MLFLOW_TRACKING_URI", raising=False)
     monkeypatch.setenv("MLFLOW_DISABLE_TELEMETRY", "true")
     return tmp_path
+
+
+@pytest.fixture
+def checkout(folder, monkeypatch):
+    """A working folder like the repository's root, whose conf/ is also the shipped one."""
+    for name in ("conf", "examples"):
+        shutil.copytree(Path(__file__).parent.parent / name, folder / name)
+    spec = spec_from_file_location("flada_pipeline.conf", folder / "conf/__init__.py")
+    monkeypatch.setitem(sys.modules, spec.name, module_from_spec(spec))
+    return folder
 
 
 @pytest.fixture

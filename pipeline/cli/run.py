@@ -40,7 +40,7 @@ def main(words: list[str]) -> int:
     if flags and not flags[0].startswith("-"):
         raise InputError(f"cannot read {flags[0]!r}; expected KEY=VALUE")
     asking = any(flag.split("=")[0] in INFORMATION for flag in flags)
-    spelt = [_override(key, values, adding=not asking) for key, values in given.items()]
+    spelt = [_override(composer, key, values, adding=not asking) for key, values in given.items()]
     overrides = [*spelt, *filter(is_hydras, overrides)]
     if args.config_dir:
         overrides.append(f"hydra.searchpath={spell([f'file://{args.config_dir.resolve()}'])}")
@@ -79,13 +79,16 @@ def _cases(composer: Composer, given: dict[str, list[Any]]) -> list[tuple[list[s
     for values in itertools.product(*given.values()):
         chosen = dict(zip(given, values, strict=True))
         point = composer.point(list(chosen.items()), "main", axes)
-        cases.append(([_override(key, [value]) for key, value in chosen.items()], point))
+        overrides = [_override(composer, key, [value]) for key, value in chosen.items()]
+        cases.append((overrides, point))
     tell_functions_apart([point for _, point in cases])
     check_effects([point.config for _, point in cases], given)
     return cases
 
 
-def _override(key: str, values: list[Any], *, adding: bool = True) -> str:
+def _override(composer: Composer, key: str, values: list[Any], *, adding: bool = True) -> str:
     """Values written out, so that Hydra sweeps exactly those that were checked."""
     picks = key in GROUPS and not isinstance(values[0], dict)
+    if picks:
+        values = [composer.hydra_name(key, value) for value in values]
     return f"{'+' * adding if picks else '++'}{spell_key(key)}={','.join(map(spell, values))}"

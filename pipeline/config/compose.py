@@ -55,7 +55,9 @@ class Composer:
         """The checked config. A group's name with text picks an option; any other key is set."""
         choices = {k: self._options.find(k, v) for k, v in settings if _picks(k, v)}
         contents = {g: self._options.content(g, name) for g, name in (DEFAULTS | choices).items()}
-        picked = {group: f"{group}={spell(option)}" for group, option in sorted(choices.items())}
+        picked = {
+            g: f"{g}={spell(self.hydra_name(g, name))}" for g, name in sorted(choices.items())
+        }
         # A composition takes 0.2 s, so allocators are not composed again for every site.
         allocator = self._groups(tuple(v for g, v in picked.items() if g in ("allocator", "site")))
         others = self._groups(tuple(v for g, v in picked.items() if g != "allocator"))
@@ -72,6 +74,9 @@ class Composer:
             if part.name in self.options[group] and not self._is_still(config, group, part.name):
                 part.name += MODIFIED
         return config
+
+    def hydra_name(self, group: str, option: object) -> str:
+        return self._options.hydra_name(group, self._options.find(group, option))
 
     def point(self, settings: Sequence[Setting], sweep: str, axes: Sequence[str]) -> Point:
         """A group's axis is labelled with its option's name, as long as that tells the truth."""

@@ -4,7 +4,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+import yaml
 from hydra.core.config_store import ConfigStore
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
 
 from flada.errors import InputError
 from flada.files.document import read_document
@@ -20,6 +23,7 @@ GROUPS = (
     "site",
 )  # fmt: skip
 NAMED_GROUPS = ("room", "ap", "demand", "channel", "power", "allocator")
+FROM_THE_TOP = b"# @package _global_"
 
 
 class Options:
@@ -32,6 +36,7 @@ class Options:
             for group in GROUPS:
                 self.files[group] |= yaml_files(folder / group)
         self._contents: dict[tuple[str, str], dict[str, Any]] = {}
+        self._aliases: dict[tuple[str, str], str] = {}
 
     def find(self, group: str, given: object) -> str:
         return Vocabulary(group, self.files[group]).find(given)
@@ -42,6 +47,11 @@ class Options:
             with located(self.files[group][name]):
                 self._contents[group, name] = self._read(group, name)
         return self._contents[group, name]
+
+    def hydra_name(self, group: str, name: str) -> str:
+        """The name under which Hydra finds that content."""
+        self.content(group, name)
+        return self._aliases.get((group, name), name)
 
     def _read(self, group: str, name: str) -> dict[str, Any]:
         path, shipped = self.files[group][name], self.shipped[group].get(name)
@@ -57,7 +67,19 @@ class Options:
             node = normalise(locate(Config, group)[1], content, group)
         if group in NAMED_GROUPS:
             node.setdefault("name", name)
+        package = "_global_" if group == "site" else group
         if not shipped:
-            package = "_global_" if group == "site" else group
             ConfigStore.instance().store(f"{name}.yaml", node, group, package)
+        elif not _hydra_reads_alike(shipped, group, node):
+            # A user's file in a checkout. Under its own name, Hydra would prefer the file.
+            alias = self._aliases[group, name] = f"{name}.own"
+            ConfigStore.instance().store(f"{alias}.yaml", node, group, package)
         return node if group == "site" else {group: node}
+
+
+def _hydra_reads_alike(path: Path, group: str, node: dict[str, Any]) -> bool:
+    is_placed_alike = path.read_bytes().startswith(FROM_THE_TOP) == (group == "site")
+    try:
+        return path.suffix == ".yaml" and is_placed_alike and OmegaConf.load(path) == node
+    except (OSError, UnicodeError, yaml.YAMLError, OmegaConfBaseException):
+        return False

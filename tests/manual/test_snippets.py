@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import shutil
 import subprocess
 import sys
 from dataclasses import asdict
@@ -16,7 +15,7 @@ from flada_pipeline.cli import main
 from flada_pipeline.config.compose import Composer
 from flada_pipeline.config.overrides import split_overrides
 from flada_pipeline.config.study import load_study
-from helpers import EXAMPLES, ROOT
+from helpers import ROOT
 
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -31,6 +30,8 @@ STAND_INS = {
 # They set up or serve; `.ci/run` and the tests of tracking cover what they need.
 NOT_RUN = ("make", "bash", "source", "mlflow")
 
+pytestmark = pytest.mark.usefixtures("checkout")
+
 
 def blocks(language):
     return [
@@ -39,11 +40,6 @@ def blocks(language):
         for number, (kind, text) in enumerate(BLOCK.findall(page.read_text()))
         if kind == language
     ]
-
-
-@pytest.fixture(autouse=True)
-def _checkout(folder):
-    shutil.copytree(EXAMPLES, "examples")
 
 
 def test_every_block_is_of_a_kind_that_is_run():

@@ -1,11 +1,14 @@
 import re
+import sys
 from dataclasses import asdict
 
 import pytest
+import yaml
 
 from flada import InputError
 from flada.scenario.settings import Config
 from flada.scenario.setup import prepare
+from flada_pipeline.cli import main
 from flada_pipeline.config.compose import Composer
 from flada_pipeline.config.options import GROUPS
 from flada_pipeline.config.overrides import parse_overrides, spell, split_overrides
@@ -76,9 +79,11 @@ def test_wrong_values_stop_with_one_line(overrides, message):
     assert "\n" not in str(error.value)
 
 
-def test_own_options_are_read_as_people_save_them(folder):
-    (folder / "conf/room").mkdir(parents=True)
-    (folder / "conf/site").mkdir()
+@pytest.mark.parametrize("where", ["folder", "checkout"])
+def test_own_options_are_read_as_people_save_them(where, request):
+    folder = request.getfixturevalue(where)
+    (folder / "conf/room").mkdir(parents=True, exist_ok=True)
+    (folder / "conf/site").mkdir(exist_ok=True)
     (folder / "conf/room/lab.yaml").write_text('Size M: [10, "7,5", 3]\n', "utf-16")
     (folder / "conf/site/mine.yaml").write_text("ap.wifi.grid: [0, 0]\ngamma: 0.2\n")
     config = config_of("room=lab site=mine")
@@ -88,6 +93,14 @@ def test_own_options_are_read_as_people_save_them(folder):
     with pytest.raises(InputError, match=r"lab.yaml: unknown key 'room.sise_m'"):
         config_of("room=lab")
     assert config_of("room=large").room.users == 30
+
+
+@pytest.mark.parametrize("file", ["mine.yaml", "mine.yml", "2026.yaml"])
+def test_hydra_is_handed_a_site_in_a_checkout_as_it_was_read(file, checkout, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", [])  # which `flada run` sets
+    (checkout / "conf/site" / file).write_text("room.users: 7", "utf-16")
+    assert main(["run", f"site={file.partition('.')[0]}", "--cfg", "job"]) == 0
+    assert yaml.safe_load(capsys.readouterr().out)["room"]["users"] == 7
 
 
 def test_overrides_win_over_a_studys_settings_axes_and_allocators(folder):

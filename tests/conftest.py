@@ -3,11 +3,11 @@ import shutil
 import signal
 import sys
 from importlib.util import module_from_spec, spec_from_file_location
-from pathlib import Path
 
 import pytest
 
 from flada.allocators.kernels.compiled import MODULES, compile_part, is_compiled
+from helpers import ROOT
 
 # A shell starts background jobs with Ctrl-C ignored, and the tests of interruptions need it.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -35,7 +35,7 @@ def folder(tmp_path, monkeypatch):
 def checkout(folder, monkeypatch):
     """A working folder like the repository's root, whose conf/ is also the shipped one."""
     for name in ("conf", "examples"):
-        shutil.copytree(Path(__file__).parent.parent / name, folder / name)
+        shutil.copytree(ROOT / name, folder / name)
     spec = spec_from_file_location("flada_pipeline.conf", folder / "conf/__init__.py")
     monkeypatch.setitem(sys.modules, spec.name, module_from_spec(spec))
     return folder

@@ -8,9 +8,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-import flada
 from flada.allocators.common.network import network_of, user_rates_mbps
-from flada.allocators.exact.fitting import cannot_fit
 from flada.allocators.exact.master import make_master
 from flada.allocators.exact.pricing import price
 from flada.allocators.exact.region import whole_region
@@ -18,9 +16,7 @@ from flada.allocators.exact.simplex import make_simplex, optimise
 from flada.allocators.kernels.knapsack import make_knapsack, pack
 from flada.allocators.plus import bound
 from flada.allocators.plus.incumbent import Incumbent
-from flada.allocators.plus.levels import LevelProver
 from flada.allocators.plus.search import run_rounds
-from flada.allocators.plus.ways import rounded_share
 from oracle import best_for_units, random_problem
 
 
@@ -161,26 +157,3 @@ def test_the_simplex_matches_scipy():
         assert gain[lp.basis] @ lp.amount == pytest.approx(
             -linprog(-gain, A_eq=matrix, b_eq=np.ones(4)).fun
         )
-
-
-def test_rounded_shares_of_what_fits_add_up_to_one_at_most():
-    rng = np.random.default_rng(0)
-    for _ in range(3000):
-        capacity = rng.choice([9.0, 100.0])
-        sizes = np.diff(np.sort(rng.integers(0, capacity + 1, rng.integers(1, 6))), prepend=0)
-        step = rng.choice([rng.integers(1, 12), rng.uniform(0.5, 1.2 * capacity)])
-        assert rounded_share(sizes, step, capacity).sum() <= 1 + 1e-9
-
-
-@pytest.mark.slow
-def test_no_level_that_an_allocation_has_is_ruled_out():
-    """At γ = 1 the optimum is the highest level, so the proofs can be checked on both sides."""
-    ruled_out = {"rewards": [], "HiGHS": []}
-    for problem, net, _ in networks(90, (2, 7), (2, 4), (2, 9), gamma=1.0):
-        level = (flada.allocate(problem, "ilp").rate_mbps[net.row] / net.weight).min()
-        assert not LevelProver(net).rules_out(level * (1 - 1e-7), 150)
-        assert not cannot_fit(net, level * (1 - 1e-7), np.inf)
-        if 1.05 * level < (net.demand_mbps / net.weight).min():
-            ruled_out["rewards"].append(LevelProver(net).rules_out(1.05 * level, 150))
-            ruled_out["HiGHS"].append(cannot_fit(net, 1.05 * level, np.inf))
-    assert min(np.mean(found) for found in ruled_out.values()) > 0.7

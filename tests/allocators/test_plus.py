@@ -53,7 +53,7 @@ def test_more_effort_never_finds_less():
 def test_a_floor_under_strict_fairness_gets_a_tight_bound(seed):
     allocation = flada.allocate(floor(200, gamma=0.9, seed=seed))
     flada.check_allocation(allocation)
-    assert allocation.gap <= 0.08
+    assert allocation.gap <= 0.075
 
 
 @pytest.mark.parametrize(("other_per_ru", "ap"), [(11, 0), (20, 1)])

@@ -11,10 +11,9 @@ import numpy as np
 from ..common.network import Network
 from ..kernels.rates.fill import GOLDEN
 from ..plus.incumbent import Incumbent
-from ..plus.levels import LevelProver
 from ..plus.steps import FLOOR_USERS, LONGER, REPAIRS_A_MOVE, ROUNDS, work_of
 from .descent import Descent
-from .fitting import cannot_fit
+from .levels import FINEST, LevelSearch
 from .master import count_rows
 from .tree import Tree
 
@@ -30,8 +29,7 @@ STRIDES_A_TURN, TURNS_BEFORE_TREE = 8, 6
 MANY_USERS = 500  # from here on, a long pass of the search would crowd out the bound
 LONGEST_TURN = 3  # the tree's turns grow to this many times the first
 CLIMB, CLIMB_MOVES_A_USER, MOST_CLIMB_MOVES = 1.05, 300, 40_000
-PROOF_STEPS = 400
-FINEST = 5e-4  # the share of T down to which its highest value is sought
+LEVEL_TURN, FLOOR_LEVEL_TURN = 3e7, 1e9
 
 
 def take_turns(best: Incumbent) -> None:
@@ -48,7 +46,7 @@ def take_turns(best: Incumbent) -> None:
     rounds = TREE_TURN_STEPS / (rows**2 + knapsack_steps / KNAPSACK_STEPS_A_STEP)
     tree: Tree | None = None
     if net.gamma and len(net.row) > FLOOR_USERS:
-        levels.try_next()  # it is much cheaper than one LP of this size
+        levels.run(FLOOR_LEVEL_TURN)  # it is much cheaper than one LP of this size
     for turn in itertools.count(1):
         if best.finished:
             return
@@ -62,7 +60,7 @@ def take_turns(best: Incumbent) -> None:
         else:
             best.tighten(16, 32)
         if not best.finished and net.gamma:
-            levels.try_next()
+            levels.run(FLOOR_LEVEL_TURN if descent else LEVEL_TURN)
             _climb(best, seed=turn)
         if not best.finished:
             _search(best, seed=turn)
@@ -92,38 +90,6 @@ def _search(best: Incumbent, seed: int) -> None:
         moves,
         REPAIRS_A_MOVE * moves * (best.net.gamma > 0 and seed % 3 > 0),
     )
-
-
-class LevelSearch:
-    """Bisects for the lowest level that can be ruled out, then again with twice the steps."""
-
-    def __init__(self, best: Incumbent) -> None:
-        self.best, self.prover = best, LevelProver(best.net)
-        self.steps, self.resisted, self.fitting_credit = PROOF_STEPS, 0.0, 2
-
-    def try_next(self) -> None:
-        best, prover = self.best, self.prover
-        if best.net.divisible:  # these proofs count whole units
-            return
-        spent = prover.steps + PROOF_STEPS
-        while prover.steps < spent and not best.finished:
-            low, high = max(self.resisted, best.level), best.levels[1]
-            if high - low <= FINEST * high or not prover.can_try(high):
-                self.steps, self.resisted = min(2 * self.steps, 4 * PROOF_STEPS), 0.0
-                return
-            level, spent = (low + high) / 2, spent - 1
-            if prover.rules_out(level, self.steps, best.deadline_s) or self._cannot_fit(level):
-                best.rule_out(level)
-            else:
-                self.resisted = level
-
-    def _cannot_fit(self, level: float) -> bool:
-        """HiGHS is given up on once it has failed more often than not."""
-        if self.fitting_credit <= 0 or self.best.out_of_time:
-            return False
-        proven = cannot_fit(self.best.net, level, self.best.deadline_s)
-        self.fitting_credit += 1 if proven else -1
-        return proven
 
 
 def _knapsack_steps(net: Network) -> float:

@@ -13,7 +13,7 @@ from ..common.network import Network
 from ..kernels.jit import hot, inlined, record
 from .bound import lowest_level
 from .kinds import load
-from .moves import anneal, list_short_aps, repair
+from .moves import HIGHEST_PENALTY, anneal, list_short_aps, repair
 from .state import uniform
 
 # The share of a pass's rounds that climb through the levels; the rest stay near the best.
@@ -28,15 +28,16 @@ STIFF_PENALTY = 30.0  # after a repair
 
 # Levels lie from `low` to `high`; in this pass, a repair has `failed` at that one.
 # `plan_*` describe the best plan, and `value_mbps` the best flows.
-# The search ends once that is `enough_mbps`.
+# The search ends once that is `enough_mbps`. One that `keeps_floors` gives up none that it has met.
 PROGRESS = record(
-    "rounds_a_pass", "low high failed plan_value_mbps plan_level value_mbps enough_mbps"
+    "rounds_a_pass keeps_floors",
+    "low high failed plan_value_mbps plan_level value_mbps enough_mbps",
 )
 
 
 def make_progress(rounds_a_pass: int, levels: tuple[float, float]) -> Records:
     low, high = levels
-    return np.array([(rounds_a_pass, low, high, high, -np.inf, low, -np.inf, np.inf)], PROGRESS)
+    return np.array([(rounds_a_pass, 0, low, high, high, -np.inf, low, -np.inf, np.inf)], PROGRESS)
 
 
 @hot
@@ -54,7 +55,7 @@ def anneal_round(net: Network, search: Any, number: int, moves: int, repairs: in
         level = min(progress.high, max(level, 0.5 * progress.plan_level))
     penalty = PENALTY[0] + (PENALTY[1] - PENALTY[0]) * uniform(state)
     for ap in range(len(state.aps)):
-        state.aps[ap].penalty = penalty
+        state.aps[ap].penalty = HIGHEST_PENALTY if progress.keeps_floors else penalty
     load(state, net, search.plan if 1 < turn <= scan else search.best_plan, level)
     heat = 0.0
     for user in range(len(state.users)):

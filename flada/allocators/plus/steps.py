@@ -4,11 +4,11 @@ import math
 from typing import NamedTuple
 
 from ...arrays import Floats
-from ..common.network import Network
+from ..common.network import Network, user_rates_mbps
 from ..common.objectives import is_sum_rate
+from .climbing import Climb, lower_the_top
 from .divisible import DivisibleIncumbent
 from .incumbent import Incumbent
-from .levels import LevelProver
 
 ROUNDS = 24  # in a pass of the search; effort 1 is one pass
 LONGER = 4  # later passes make this many times the moves
@@ -24,12 +24,8 @@ DIVISIBLE_FLOOR_MOVES = 0.7  # times as many again beyond a neighbourhood
 FEWEST_DIVISIBLE_MOVES = 20  # which take no longer than pricing their result
 # Beyond a neighbourhood, corners hold the level down: part of the moves go to repairing them.
 FLOOR_USERS, FLOOR_MOVES, REPAIRS_A_MOVE = 40, 0.5, 3
-# Levels are ruled out only while the gap is above the first of these, each time aiming at the
-# second share of it, or at most at the third gap. A nearer level takes many more steps.
-WORTH_A_PROOF, NARROWING, FIRST_AIM = 0.05, 0.6, 0.07
-NEAREST_LEVEL, PROOF_STEPS = 1.03, 280
-# If the first aim fails, a level this much further off is tried with this share of the steps.
-RETREAT, RETREAT_STEPS = 1.06, 0.25
+PROOF_STEPS, CLIMB_EFFORT = 280, 2000
+HELD_BY_THE_LEVEL = 0.5  # the share of the users that makes a climb worth trying
 
 
 class Work(NamedTuple):
@@ -70,6 +66,9 @@ def solve(best: Incumbent, effort: float, start_mbps: Floats | None = None) -> I
         )
         moves, repairs = work_of(best.net)
         best.improve(search, range(1 + math.ceil(ROUNDS * min(effort, 1))), moves, repairs)
+        if effort >= 1 and _may_climb(best) and (climb := Climb(best)).ascend(CLIMB_EFFORT):
+            climb.polish(moves)
+            search = best.search_from(best.flow_mbps, best.levels, ROUNDS)
         later = range(1 + ROUNDS, 1 + ROUNDS + math.ceil(ROUNDS * (effort - 1) / LONGER))
         if later and not best.proven:
             best.improve(
@@ -80,25 +79,15 @@ def solve(best: Incumbent, effort: float, start_mbps: Floats | None = None) -> I
         best.tighten(splits, steps)
     proof_steps = PROOF_STEPS * (effort - (len(best.net.row) <= FLOOR_USERS))
     provable = best.net.gamma and not best.net.divisible
-    if provable and proof_steps >= 1 and _lower_the_top(best, int(proof_steps)):
+    if provable and proof_steps >= 1 and lower_the_top(best, int(proof_steps)):
         best.tighten(splits // 2, steps)
     return best
 
 
-def _lower_the_top(best: Incumbent, steps: int) -> bool:
-    """Rule out levels above the best allocation's. Returns whether any was."""
-    prover, top = LevelProver(best.net), best.levels[1]
-    while not best.finished and prover.steps < steps / 2:
-        gap = 1 - best.value_mbps / best.bound_mbps
-        aim_mbps = best.value_mbps / (1 - min(FIRST_AIM, NARROWING * gap))
-        level = max(best.level_reaching(aim_mbps), NEAREST_LEVEL * best.level)
-        if gap < WORTH_A_PROOF or level >= best.levels[1] or not prover.can_try(level):
-            break
-        first = best.levels[1] == top
-        if prover.rules_out(level, steps - prover.steps if first else steps // 4, best.deadline_s):
-            best.rule_out(level)
-            continue
-        if first and prover.rules_out(RETREAT * level, int(RETREAT_STEPS * steps), best.deadline_s):
-            best.rule_out(RETREAT * level)
-        break
-    return best.levels[1] < top
+def _may_climb(best: Incumbent) -> bool:
+    """On a floor where it is the level that holds most users down."""
+    net = best.net
+    if not net.gamma or net.divisible or len(net.row) <= FLOOR_USERS:
+        return False
+    held = user_rates_mbps(net, best.flow_mbps) >= (1 - 1e-6) * best.level * net.weight
+    return bool(held.mean() >= HELD_BY_THE_LEVEL)

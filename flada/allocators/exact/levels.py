@@ -1,0 +1,131 @@
+"""Closing in on the highest level T at which everyone's floor fits."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ..plus.climbing import Climb
+from ..plus.incumbent import Incumbent
+from ..plus.levels.proof import Proof
+from ..plus.levels.seating import Temper
+from ..plus.levels.trial import Trial, can_try
+from ..plus.steps import work_of
+
+FINEST = 5e-4  # the share of T down to which its highest value is sought
+FAR_SHARE = 0.5  # the levels further up get this much work, against the next one's 1
+FAR_PARTS = 8  # they are told apart down to this part of the range, before they get more work
+STEPS, SWEEPS, SEATINGS = 300, 100, 3
+NEAR_PROOF_STEPS, FAR_PROOF_STEPS, STEPS_A_PAUSE = 40_000, 10_000, 300
+# Weights that hardly fall also gather on users who are left out as often as they are served twice.
+PROBING, PROBING_SWEEPS = Temper(0.2, 0.1, 0.02), 300
+SMALLEST_CORE, CORE_GROWTH = 40, 1.2
+
+Work = Iterator[int]  # pauses now and then, with the steps of a knapsack since the last pause
+
+
+class LevelSearch:
+    """Tries the level just above the highest that fits, and halves the range above that.
+
+    Rates come in steps, so the next level is often as easy to rule out as one a few per cent up.
+    """
+
+    def __init__(self, best: Incumbent) -> None:
+        self.best, self.climb = best, Climb(best)
+        self.polished = best.level
+        self.near, self.far = self._try_next_levels(), self._halve_the_range()
+        self.far_credit = 0.0
+
+    def run(self, knapsack_steps: float) -> None:
+        best, climb = self.best, self.climb
+        climb.catch_up()
+        while knapsack_steps > 0 and not (best.finished or self.exhausted):
+            is_far = self.far_credit > 0
+            work = next(self.far if is_far else self.near)
+            self.far_credit += -work if is_far else FAR_SHARE * work
+            knapsack_steps -= work
+        if climb.level > max(self.polished, (1 + 1e-9) * best.level) and not best.finished:
+            self.polished = climb.level
+            climb.polish(work_of(best.net).moves)
+
+    @property
+    def exhausted(self) -> bool:
+        high = self.best.levels[1]
+        return high <= (1 + 2 * FINEST) * self.climb.level or not can_try(self.best.net, high)
+
+    def _try_next_levels(self) -> Work:
+        while True:
+            level = (1 + FINEST) * self.climb.level
+            for patience in (2**round_ for round_ in itertools.count()):
+                yield from self._while_open(level, patience, NEAR_PROOF_STEPS)
+                if not self._is_open(level):
+                    break
+
+    def _halve_the_range(self) -> Work:
+        for patience in (2**round_ for round_ in itertools.count()):
+            resisted = 0.0
+            while True:
+                seated, high = self.climb.level, self.best.levels[1]
+                low = max(resisted, seated)
+                if high - low <= (high - seated) / FAR_PARTS:
+                    break
+                level = (low + high) / 2
+                yield from self._while_open(level, patience, FAR_PROOF_STEPS)
+                resisted = level if self._is_open(level) else resisted
+
+    def _is_open(self, level: float) -> bool:
+        return self.climb.level < level < self.best.levels[1]
+
+    def _while_open(self, level: float, patience: int, proof_steps: int) -> Work:
+        for work in self._try(level, patience, proof_steps):
+            yield work
+            if not self._is_open(level):
+                return
+
+    def _try(self, level: float, patience: int, proof_steps: int) -> Work:
+        """Rewards, then searches, then a proof on ever more of the users hardest to seat."""
+        trial, first_seed = self.climb.trial(level), SEATINGS * (patience - 1)
+        for seed in range(first_seed, first_seed + SEATINGS):
+            if not self.climb.refutes(trial, STEPS // SEATINGS):
+                self.climb.seats(trial, patience * SWEEPS, seed)
+            yield trial.take_work()
+        trial.seat(PROBING_SWEEPS, first_seed, temper=PROBING)
+        yield trial.take_work()
+        for rows in _cores(trial.by_user(trial.seating.weights)):
+            core = Trial(trial.net, level, trial.stop, trial.user_rewards[rows], rows)
+            resists = len(rows) == len(trial.net.row) or _resists(core, first_seed)
+            yield core.take_work()
+            if not resists:
+                continue
+            proof = _proof_of(core, first_seed)
+            while proof.steps < patience * proof_steps and not proof.may_fit:
+                core.effort += proof.run(STEPS_A_PAUSE)
+                if proof.is_done:
+                    self.best.rule_out(level)
+                yield core.take_work()
+            if not proof.may_fit:
+                return
+
+
+def _cores(hardness: Floats) -> Iterator[Ints]:
+    """Ever more of the hardest users' rows. Whatever they cannot have, all users cannot."""
+    hardest_first, size = np.argsort(-hardness, kind="stable"), SMALLEST_CORE
+    while size < len(hardness):
+        yield np.sort(hardest_first[:size])
+        size = int(CORE_GROWTH * size)
+    yield np.arange(len(hardness))
+
+
+def _resists(core: Trial, first_seed: int) -> bool:
+    seeds = range(first_seed, first_seed + SEATINGS)
+    return core.refute(STEPS // SEATINGS) or all(
+        core.seat(SEATINGS * SWEEPS, seed) is None for seed in seeds
+    )
+
+
+def _proof_of(core: Trial, seed: int) -> Proof:
+    core.refute(STEPS)
+    core.seat(PROBING_SWEEPS, seed, temper=PROBING)
+    missed = core.seating.users["missed"]
+    return Proof(core.floors, core.auction, core.bid, missed / max(missed.max(), 1))

@@ -1,0 +1,113 @@
+"""Whether everyone's floor fits, against HiGHS: at γ = 1 the optimum is the highest level."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+import flada
+from flada.allocators.common.network import network_of, user_rates_mbps
+from flada.allocators.exact.levels import FINEST, LevelSearch
+from flada.allocators.plus import levels
+from flada.allocators.plus.incumbent import Incumbent
+from flada.allocators.plus.levels.proof import Proof
+from flada.allocators.plus.levels.trial import Trial
+from flada.allocators.plus.steps import solve
+from helpers import make
+from oracle import random_problem
+
+RUNNING = np.zeros(1, bool)
+
+
+@cache
+def cases():
+    """Networks with their highest levels. Half of them have backhaul to spare."""
+    levels.warm_up()
+    found = []
+    for seed in range(90):
+        problem = replace(random_problem(seed, (2, 7), (2, 4), (2, 9)), gamma=1.0)
+        if seed % 2:
+            problem = replace(problem, backhaul_mbps=100 * problem.backhaul_mbps)
+        if len((net := network_of(problem)).row):
+            rates_mbps = flada.allocate(problem, "ilp").rate_mbps[net.row]
+            found.append((net, (rates_mbps / net.weight).min()))
+    return found
+
+
+def is_proven(trial, steps):
+    trial.refute(steps)
+    proof = Proof(trial.floors, trial.auction, trial.bid, np.ones(len(trial.floors.users)))
+    proof.run(20_000)
+    return proof.is_done
+
+
+def too_high(factor):
+    for net, level in cases():
+        if factor * level < (net.demand_mbps / net.weight).min():
+            yield Trial(net, factor * level, RUNNING)
+
+
+@pytest.mark.slow
+def test_no_level_that_an_allocation_has_is_ruled_out():
+    for net, level in cases():
+        assert not is_proven(Trial(net, level * (1 - 1e-7), RUNNING), 150)
+
+
+@pytest.mark.slow
+def test_rewards_rule_out_most_levels_that_are_too_high_and_branching_does_more():
+    by_rewards = np.mean([trial.refute(150) for trial in too_high(1.01)])
+    by_branching = np.mean([is_proven(trial, 1) for trial in too_high(1.01)])
+    assert by_rewards > 0.7
+    assert by_branching > 0.95
+
+
+@pytest.mark.slow
+def test_seated_users_have_their_floors_within_the_aps():
+    seated = []
+    for net, level in cases():
+        flow_mbps = Trial(net, 0.99 * level, RUNNING).seat(300, 0)
+        seated.append(flow_mbps is not None)
+        if seated[-1]:
+            units = np.ceil(flow_mbps / net.per_ru_mbps - 1e-9)
+            assert (user_rates_mbps(net, flow_mbps) >= 0.98999 * level * net.weight).all()
+            assert (np.bincount(net.ap, units, len(net.units)) <= net.units).all()
+            assert (
+                np.bincount(net.ap, flow_mbps, len(net.units)) <= net.backhaul_mbps + 1e-6
+            ).all()
+    assert np.mean(seated) > 0.95
+    assert all(trial.seat(30, 0) is None for trial in too_high(1.001))
+
+
+def test_flows_that_just_meet_leave_nothing_open():
+    # 0.8 · (3 · 0.1 + 7 · 0.1) is 0.8, which floating point misses.
+    net = network_of(make([[0.1, 0.1]], [5], [3, 7], [9, 9], "wifi lifi", gamma=1.0, beta=0.8))
+    assert not Trial(net, 0.8, RUNNING).refute(50)
+    assert Trial(net, 0.8001, RUNNING).refute(50)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
+def test_the_highest_level_of_a_floor_is_found_and_proven(seed):
+    settings = {"size_m": [20, 15, 3], "users": 120}
+    problem = flada.Scenario(room=settings, gamma=0.9, seed=seed).problem(0)
+    best = solve(Incumbent(network_of(problem)), 0.5)
+    search = LevelSearch(best)
+    search.run(5e9)
+    assert best.levels[1] <= (1 + 3 * FINEST) * search.climb.level
+    assert best.level == pytest.approx(search.climb.level, rel=1e-6)
+    assert best.result(problem).gap < 0.02
+    assert flada.allocate(problem, "flada-plus").sum_rate_mbps > 0.99 * best.value_mbps
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(4))
+def test_branching_never_rules_out_a_level_that_has_been_seated(seed):
+    """Just under the highest level, where rewards strike many ways."""
+    settings = {"size_m": [15, 10, 3], "users": 60}
+    problem = flada.Scenario(room=settings, gamma=0.9, seed=seed).problem(0)
+    net = network_of(problem)
+    best = solve(Incumbent(net), 1)
+    flada.check_allocation(best.result(problem))
+    trial = Trial(net, (1 - 1e-7) * best.level, RUNNING)
+    assert not is_proven(trial, 300)

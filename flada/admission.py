@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -32,9 +33,9 @@ def admit(problem: Problem) -> Bools:
     favourites = np.bincount(per_ru.argmax(axis=1)[admitted], minlength=working.shape[1])
     if (favourites <= problem.resource_units).all():
         return admitted
-    choices: list[list[int]] = [[] for _ in admitted]
-    for user, ap in np.argwhere(working).tolist():
-        choices[user].append(ap)
+    users, aps = np.nonzero(working)
+    first, listed = np.searchsorted(users, np.arange(len(admitted) + 1)).tolist(), aps.tolist()
+    choices = [listed[start:end] for start, end in pairwise(first)]
     seat = np.array(seat_users(choices, problem.resource_units.tolist()))
     if (seat[admitted] < 0).any():
         return _best_seated(per_ru, problem.resource_units, seat)
@@ -81,6 +82,11 @@ def seat_users(choices: Sequence[Sequence[int]], units: Sequence[int]) -> list[i
     seated: list[list[int]] = [[] for _ in units]
     hopeless: set[int] = set()
     for user in range(len(choices)):
+        free = next((ap for ap in choices[user] if len(seated[ap]) < units[ap]), -1)
+        if free >= 0:
+            seated[free].append(user)
+            seat[user] = free
+            continue
         newcomer = {ap: user for ap in choices[user] if ap not in hopeless}
         queue = deque(newcomer)
         while queue and len(seated[queue[0]]) >= units[queue[0]]:

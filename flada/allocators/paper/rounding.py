@@ -14,7 +14,7 @@ NOISE = 1e-4
 def round_relaxation(net: Network, relaxed: Relaxation, rounding: str = "apportion") -> Draft:
     draft = Draft(net)
     flow, rate = relaxed.flow_mbps.tolist(), relaxed.rate_mbps.tolist()
-    ranked = [sorted(links, key=lambda link: -flow[link]) for links in draft.candidates]
+    ranked = [sorted(links, key=flow.__getitem__, reverse=True) for links in draft.candidates]
     kept = [_choose_links(draft, flow, links, rate[user]) for user, links in enumerate(ranked)]
     if net.gamma > 0 and not net.divisible:
         _reserve_units(draft, kept, ranked, rate)
@@ -70,11 +70,18 @@ def _apportion(draft: Draft, aim_mbps: dict[int, float]) -> None:
     step = {link: draft.per_ru_mbps[link] / aim for link, aim in aim_mbps.items()}
     queue = [(draft.units[link] * step[link], link) for link in step]
     heapq.heapify(queue)
-    while queue:
-        reached, link = heapq.heappop(queue)
-        if reached < 1 - NOISE and draft.spare_units[draft.ap[link]]:
-            draft.set(link, draft.units[link] + 1, 0.0)
-            heapq.heappush(queue, (reached + step[link], link))
+    spare_units, given = list(draft.spare_units), dict.fromkeys(step, 0)
+    while queue and queue[0][0] < 1 - NOISE:
+        reached, link = queue[0]
+        if spare_units[draft.ap[link]]:
+            spare_units[draft.ap[link]] -= 1
+            given[link] += 1
+            heapq.heapreplace(queue, (reached + step[link], link))
+        else:
+            heapq.heappop(queue)
+    for link in sorted(given):
+        if given[link]:
+            draft.set(link, draft.units[link] + given[link], 0.0)
 
 
 def _divide(draft: Draft, aim_mbps: dict[int, float]) -> None:

@@ -7,11 +7,13 @@ import numpy as np
 from ..kernels.jit import hot, inlined
 from ..kernels.utility import utility
 from .state import SLACK, State, attach, detach, place, uniform, units_for
-from .valuation import revalue, value_of
+from .valuation import most_gain_mbps, revalue, value_of
 
 NOISE = 0.06  # of a user's stake, added when comparing its links
 # Times as much when choosing the two links of a pair, a rougher guess; and that while repairing.
 ROOM_NOISE = (4.0, 16.0)
+# Of a floor that does not fit, at least this share is missed; the rest may be others' last units.
+SURELY_MISSED = 0.5
 
 
 @inlined
@@ -44,22 +46,42 @@ def _gain_mbps(
 
 
 @inlined
-def _most_gain_mbps(state: State, index: int, room_mbps: float) -> float:
+def _utility_mbps(state: State, index: int, room_mbps: float) -> float:
     user = state.users[index]
     return utility(user.worth, state.totals[0].log_scale_mbps, min(room_mbps, user.top_mbps))
 
 
+@inlined
+def _hope_mbps(state: State, index: int, floor_mbps: float, top_mbps: float, worth: float) -> float:
+    """About the most that a link adds with a flow in this range; it need not fit."""
+    room_mbps = squeezed_room_mbps(state, index)
+    if floor_mbps <= room_mbps + SLACK:
+        return most_gain_mbps(state, index, floor_mbps, min(top_mbps, room_mbps), worth)
+    if state.totals[0].log_scale_mbps > 0:
+        return np.inf
+    missed_mbps = SURELY_MISSED * (floor_mbps - max(room_mbps, 0.0))
+    return float(worth * (floor_mbps - state.aps[state.links[index].ap].penalty * missed_mbps))
+
+
 @hot
-def insert(state: State, index: int) -> None:
+def insert(state: State, index: int, least_gain_mbps: float) -> bool:
+    """Returns false, and leaves the user out, if it finds nothing that might gain so much."""
     user = state.users[index]
     floor, top = user.floor_mbps, user.top_mbps
-    best, main = -np.inf, -1
+    if _utility_mbps(state, index, top) < least_gain_mbps:
+        return False
+    best, main, fits = least_gain_mbps, -1, False
     room_noise = ROOM_NOISE[state.totals[0].repairing]
     wifi, lifi, wifi_room, lifi_room = -1, -1, -np.inf, -np.inf  # each technology's roomiest link
     for link in range(user.first_link, user.end_link):
         room, luck = squeezed_room_mbps(state, link), NOISE * uniform(state)
         cost, noise = state.links[link].cost_mbps, luck * user.stake_mbps
-        if room >= floor - SLACK and _most_gain_mbps(state, index, room) - cost + noise > best:
+        fits |= room >= floor - SLACK
+        if (
+            room >= floor - SLACK
+            and _utility_mbps(state, index, room) - cost + noise > best
+            and most_gain_mbps(state, link, floor, min(room, top), user.worth) - cost + noise > best
+        ):
             gain = _gain_mbps(state, link, floor, top, 1.0, 0.0) + noise
             if gain > best:
                 best, main = gain, link
@@ -71,24 +93,27 @@ def insert(state: State, index: int) -> None:
                 wifi, wifi_room = link, room
         elif room > lifi_room:
             lifi, lifi_room = link, room
-    if main < 0:  # no link has room for the floor
-        for link in (lifi, wifi):
-            gain = _gain_mbps(state, link, floor, top, 1.0, 0.0) if link >= 0 else -np.inf
-            if gain > best:
-                best, main = gain, link
     second, fixed = -1, 0.0
     if (
         state.totals[0].aggregation
         and min(wifi, lifi) >= 0
-        and best < _most_gain_mbps(state, index, top)
+        and best < _utility_mbps(state, index, top)
     ):
         for fixed_link, other in ((wifi, lifi), (lifi, wifi)):
             gain, flow = _best_pair(state, index, fixed_link, other, best)
             if gain > best:
                 best, main, second, fixed = gain, other, fixed_link, flow
+    for link in (lifi, wifi):
+        if not fits and link >= 0 and _hope_mbps(state, link, floor, top, user.worth) > best:
+            gain = _gain_mbps(state, link, floor, top, 1.0, 0.0)
+            if gain > best:
+                best, main, second = gain, link, -1
+    if main < 0:
+        return False
     place(state, index, main, second, fixed)
     revalue(state, main)
     revalue(state, second)
+    return True
 
 
 @inlined
@@ -98,10 +123,7 @@ def _best_pair(
     """The gain and the flow on `second`, of two guesses: its free room, and some whole units."""
     user, beta = state.users[index], state.totals[0].beta
     room, main_room = squeezed_room_mbps(state, second), squeezed_room_mbps(state, main)
-    if (
-        _most_gain_mbps(state, index, beta * (room + main_room)) + NOISE * user.stake_mbps
-        <= to_beat
-    ):
+    if _utility_mbps(state, index, beta * (room + main_room)) + NOISE * user.stake_mbps <= to_beat:
         return to_beat, 0.0
     per_ru, needed = state.links[second].per_ru_mbps, user.floor_mbps / beta - main_room
     units = (
@@ -114,9 +136,15 @@ def _best_pair(
         flow = min(wish, room, user.top_mbps)
         if flow > SLACK and flow != tried:
             tried, rest_mbps = flow, max(0.0, user.floor_mbps / beta - flow)
-            gain = _gain_mbps(state, second, flow, flow, beta, 0.0)
-            gain += _gain_mbps(state, main, rest_mbps, user.top_mbps / beta - flow, beta, flow)
-            gain += NOISE * user.stake_mbps * uniform(state)
+            most_mbps, worth = user.top_mbps / beta - flow, beta * user.worth
+            gain = NOISE * user.stake_mbps * uniform(state)
+            hope = _hope_mbps(state, main, rest_mbps, most_mbps, worth)
+            if gain + hope + most_gain_mbps(state, second, flow, flow, worth) <= to_beat:
+                continue
+            gain += _gain_mbps(state, second, flow, flow, beta, 0.0)
+            if gain + hope <= to_beat:
+                continue
+            gain += _gain_mbps(state, main, rest_mbps, most_mbps, beta, flow)
             if gain > to_beat:
                 to_beat, best_flow = gain, flow
     return to_beat, best_flow

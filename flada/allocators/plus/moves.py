@@ -7,10 +7,12 @@ import numpy as np
 
 from ...arrays import Bools, Ints, Records
 from ..kernels.jit import hot, inlined
+from ..kernels.utility import utility
 from .kinds import insert, lift, place_alone, revalue_links, squeezed_room_mbps, undo, value_of
 from .state import SLACK, State, uniform
 
 MOST_LIFTED = 5
+ROUNDING_MBPS = 1e-8
 SHORT_MBPS = 1e-7  # an AP that misses more of its floors than this is short
 AT_SHORT_APS = 0.5  # the share of an anneal's moves that start at a short AP
 ONWARD = 0.7  # how often a chain goes on from its newest user, and not from its first
@@ -42,7 +44,7 @@ def anneal(state: State, scratch: Scratch, moves: int, heat_mbps: float, best: R
     users = len(state.users)
     for user in range(users):
         if state.users[user].main < 0:
-            insert(state, user)
+            insert(state, user, -np.inf)
         best[user] = state.users[user]
     best_value, changes, short = state.totals[0].value_mbps, 0, 0
     for move in range(moves):
@@ -129,17 +131,22 @@ def _some_link(state: State, index: int) -> int:
 @hot
 def _try_move(state: State, scratch: Scratch, start: int, heat_mbps: float) -> int:
     """Shake, and undo it if Metropolis' rule says so. Returns how many users it has moved."""
-    before = state.totals[0].value_mbps
-    count = _shake(state, scratch, start)
-    if state.totals[0].value_mbps - before >= heat_mbps * math.log(1 - uniform(state)) - SLACK:
+    totals = state.totals[0]
+    totals.move += 1
+    least_mbps = totals.value_mbps + heat_mbps * math.log(1 - uniform(state)) - ROUNDING_MBPS
+    count, is_placed = _shake(state, scratch, start, least_mbps)
+    if is_placed and totals.value_mbps >= least_mbps:
         return count
     undo(state, scratch.lifted, scratch.saved, count)
     return 0
 
 
 @inlined
-def _shake(state: State, scratch: Scratch, start: int) -> int:
-    """Lift a chain of users that compete for APs, and insert them again. Returns how many."""
+def _shake(state: State, scratch: Scratch, start: int, least_mbps: float) -> tuple[int, bool]:
+    """Lift a chain of users that compete for APs, and insert them again.
+
+    Returns how many, and whether all are back: it gives up once this value is out of reach.
+    """
     lifted, saved = scratch.lifted, scratch.saved
     target = link = _some_link(state, start)
     user, count = start, 0
@@ -161,6 +168,17 @@ def _shake(state: State, scratch: Scratch, start: int) -> int:
     # The others go back in the chain's order or against it, from a random one on.
     waiting, draw = count - placed, uniform(state)
     backwards, offset = draw < 0.5, int(2 * draw * waiting)
+    for position in range(placed, count):
+        least_mbps -= _top_utility_mbps(state, lifted[position])
     for turn in range(waiting):
-        insert(state, lifted[placed + (offset + (waiting - turn if backwards else turn)) % waiting])
-    return count
+        user = lifted[placed + (offset + (waiting - turn if backwards else turn)) % waiting]
+        least_mbps += _top_utility_mbps(state, user)
+        if not insert(state, user, least_mbps - state.totals[0].value_mbps):
+            return count, False
+    return count, True
+
+
+@inlined
+def _top_utility_mbps(state: State, index: int) -> float:
+    user = state.users[index]
+    return utility(user.worth, state.totals[0].log_scale_mbps, user.top_mbps)

@@ -37,7 +37,7 @@ def revalue_links(state: State, user: Any) -> None:
 
 @inlined
 def undo(state: State, lifted: Ints, saved: Records, count: int) -> None:
-    """`saved` ends up holding the links that were left, or -1 for a user who had not moved."""
+    """`saved` ends up holding the links that were left."""
     for position in range(count):
         index = lifted[position]
         user, old = state.users[index], saved[position]
@@ -46,10 +46,17 @@ def undo(state: State, lifted: Ints, saved: Records, count: int) -> None:
             lift(state, index)
             place(state, index, old.main, old.second, old.fixed_mbps)
             old.main, old.second = main, second
-        else:
-            old.main = -1
     for position in range(count):
         left, user = saved[position], state.users[lifted[position]]
-        if left.main >= 0:
-            for link in (left.main, left.second, user.main, user.second):
-                revalue(state, link)
+        for link in (left.main, left.second, user.main, user.second):
+            if link >= 0:
+                _restore(state, state.links[link].ap)
+
+
+@inlined
+def _restore(state: State, index: int) -> None:
+    if state.aps[index].changed_in == state.totals[0].move:
+        state.totals[0].value_mbps += (
+            state.earlier_aps[index].value_mbps - state.aps[index].value_mbps
+        )
+        state.aps[index] = state.earlier_aps[index]

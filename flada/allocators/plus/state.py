@@ -29,12 +29,15 @@ LINK = record(
     "per_ru_mbps floor_mbps top_mbps kept worth beside_mbps cost_mbps",
 )
 # A missed floor costs `penalty` times its size, which lets the search cross infeasible ground.
+# Its members last changed in the move `changed_in`, and it `is_stale` until it is revalued.
+# The last line is what a newcomer would displace; `most_gain_mbps` says more.
 AP = record(
-    "is_wifi first_member members units floor_units top_units",
-    "backhaul_mbps floor_mbps used_mbps short_mbps value_mbps unit_charge_mbps penalty",
+    "is_wifi first_member members units floor_units top_units changed_in is_stale",
+    "backhaul_mbps floor_mbps used_mbps short_mbps value_mbps unit_charge_mbps penalty "
+    "cheap_units unit_loss_mbps cut_mbps least_worth",
 )
 TOTALS = record(
-    "seed aggregation lamps_per_user weighted repairing", "beta log_scale_mbps value_mbps"
+    "seed aggregation lamps_per_user weighted repairing move", "beta log_scale_mbps value_mbps"
 )
 
 
@@ -42,6 +45,7 @@ class State(NamedTuple):
     users: Records
     links: Records
     aps: Records
+    earlier_aps: Records  # as they were before the move that last changed each
     members: Ints  # an AP's links in use start at its `first_member`
     totals: Records  # one record
 
@@ -60,12 +64,13 @@ def make_state(net: Network, cost_mbps: Floats, seed: int) -> State:
     aps["first_member"] = np.cumsum(reached) - reached
     unit_worth = np.bincount(net.ap, net.per_ru_mbps * net.worth[net.user], len(aps))
     aps["unit_charge_mbps"] = UNIT_CHARGE * unit_worth / np.maximum(reached, 1) * (net.gamma > 0)
-    return State(users, links, aps, np.zeros(len(links), np.int64), make_totals(net, seed))
+    members = np.zeros(len(links), np.int64)
+    return State(users, links, aps, aps.copy(), members, make_totals(net, seed))
 
 
 def make_totals(net: Network, seed: int) -> Records:
     weighted = (net.worth != 1).any()
-    whole = (1 + seed, net.aggregation, net.lamps_per_user, weighted, 0)
+    whole = (1 + seed, net.aggregation, net.lamps_per_user, weighted, 0, 0)
     return np.array([(*whole, net.beta, net.log_scale_mbps, 0.0)], TOTALS)
 
 
@@ -113,10 +118,22 @@ def detach(state: State, index: int) -> None:
 
 
 @inlined
+def _note_change(state: State, link: int) -> None:
+    if link >= 0:
+        index = state.links[link].ap
+        if state.aps[index].changed_in != state.totals[0].move:
+            state.earlier_aps[index] = state.aps[index]
+            state.aps[index].changed_in = state.totals[0].move
+        state.aps[index].is_stale = True
+
+
+@inlined
 def place(state: State, index: int, main: int, second: int, fixed_mbps: float) -> None:
     """Put a user on its links; `second` is -1 for one link. The APs are not revalued."""
     user, beta = state.users[index], state.totals[0].beta
     user.main, user.second = main, second
+    _note_change(state, main)
+    _note_change(state, second)
     if second >= 0:
         user.fixed_mbps = fixed = min(fixed_mbps, user.top_mbps / beta)
         attach(state, second, fixed, fixed, beta, 0.0)
@@ -147,6 +164,8 @@ def aim_at(net: Network, user: Any, index: int, level: float) -> None:
 def lift(state: State, index: int) -> None:
     """Take a user off its links. The APs are not revalued."""
     user = state.users[index]
+    _note_change(state, user.main)
+    _note_change(state, user.second)
     if user.main >= 0:
         detach(state, user.main)
     if user.second >= 0:

@@ -6,11 +6,13 @@ from ..kernels.jit import hot, inlined
 from .logarithm import give_units_evenly, log_value
 from .state import State
 
+NOTHING_TO_TAKE = 1e30
+
 
 @inlined
 def revalue(state: State, link: int) -> None:
     """Bring a link's AP, if there is a link, and the total up to date."""
-    if link >= 0:
+    if link >= 0 and state.aps[state.links[link].ap].is_stale:
         ap = state.links[link].ap
         state.totals[0].value_mbps -= state.aps[ap].value_mbps
         state.totals[0].value_mbps += value_of(state, ap, True)
@@ -41,11 +43,15 @@ def value_of(state: State, index: int, store: bool) -> float:
         floor, floor_value = floor + base, floor_value + worth * base
         most, value = most + flow, value + worth * flow
         cost += link.cost_mbps if link.units else 0.0
+    uncut = value
     if floor > ap.backhaul_mbps:
         value = floor_value = floor_value * ap.backhaul_mbps / floor
         floor = ap.backhaul_mbps
     elif most > ap.backhaul_mbps and not logarithmic:
         value -= _cheapest_cut(state, first, end, most - ap.backhaul_mbps)
+    if store:
+        ap.cut_mbps, ap.is_stale = uncut - value, False
+        _note_what_is_displaced(state, index)
     if logarithmic:
         value = log_value(state, first, end, ap.backhaul_mbps)
     value -= ap.penalty * (wanted_value - floor_value) + cost + ap.unit_charge_mbps * ap.floor_units
@@ -53,6 +59,42 @@ def value_of(state: State, index: int, store: bool) -> float:
         ap.floor_mbps, ap.used_mbps = wanted, min(most, ap.backhaul_mbps)
         ap.short_mbps, ap.value_mbps = wanted - floor, value
     return float(value)
+
+
+@inlined
+def _note_what_is_displaced(state: State, index: int) -> None:
+    ap = state.aps[index]
+    cheap_units, unit_loss_mbps, least_worth = ap.units, NOTHING_TO_TAKE, NOTHING_TO_TAKE
+    for at in range(ap.first_member, ap.first_member + ap.members):
+        link = state.links[state.members[at]]
+        is_part_full = link.floor_units < link.units == link.top_units
+        cheap_units -= link.units - is_part_full
+        has_full_units = link.units - is_part_full > link.floor_units
+        loss_mbps = link.worth * link.per_ru_mbps if has_full_units else NOTHING_TO_TAKE
+        unit_loss_mbps = min(unit_loss_mbps, loss_mbps)
+        least_worth = min(least_worth, link.worth if link.top_mbps > link.floor_mbps else np.inf)
+    ap.cheap_units, ap.unit_loss_mbps, ap.least_worth = cheap_units, unit_loss_mbps, least_worth
+
+
+@inlined
+def most_gain_mbps(
+    state: State, index: int, floor_mbps: float, top_mbps: float, worth: float
+) -> float:
+    """What a link can add at most with a flow in this range, without valuing its AP.
+
+    The cheap units are free, or the last of their links. Each other unit loses at least
+    `unit_loss_mbps`, though what the backhaul has cut may come back. Each Mbit/s beyond the
+    spare backhaul loses at least `least_worth`. Logarithms have no such bound.
+    """
+    if state.totals[0].log_scale_mbps > 0:
+        return np.inf
+    link = state.links[index]
+    ap = state.aps[link.ap]
+    cheap_mbps, price = ap.cheap_units * link.per_ru_mbps, ap.unit_loss_mbps / link.per_ru_mbps
+    flow_mbps = top_mbps if worth > price else max(floor_mbps, min(top_mbps, cheap_mbps))
+    by_units = ap.cut_mbps + worth * flow_mbps - price * max(0.0, flow_mbps - cheap_mbps)
+    beyond_mbps = max(0.0, top_mbps - (ap.backhaul_mbps - ap.used_mbps))
+    return float(min(by_units, worth * top_mbps - min(worth, ap.least_worth) * beyond_mbps))
 
 
 @inlined

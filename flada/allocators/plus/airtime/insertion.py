@@ -15,7 +15,8 @@ NEAR_FIT = 0.85
 
 
 @hot
-def insert(state: AirtimeState, index: int) -> None:
+def insert(state: AirtimeState, index: int, _least_gain_mbps: float) -> bool:
+    """It always succeeds: prices skip most of the hopeless links already."""
     user, totals = state.users[index], state.totals[0]
     best, main, rate_mbps = -np.inf, -1, user.floor_mbps
     roomiest, most_room_mbps = user.first_link, 0.0
@@ -40,6 +41,7 @@ def insert(state: AirtimeState, index: int) -> None:
     if not (totals.aggregation and _aggregate(state, index, best, rate_mbps, lowest_price)):
         place_alone(state, index, main)
     revalue_links(state, user)
+    return True
 
 
 @inlined

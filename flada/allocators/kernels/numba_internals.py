@@ -14,7 +14,7 @@ allows no later release than the one tested. Each part is here for a reason:
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numba
 from numba.extending import overload
@@ -56,8 +56,9 @@ def switch(usual: Callable[..., Any], other: Callable[..., Any], kind: type) -> 
         return (other if isinstance(arguments[0], kind) else usual)(*arguments)
 
     def choose(*types: Any) -> Callable[..., Any]:
-        chosen = other if types[0].instance_class is kind else usual
-        return lambda *arguments: chosen(*arguments)
+        # Compiled in place of the call: a wrapper would compile all that it calls once more.
+        chosen: Any = other if types[0].instance_class is kind else usual
+        return cast(Callable[..., Any], chosen.py_func)
 
     overload(either, jit_options=OPTIONS | {"no_cpython_wrapper": True}, strict=False)(choose)
     return either

@@ -3,8 +3,9 @@
 At an optimum u = h/H and x = u/U lose nothing, so only h, r and T remain as variables.
 """
 
+import threading
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,7 @@ DEFAULT_SOLVER = "highs"
 # Breaks ties towards links that need few resource units, which survive rounding better.
 TIE_BREAK = 1e-5
 QUICK_COLUMNS = 10_000  # a smaller LP is over before anyone can press Ctrl-C
+_of_thread = threading.local()
 
 
 class LinearProgram(NamedTuple):
@@ -105,7 +107,7 @@ def _interleave(parts: list[np.ndarray]) -> np.ndarray:
     return np.array(parts).T.ravel()
 
 
-def _highs(lp: LinearProgram) -> tuple[Floats, Floats]:
+def _new_highs() -> Any:
     import highspy
 
     highs = highspy.Highs()
@@ -113,7 +115,21 @@ def _highs(lp: LinearProgram) -> tuple[Floats, Floats]:
     # Rates in Mbit/s are scaled well already, and there is nothing to presolve.
     highs.setOptionValue("presolve", "off")
     highs.setOptionValue("simplex_scale_strategy", 0)
+    return highs
+
+
+def _idle_highs() -> Any:
+    """Making one takes half as long as a room's LP. A new model leaves nothing of the last."""
+    if not hasattr(_of_thread, "highs"):
+        _of_thread.highs = _new_highs()
+    return _of_thread.highs
+
+
+def _highs(lp: LinearProgram) -> tuple[Floats, Floats]:
+    import highspy
+
     columns, rows = len(lp.gain), len(lp.limit)
+    highs = _idle_highs() if columns < QUICK_COLUMNS else _new_highs()
     highs.passModel(
         columns, rows, len(lp.value), highspy.MatrixFormat.kColwise, highspy.ObjSense.kMaximize,
         0.0, lp.gain, np.zeros(columns), lp.upper, np.full(rows, -np.inf), lp.limit,

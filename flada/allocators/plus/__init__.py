@@ -32,6 +32,8 @@ def flada_plus(
     With standby links, it also chooses each user's associations.
     """
     (divisible.warm_up if problem.divisible else warm_up)()
+    if previous is None and handover is None:
+        return _afresh(problem, effort)
     handover = handover or Handover()
     if handover.standby:
         held, delay_s = links_now(previous, problem, handover)

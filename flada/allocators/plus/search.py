@@ -35,15 +35,8 @@ def make_search(
 ) -> Search:  # fmt: skip
     """A search from the (links,) flows `start_mbps`, for the value less the (links,) costs."""
     state = make_state(net, cost_mbps, seed)
-    plan, used = state.users.copy(), np.flatnonzero(start_mbps > 0)
-    plan["main"] = plan["second"] = -1
-    again = np.diff(net.user[used], prepend=-1) == 0
-    plan["main"][net.user[used[~again]]] = used[~again]
-    if net.aggregation and again.any():
-        second = used[again]
-        users = net.user[second]
-        plan["second"][users], plan["fixed_mbps"][users] = second, start_mbps[second]
-        plan["top_mbps"][users] = net.beta * (start_mbps[second] + start_mbps[plan["main"][users]])
+    plan = state.users.copy()
+    _write_plan(net, start_mbps, plan)
     return Search(
         state=state,
         scratch=make_scratch(plan, len(net.units), stop),
@@ -54,6 +47,20 @@ def make_search(
         flow_mbps=np.zeros(len(net.ap)),
         trial_mbps=np.zeros(len(net.ap)),
     )
+
+
+@jit("plus")
+def _write_plan(net: Network, flow_mbps: Floats, plan: Records) -> None:
+    """A user's first link with a flow is its main one."""
+    for index in range(len(plan)):
+        user = plan[index]
+        user.main = user.second = -1
+        for link in range(net.first[index], net.first[index + 1]):
+            if flow_mbps[link] > 0 and user.main < 0:
+                user.main = link
+            elif flow_mbps[link] > 0 and net.aggregation:
+                user.second, user.fixed_mbps = link, flow_mbps[link]
+                user.top_mbps = net.beta * (flow_mbps[link] + flow_mbps[user.main])
 
 
 @jit("plus")

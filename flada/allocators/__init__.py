@@ -29,7 +29,7 @@ ALGORITHMS = {
     "flada": Algorithm("paper.flada", ("solver", "tie_break", "rounding", "reallocation")),
     "ilp": Algorithm("paper.ilp", ("time_limit_s",)),
     "flada-plus": Algorithm("plus", ("effort", "previous", "handover")),
-    "exact": Algorithm("exact", ("time_limit_s",)),
+    "exact": Algorithm("exact", ("time_limit_s", "threads")),
     "strongest-links": Algorithm("baselines.strongest_links"),
     "iterative": Algorithm("baselines.iterative"),
     "game-theory": Algorithm("baselines.game_theory", ("seed",)),
@@ -45,6 +45,7 @@ OPTION_RANGES = {
     "margin": (0, 1e3),
     "trigger_s": (0, 1e3),
 }
+MOST_THREADS = 256
 HYSTERESIS = {"margin": 1.0, "trigger_s": 0.0}  # the best of benchmarks/standby.py
 MAY_BE_ZERO = ("margin", "trigger_s")
 KINDS: dict[str, type] = {"previous": Allocation, "handover": Handover}
@@ -75,7 +76,8 @@ def allocate(problem: Problem, algorithm: str = "flada-plus", **options: Any) ->
     Algorithm                         Options
     ================================  ======================================================
     `flada-plus`                      `effort`, `previous`, `handover`
-    `exact`, `ilp`                    `time_limit_s`
+    `exact`                           `time_limit_s`, `threads`
+    `ilp`                             `time_limit_s`
     `flada`                           `solver`, `tie_break`, `rounding`, `reallocation`
     `base-flada`                      `solver`, `tie_break`, `rounding`
     `greedy`                          `reserve`
@@ -138,6 +140,10 @@ def check_options(algorithm: str, options: Mapping[str, Any]) -> None:
             raise InputError(f"{name} must be a flada.{KINDS[name].__name__}")
         if name == "seed" and not (isinstance(value, Integral) and int(value) >= 0):
             raise InputError(f"seed is {value!r}; allowed: a whole number, 0 or more")
+        if name == "threads" and not (
+            isinstance(value, Integral) and 0 < int(value) <= MOST_THREADS
+        ):
+            raise InputError(f"threads is {value!r}; allowed: a whole number, 1 to {MOST_THREADS}")
         if name in READINGS and value not in READINGS[name]:
             raise InputError(unknown(name, value, map(str, READINGS[name])))
         if name in OPTION_RANGES:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Annotated, Any, TypeVar
 
 from .. import limits
-from ..allocators import ALGORITHMS, HYSTERESIS, OPTION_RANGES, READINGS
+from ..allocators import ALGORITHMS, HYSTERESIS, MOST_THREADS, OPTION_RANGES, READINGS
 from ..allocators.paper.relaxation import DEFAULT_SOLVER, SOLVERS
 from ..channel import mcs
 from ..channel.capacity import EFFICIENCIES
@@ -501,6 +501,8 @@ class Allocator:
     """`hysteresis`: another AP must be better by this share before a user moves."""
     trigger_s: Annotated[float, Range(*OPTION_RANGES["trigger_s"])] = HYSTERESIS["trigger_s"]
     """`hysteresis`: how long another AP must have been better before a user moves."""
+    threads: Annotated[int, Range(1, MOST_THREADS)] = 1
+    """`exact`: how many cores it uses. Studies and cluster jobs ask for as many."""
 
 
 @dataclass

@@ -18,6 +18,8 @@ from ..config.effects import check_effects
 from ..config.options import GROUPS
 from ..config.overrides import MOST_POINTS, is_hydras, spell, spell_key
 from ..config.points import Point, tell_functions_apart
+from ..stages.cost import threads_of
+from ..workflow.packing import usable_cpus
 from ..workflow.sweep import Sweep, run_point
 from . import Parser
 
@@ -35,13 +37,15 @@ def main(words: list[str]) -> int:
     overrides = [word for word in rest if "=" in word and not word.startswith("-")]
     given = composer.parse(overrides)
     _check(composer, given, args.multirun or "hydra.mode=MULTIRUN" in overrides)
-    sweep = Sweep(_cases(composer, given))
+    cases = _cases(composer, given)
+    sweep = Sweep(cases)
     flags = [word for word in rest if word not in overrides]
     if flags and not flags[0].startswith("-"):
         raise InputError(f"cannot read {flags[0]!r}; expected KEY=VALUE")
     asking = any(flag.split("=")[0] in INFORMATION for flag in flags)
     spelt = [_override(composer, key, values, adding=not asking) for key, values in given.items()]
     overrides = [*spelt, *filter(is_hydras, overrides)]
+    overrides += cores_asked_for(overrides, [point for _, point in cases])
     if args.config_dir:
         overrides.append(f"hydra.searchpath={spell([f'file://{args.config_dir.resolve()}'])}")
     # Hydra wants its overrides in one piece, and reads them from sys.argv.
@@ -56,6 +60,18 @@ def main(words: list[str]) -> int:
         sweep.save()
     launch()
     return sweep.finish()
+
+
+def cores_asked_for(overrides: list[str], points: list[Point]) -> list[str]:
+    """Overrides with which Hydra's launchers leave room for threads, unless the user has chosen."""
+    threads = max(threads_of(point.setup.method) for point in points)
+    chosen = dict(word.lstrip("+").split("=", 1) for word in overrides)
+    launcher, needed = chosen.get("hydra/launcher", ""), {}
+    if launcher.startswith("submitit"):
+        needed["hydra.launcher.cpus_per_task"] = threads
+    elif launcher == "joblib":
+        needed["hydra.launcher.n_jobs"] = max(1, usable_cpus() // threads)
+    return [f"{key}={value}" for key, value in needed.items() if threads > 1 and key not in chosen]
 
 
 def _check(composer: Composer, given: dict[str, list[Any]], multirun: bool) -> None:

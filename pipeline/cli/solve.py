@@ -50,6 +50,7 @@ def main(words: list[str]) -> None:
         metavar="S",
         help="ilp, exact (default: 60)",
     )
+    add("--threads", type=int, metavar="N", help="exact: the cores that it uses (default: 1)")
     add("--effort", type=float, help="flada-plus: more takes longer and finds more (default: 1)")
     add("--seed", type=int, help="game-theory (default: 0)")
     add("--threshold", type=float, help="lifi-first: a share of demand (default: 0.5)")
@@ -80,7 +81,7 @@ def main(words: list[str]) -> None:
         allocation = allocate(
             problem,
             args.algorithm,
-            **given("time_limit_s", "effort", "seed", "threshold", *READINGS),
+            **given("time_limit_s", "threads", "effort", "seed", "threshold", *READINGS),
         )
         check_allocation(allocation)
         answer = allocation.to_dict() | {

@@ -28,6 +28,7 @@ class Cost(NamedTuple):
     at_most_s: float
     link_samples: int
     solver_mb: int = 0
+    threads: int = 1
 
     @property
     def block_drops(self) -> int:
@@ -67,8 +68,13 @@ def allocation_cost(setup: Setup) -> Cost:
     at_most_s = max(SLOWER_MACHINE * call_s, FUNCTION_AT_MOST_S * method.is_own)
     if limit_s:
         at_most_s = 1.1 * limit_s + 0.2
-    solver_mb = MB_A_USER_OF_A_SOLVER * users if limit_s else 0
-    return Cost(calls * call_s, calls * at_most_s, steps * users * aps, solver_mb)
+    threads = threads_of(method)
+    solver_mb = MB_A_USER_OF_A_SOLVER * users * threads if limit_s else 0
+    return Cost(calls * call_s, calls * at_most_s, steps * users * aps, solver_mb, threads)
+
+
+def threads_of(method: Method) -> int:
+    return 1 if method.is_own else int(method.options.get("threads", 1))
 
 
 def _call_s(method: Method, users: int, limit_s: float) -> float:

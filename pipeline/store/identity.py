@@ -37,6 +37,7 @@ ADDED_KEYS = (
     "channel.wifi.rate",
     "demand.shape",
     "demand.range_mbps",
+    "allocator.threads",
 )
 
 

@@ -38,7 +38,16 @@ def job_count(total_s: float, cpus: int) -> int:
 
 
 def pack(tasks: Sequence[Task], cpus: int) -> list[list[Task]]:
-    """Cut the tasks, in order, into jobs. A task is split where a job is full."""
+    """Cut the tasks into jobs, each of which uses the same number of threads throughout."""
+    jobs = []
+    for threads in sorted({task.cost.threads for task in tasks}, reverse=True):
+        alike = [task for task in tasks if task.cost.threads == threads]
+        jobs += _cut(alike, max(1, cpus // threads))
+    return jobs
+
+
+def _cut(tasks: Sequence[Task], cpus: int) -> list[list[Task]]:
+    """In order. A task is split where a job is full."""
     total_s = sum(len(task.drops) * task.cost.expected_s for task in tasks)
     jobs: list[list[Task]] = [[] for _ in range(job_count(total_s, cpus))]
     share_s, done_s = total_s / len(jobs), 0.0

@@ -34,6 +34,7 @@ class Job:
     minutes: int
     memory_mb: int
     drops: int = 0  # that it allocates
+    threads: int = 1
 
 
 @dataclass
@@ -136,7 +137,8 @@ class Planner:
 
     def _add(self, name: str, tasks: list[Task], after: list[str]) -> None:
         drops = sum(len(task.drops) for task in tasks if task.shelf.kind != "channels")
-        self.schedule.jobs[name] = Job(after, minutes(tasks), memory_mb(tasks), drops)
+        threads = max(task.cost.threads for task in tasks)
+        self.schedule.jobs[name] = Job(after, minutes(tasks), memory_mb(tasks), drops, threads)
         self.tasks[name] = tasks
 
     def _add_publishing(self, stale: list[str]) -> None:

@@ -19,11 +19,11 @@ from ..tracking.database import logged_link
 from .errors import exit_status
 from .packing import usable_cpus
 from .progress import Bar
-from .schedule import Planner, Schedule
+from .schedule import Job, Planner, Schedule
 from .snakemake_internals import Invocation, filter_terminal, invocation_of, limit_resource
 
 T = TypeVar("T")
-# A job has one CPU, on which more threads would only spin.
+# A job has only the CPUs of its allocator, on which more threads would only spin.
 JOB = (
     "OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 "
     f"{shlex.quote(sys.executable)} -P -m flada_pipeline.workflow"
@@ -58,7 +58,7 @@ class Session:
     def resource(self, name: str, job: str) -> int:
         """A stage that only Snakemake finds out of date gets the least."""
         found = self.schedule.jobs.get(job)
-        return int(getattr(found, name)) if found else {"minutes": 15, "memory_mb": 2000}[name]
+        return int(getattr(found or Job([], minutes=15, memory_mb=2000), name))
 
     def start(self) -> None:
         self.lock = claim_store()

@@ -12,11 +12,13 @@ OUT = jobs.results
 RUN = "{JOB} {output.mark:q} 2>&1 | tee {log:q} >&2"
 
 
-def needs(stage):
-    def of_job(name):
-        return lambda wildcards: session.resource(name, "-".join([stage, *wildcards]))
+def of_job(stage, name):
+    return lambda wildcards: session.resource(name, "-".join([stage, *wildcards]))
 
-    return {"cpu_slots": 1, "mem_mb": of_job("memory_mb"), "runtime": of_job("minutes")}
+
+def needs(stage):
+    names = {"cpu_slots": "threads", "mem_mb": "memory_mb", "runtime": "minutes"}
+    return {resource: of_job(stage, name) for resource, name in names.items()}
 
 
 onstart:
@@ -79,6 +81,7 @@ rule allocate:
         mark=jobs.mark("allocate-{part}"),
     log:
         jobs.folder / "allocate-{part}.log",
+    threads: of_job("allocate", "threads")
     resources:
         **needs("allocate"),
     shell:
@@ -92,6 +95,7 @@ rule timing:
         mark=jobs.mark("timing-{part}"),
     log:
         jobs.folder / "timing-{part}.log",
+    threads: of_job("timing", "threads")
     resources:
         **needs("timing"),
     shell:

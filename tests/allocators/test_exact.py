@@ -3,6 +3,7 @@
 import signal
 import threading
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,7 +11,8 @@ import pytest
 import flada
 from flada.allocators.common.network import network_of
 from flada.allocators.exact import turns
-from flada.allocators.exact.descent import Descent
+from flada.allocators.exact.descent import Descent, Interval
+from flada.allocators.exact.frontier import Frontier
 from flada.allocators.exact.tree import Tree
 from flada.allocators.plus.incumbent import Incumbent
 from flada.allocators.plus.steps import solve
@@ -99,15 +101,17 @@ def test_the_descent_never_passes_the_optimum(seed):
     assert best.bound_mbps >= brute_force(problem) - 1e-6
 
 
-@pytest.mark.parametrize("algorithm", ["ilp", "exact"])
+@pytest.mark.parametrize(
+    ("algorithm", "options"), [("ilp", {}), ("exact", {}), ("exact", {"threads": 3})]
+)
 @pytest.mark.slow
-def test_ctrl_c_ends_a_solve(algorithm):
+def test_ctrl_c_ends_a_solve(algorithm, options):
     """Without it, this would run for the whole hour."""
     problem = flada.Scenario(room={"size_m": [20, 15, 3], "users": 120}, gamma=0.9).problem()
     flada.allocate(problem, algorithm, time_limit_s=0.01)
     threading.Timer(1, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
-        flada.allocate(problem, algorithm, time_limit_s=3600)
+        flada.allocate(problem, algorithm, time_limit_s=3600, **options)
 
 
 def test_a_node_is_solved_again_once_the_gap_has_shrunk():
@@ -122,3 +126,55 @@ def test_the_bound_counts_a_user_who_needs_a_sliver_of_a_unit():
         allocation = flada.allocate(problem, algorithm)
         assert allocation.upper_bound_mbps >= optimum - 1e-9
         assert allocation.sum_rate_mbps == pytest.approx(optimum, abs=1e-7)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("divisible", [False, True])
+def test_threads_prove_the_same_optimum(divisible):
+    running = threading.active_count()
+    for name in references("room")[::3]:
+        problem = replace(reference(name)[0], divisible=divisible)
+        alone, together = (flada.allocate(problem, "exact", threads=count) for count in (1, 3))
+        flada.check_allocation(together)
+        assert (together.proven_optimal, together.note) == (True, "")
+        assert together.sum_rate_mbps == pytest.approx(alone.sum_rate_mbps, rel=2e-4)
+        assert together.upper_bound_mbps >= alone.sum_rate_mbps * (1 - 1e-7)
+    assert threading.active_count() <= running + 1  # the last alarm may still be ending
+
+
+def test_a_part_counts_towards_the_bound_while_a_thread_has_it():
+    root, low, high = (Interval(bound, 0, 1, np.zeros(0), 1) for bound in (9.0, 5.0, 7.0))
+    frontier = Frontier(root)
+    assert frontier.take(0.0) is root
+    assert (frontier.take(0.0), frontier.bound_mbps) == (None, 9)
+    frontier.replace(root, [low, high])
+    assert frontier.take(7.0) is None
+    assert frontier.take(6.0) is high
+    assert frontier.bound_mbps == 7
+    frontier.replace(high, [])
+    assert frontier.bound_mbps == 5
+
+
+def test_an_error_in_another_thread_ends_the_solve(monkeypatch):
+    def fail_elsewhere(*_):
+        if threading.current_thread() is not threading.main_thread():
+            raise MemoryError
+
+    monkeypatch.setattr(turns, "_search", fail_elsewhere)
+    with pytest.raises(MemoryError):
+        flada.allocate(reference("hall-reuse-g0.9_01")[0], "exact", threads=2, time_limit_s=3600)
+
+
+@pytest.mark.parametrize("threads", [0, 1.5, 257, "2"])
+def test_threads_are_a_whole_number(threads):
+    with pytest.raises(flada.InputError, match="allowed: a whole number, 1 to 256"):
+        flada.allocate(random_problem(0), "exact", threads=threads)
+
+
+@pytest.mark.slow
+def test_equal_rates_are_proven_although_the_bound_stays_at_the_tops():
+    """Cuts have no price until the floors stop fitting, and must be kept all the same."""
+    problem = flada.Scenario(room={"size_m": [15, 5, 3], "users": 30}, gamma=1, seed=77).problem(7)
+    best = solve(Incumbent(network_of(problem)), 4)
+    Tree(best).run(3000)
+    assert best.result(problem).gap < 0.01

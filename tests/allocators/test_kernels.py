@@ -59,7 +59,7 @@ def best_load(groups, units, backhaul_mbps):
 
 @pytest.mark.slow
 def test_the_knapsack_matches_enumeration():
-    packed = numba.njit(lambda sack, backhaul: pack(sack, 4, 9, backhaul, 0.0, 10**6))
+    packed = numba.njit(lambda sack, backhaul: pack(sack, 4, 9, backhaul, 0.0, 10**6, 0.0))
     for seed in range(60):
         rng, sack = np.random.default_rng(seed), make_knapsack(4, 9, 12)
         rows = rng.uniform([1, -10, -0.3, 0, 0], [5, 10, 1.5, 30, 30], (12, 5))

@@ -97,6 +97,7 @@ CHANGES = {
 }
 LABELS = {"room.name", "ap.name", "demand.name", "demand.classes.0.name", "channel.name"}
 LABELS |= {"power.name", "drops"}
+THREADS = "allocator.threads"  # it changes what a time limit leaves, which no test can repeat
 # Rates follow the SINR closely, so that a small change to a channel shows.
 LEVELS_DB = np.arange(0.0, 60, 0.5)
 FINE = {"lowest_sinr_db": LEVELS_DB, "efficiency_bit_per_s_hz": 0.1 + LEVELS_DB / 10}
@@ -192,7 +193,7 @@ SCENARIOS = {
 ALLOCATORS = {
     name: {"allocator": {"name": name}, "room": {"users": users}}
     for name, users in (("greedy", 8), ("game-theory", 30), ("lifi-first", 10), ("exact", 6))
-}
+} | {"flada-plus": {"allocator": {"name": "flada-plus"}, "room": {"users": 25}, "gamma": 0.9}}
 
 
 def leaves(schema, path=()):
@@ -273,7 +274,7 @@ def unchanged(name):
     return scenario.settings, from_the_store(scenario)
 
 
-@pytest.mark.parametrize("key", [key for key in KEYS if key not in LABELS])
+@pytest.mark.parametrize("key", [key for key in KEYS if key not in {*LABELS, THREADS}])
 def test_after_a_change_to_any_key_the_store_gives_what_the_library_gives(
     project, monkeypatch, key
 ):
@@ -304,6 +305,11 @@ def test_a_label_or_more_drops_keep_the_stored_work(key):
     assert asdict(config_of(before)) != asdict(config_of(after))
     keys = {allocation_key(Point(config_of(each), "main", {}).setup) for each in (before, after)}
     assert len(keys) == 1
+
+
+def test_other_threads_are_solved_again():
+    keys = {allocation_key(setup_of(f"allocator=exact {THREADS}={count}")) for count in (1, 2)}
+    assert len(keys) == 2
 
 
 def test_two_filters_of_one_survey_give_two_rates(folder):

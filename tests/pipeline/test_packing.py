@@ -2,16 +2,19 @@
 
 import os
 from collections import Counter
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from flada_pipeline.cli.run import cores_asked_for
 from flada_pipeline.config.study import load_study
 from flada_pipeline.stages.cost import Cost
 from flada_pipeline.store.blocks import Shelf
 from flada_pipeline.store.output import write_text
 from flada_pipeline.workflow.packing import Task, pack, usable_cpus
 from flada_pipeline.workflow.schedule import Planner
+from helpers import command, setup_of
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -61,6 +64,36 @@ def test_requests_follow_from_the_work(folder):
     assert job("allocator: ilp, allocator.time_limit_s: 5").minutes > 600 * 5 / 60
     large = job("room.users: 300, room.size_m: [30, 25, 3], movement.duration_s: 30")
     assert large.memory_mb > 3 * job("room.users: 3").memory_mb
+
+
+def test_jobs_ask_for_the_threads_that_they_use(folder):
+    (folder / "s.yaml").write_text(
+        "set: {drops: 2, allocator.threads: 3}\nsweeps: {main: {allocators: [flada, exact]}}"
+    )
+    planner = Planner(load_study("s"), 8)
+    asked = {
+        task.point.config.allocator.name: planner.schedule.jobs[name].threads
+        for name, tasks in planner.tasks.items()
+        for task in tasks
+        if name.startswith("allocate")
+    }
+    assert asked == {"flada": 1, "exact": 3}
+    listed = command("study", "s", "-n", "--verbose", "--cores", "8")
+    assert "threads: 3" in listed
+
+
+@pytest.mark.parametrize(
+    ("words", "asked"),
+    [
+        ("hydra/launcher=submitit_slurm", ["hydra.launcher.cpus_per_task=3"]),
+        ("hydra/launcher=submitit_slurm hydra.launcher.cpus_per_task=8", []),
+        ("hydra/launcher=joblib", [f"hydra.launcher.n_jobs={max(1, usable_cpus() // 3)}"]),
+        ("gamma=0.1", []),
+    ],
+)
+def test_hydras_launchers_leave_room_for_threads(words, asked):
+    point = SimpleNamespace(setup=setup_of("allocator=exact allocator.threads=3"))
+    assert cores_asked_for(words.split(), [point]) == asked
 
 
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="Linux only")

@@ -14,14 +14,14 @@ from .simplex import optimise
 from .turns import take_turns
 
 
-def exact(problem: Problem, *, time_limit_s: float = 60.0) -> Allocation:
+def exact(problem: Problem, *, time_limit_s: float = 60.0, threads: int = 1) -> Allocation:
     """The optimum within a relative gap of 1e-4, or at the time limit the best and a bound."""
     for part in parts_of("exact", problem.divisible):
         compile_part(part)
     deadline_s = time.perf_counter() + time_limit_s
     best = incumbent_of(aimed_network(problem), deadline_s=deadline_s)
     with best.alarm():
-        take_turns(solve(best, 1.0))
+        take_turns(solve(best, 1.0), threads)
     return best.result(problem, "" if best.proven else TIME_LIMIT if best.out_of_time else NO_PROOF)
 
 

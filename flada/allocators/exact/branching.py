@@ -9,13 +9,14 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints
 from ..common.network import Network
 from .cuts import add_cuts
+from .pace import pace_of
 from .region import Mix, Region, Signs, with_limit
 
 WHOLE = 1e-4  # closer than this to a whole number counts as whole
 SURE = 0.8  # a dive takes an item with this share as settled
 DOUBTFUL = 0.2  # and branches on one with this share or more
-# T is split if its interval explains this share of the gap: early on, and near a proof.
-EXPLAINS_EARLY, EXPLAINS_LATE, NEAR_PROOF = 0.15, 0.7, 0.003
+# Near a proof, T is split only if its interval explains this share of the gap.
+EXPLAINS_LATE, NEAR_PROOF = 0.7, 0.003
 LEAST_PIECE = 0.2  # of an interval of T, on each side of a split
 DIVE_BELOW = 0.99  # a dive's search starts at this share of the lowest level
 LEAST_ROUNDING = 0.1  # a smaller one says too little about the cost of a whole step
@@ -80,7 +81,8 @@ class Brancher:
         """Two halves of the interval of T, if its width explains much of the gap."""
         level, unfair_mbps = self._level(region, mix)
         # Close to a proof, many thin intervals would each need the same tree.
-        weight = EXPLAINS_EARLY if gap_mbps > NEAR_PROOF * mix.flow_mbps.sum() else EXPLAINS_LATE
+        is_early = gap_mbps > NEAR_PROOF * mix.flow_mbps.sum()
+        weight = pace_of(self.net).loose_level if is_early else EXPLAINS_LATE
         return self._by_level(region, level) if unfair_mbps > weight * gap_mbps else []
 
     def by_remainder(self, region: Region, mix: Mix) -> list[Region]:

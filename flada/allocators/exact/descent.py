@@ -4,13 +4,13 @@ Prices follow an average of recent subgradients, with a stride that shrinks when
 falling. Each step costs one knapsack for each AP, so it grows only as the network does.
 """
 
-import heapq
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...arrays import Floats
 from ..plus.incumbent import Incumbent
+from .frontier import Frontier
 from .master import count_rows, make_master, price
 from .region import whole_region
 
@@ -25,58 +25,63 @@ SPLIT_AT, LONGER_AFTER_SPLIT = 0.2, 1.5
 SHRINK, STEPS_A_STRIDE = 0.7, 30
 
 
-@dataclass(order=True)
+@dataclass(frozen=True)
 class Interval:
-    priority: float  # its bound, negated, so that the highest is first in a heap
-    low: float = field(compare=False)
-    high: float = field(compare=False)
-    prices: Floats = field(compare=False)
-    stride: float = field(compare=False)
+    bound_mbps: float
+    low: float
+    high: float
+    prices: Floats
+    stride: float
+
+    def __lt__(self, other: "Interval") -> bool:
+        """The highest bound is first in a heap."""
+        return self.bound_mbps > other.bound_mbps
 
 
 class Descent:
     def __init__(self, best: Incumbent) -> None:
-        self.best, rows = best, count_rows(best.net)
-        self.intervals = [Interval(-best.bound_mbps, *best.levels, np.zeros(rows), FIRST_STRIDE)]
+        self.best, self.exhausted = best, False
+        prices = np.zeros(count_rows(best.net))
+        self.intervals = Frontier(Interval(best.bound_mbps, *best.levels, prices, FIRST_STRIDE))
 
     @property
-    def exhausted(self) -> bool:
-        return not self.intervals or self.intervals[0].stride < LAST_STRIDE
+    def has_work(self) -> bool:
+        """For one more thread."""
+        return not self.exhausted and self.intervals.near_the_top(0, 1) is not None
 
     def run(self, strides: int) -> None:
         """Work on the interval of T with the highest bound, so many times."""
-        best, intervals = self.best, self.intervals
+        best = self.best
         for _ in range(strides):
-            if self.exhausted or best.finished:
+            if best.finished or not (worst := self.intervals.take(best.value_mbps)):
                 break
-            worst = heapq.heappop(intervals)
-            worst.low, worst.high = max(worst.low, best.levels[0]), min(worst.high, best.levels[1])
-            if worst.low > worst.high:
-                continue
-            if worst.stride < SPLIT_AT * (worst.high - worst.low) / worst.high:
-                middle, stride = (worst.low + worst.high) / 2, LONGER_AFTER_SPLIT * worst.stride
-                heapq.heappush(
-                    intervals, replace(worst, low=middle, prices=worst.prices.copy(), stride=stride)
-                )
-                worst.high, worst.stride = middle, stride
-            self._descend(worst)
-            heapq.heappush(intervals, worst)
-        highest = -intervals[0].priority if intervals else 0.0
-        best.bound_mbps = min(best.bound_mbps, max(best.value_mbps, highest))
+            self.exhausted = worst.stride < LAST_STRIDE
+            self.intervals.replace(worst, [worst] if self.exhausted else self._improved(worst))
+        best.lower_bound(self.intervals.bound_mbps)
 
-    def _descend(self, interval: Interval) -> None:
-        net, prices = self.best.net, interval.prices
+    def _improved(self, interval: Interval) -> list[Interval]:
+        low, high = max(interval.low, self.best.levels[0]), min(interval.high, self.best.levels[1])
+        if low > high:
+            return []
+        interval = replace(interval, low=low, high=high)
+        if interval.stride >= SPLIT_AT * (high - low) / high:
+            return [self._descend(interval)]
+        interval = replace(interval, stride=LONGER_AFTER_SPLIT * interval.stride)
+        return [replace(interval, high=(low + high) / 2), replace(interval, low=(low + high) / 2)]
+
+    def _descend(self, interval: Interval) -> Interval:
+        net, prices, bound_mbps = self.best.net, interval.prices.copy(), interval.bound_mbps
         region = whole_region(net, interval.low, interval.high)
         master = make_master(net, region, len(net.row) + 1, solving=False)
         direction, used = np.zeros(len(prices)), np.zeros(len(prices))
         step_mbps = interval.stride * self.best.value_mbps / len(net.row)
         for _ in range(STEPS_A_STRIDE):
             used[:] = 0
-            interval.priority = max(
-                interval.priority, -price(net, region, master, prices, VISITS, used)
-            )
+            bound_mbps = min(bound_mbps, price(net, region, master, prices, VISITS, used))
             if self.best.out_of_time:
                 break
             direction += (1 - MOMENTUM) * (used - master.limit - direction)
             prices += step_mbps * direction
-        interval.stride *= SHRINK
+        return replace(
+            interval, bound_mbps=bound_mbps, prices=prices, stride=SHRINK * interval.stride
+        )

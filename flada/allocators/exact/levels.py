@@ -50,6 +50,10 @@ class LevelSearch:
             climb.polish(work_of(best.net).moves)
 
     @property
+    def is_settled(self) -> bool:
+        return self.best.levels[1] <= (1 + 2 * FINEST) * self.best.level
+
+    @property
     def exhausted(self) -> bool:
         high = self.best.levels[1]
         return high <= (1 + 2 * FINEST) * self.climb.level or not can_try(self.best.net, high)
@@ -100,7 +104,7 @@ class LevelSearch:
                 continue
             proof = _proof_of(core, first_seed)
             while proof.steps < patience * proof_steps and not proof.may_fit:
-                core.effort += proof.run(STEPS_A_PAUSE)
+                proof.run(STEPS_A_PAUSE)
                 if proof.is_done:
                     self.best.rule_out(level)
                 yield core.take_work()

@@ -21,9 +21,6 @@ PIVOTS_A_ROUND = 300
 PARTS_A_USER_OR_AP = 200  # room for new loads
 # Steps of the knapsacks' search for all APs together, when a quick one finds nothing.
 THOROUGH_VISITS = 3_000_000
-# The LP counts as solved within this share of what separates it from the cutoff.
-CLOSE_ENOUGH = 0.05
-KNAPSACK_SLACK = 0.01  # likewise, for a knapsack with divisible airtime
 NO_USAGE = np.zeros(0)
 
 
@@ -97,7 +94,8 @@ def generate(
     `centre` holds the best prices so far.
     """
     lp, sizes = master.lp, master.sizes[0]
-    quick_visits = pace_of(net).quick_visits
+    pace = pace_of(net)
+    quick_visits = pace.quick_visits
     attempts = (
         (SMOOTHING, quick_visits),
         (0.0, quick_visits),
@@ -110,11 +108,11 @@ def generate(
             return
         columns = int(sizes["columns"])
         gap = min(bound, best) - cutoff
-        sizes["slack_mbps"] = KNAPSACK_SLACK * gap
+        sizes["slack_mbps"] = pace.knapsack_slack * gap
         if not optimise(lp, columns, PIVOTS_A_ROUND):
             continue
         value = float(lp.gain[lp.basis] @ lp.amount)
-        if min(bound, best) - value <= max(CLOSE_ENOUGH * (value - cutoff), 1e-7 * cutoff):
+        if min(bound, best) - value <= max(pace.close_enough * (value - cutoff), 1e-7 * cutoff):
             return
         for weight, visits in attempts:
             trial = weight * centre + (1 - weight) * lp.prices
@@ -123,7 +121,7 @@ def generate(
             if sizes["columns"] > columns:
                 break
         else:
-            if net.divisible and min(bound, best) - cutoff < gap / 2:
+            if min(bound, best) - cutoff < gap / 2:
                 continue  # what is left may be the knapsacks' slack
             yield min(bound, best)
             return

@@ -7,23 +7,39 @@ from ..common.network import Network
 
 class Pace(NamedTuple):
     quick_visits: int  # steps of a knapsack's search, for each AP
+    knapsack_slack: float  # it ends within this share of what separates the LP from the cutoff
     parts_kept_a_user: int  # of a node's loads, for its children
+    idle_cuts_a_user: float  # cuts without a price are kept while a region has no more rows
+    cut_rounds: int
+    close_enough: float  # an LP counts as solved within this share of its distance to the cutoff
+    # T is split if its interval explains this share of the gap, until a proof is near.
+    loose_level: float
     solves_between_dives: int
     solves_a_dive: int
     splits_tried: int  # at most, until one lowers the bound on both sides
 
 
 WHOLE = Pace(
-    quick_visits=30_000,
-    parts_kept_a_user=20,
-    solves_between_dives=40,
-    solves_a_dive=20,
+    quick_visits=3_000,
+    knapsack_slack=0.005,
+    parts_kept_a_user=10,
+    idle_cuts_a_user=3,
+    cut_rounds=15,
+    close_enough=0.15,
+    loose_level=0.4,
+    solves_between_dives=20,
+    solves_a_dive=10,
     splits_tried=1,
 )
 # Its LPs take longer, so it dives less and chooses its splits with more care.
 DIVISIBLE = Pace(
     quick_visits=8_000,
+    knapsack_slack=0.01,
     parts_kept_a_user=10,
+    idle_cuts_a_user=0,
+    cut_rounds=6,
+    close_enough=0.05,
+    loose_level=0.15,
     solves_between_dives=50,
     solves_a_dive=6,
     splits_tried=3,

@@ -41,7 +41,8 @@ def price(
     for ap in range(len(net.units)):
         groups, row = _list_options(net, region, master, prices, ap), USER_ROWS * users + ap
         to_beat = 0.0 if len(used) else prices[row]
-        prices[row] = pack(sack, groups, net.units[ap], net.backhaul_mbps[ap], to_beat, visits)
+        units, backhaul_mbps = net.units[ap], net.backhaul_mbps[ap]
+        prices[row] = pack(sack, groups, units, backhaul_mbps, to_beat, visits, sizes.slack_mbps)
         count = 0
         while sack.chosen[count] >= 0 and sizes.parts + groups <= len(master.parts):
             part, option = master.parts[sizes.parts + count], sack.options[sack.chosen[count]]

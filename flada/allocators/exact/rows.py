@@ -30,7 +30,7 @@ RANGE = record("", "floor_mbps top_mbps")
 # `pieces_mbps` is the most that several links can deliver, with divisible airtime.
 USER_RANGE = record("", "floor_mbps top_mbps pieces_mbps")
 LEAST_GAIN = 10 * GAIN_TOLERANCE
-# With divisible airtime, a knapsack ends once its bound is within `slack_mbps` of its best load.
+# A knapsack ends once its bound is within `slack_mbps` of its best load.
 SIZES = record("columns parts", "slack_mbps")
 
 

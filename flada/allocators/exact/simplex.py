@@ -48,8 +48,9 @@ def make_simplex(rows: int, columns: int, entries: int, solving: bool) -> Simple
 @inlined
 def reduced_gain(lp: Simplex, column: int) -> float:
     gain = lp.gain[column]
-    for at in range(lp.start[column], lp.start[column + 1]):
-        gain -= lp.prices[lp.row[at]] * lp.value[at]
+    # Unsigned places need no check for counting from the end.
+    for at in range(np.uint64(lp.start[column]), np.uint64(lp.start[column + 1])):
+        gain -= lp.prices[np.uint64(lp.row[at])] * lp.value[at]
     return float(gain)
 
 

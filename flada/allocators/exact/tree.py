@@ -1,7 +1,7 @@
 """Branch and price: the region with the highest bound is split until none can beat the best."""
 
-import heapq
 import math
+import threading
 from collections import deque
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -15,13 +15,14 @@ from ..plus.steps import work_of
 from .airtime.branching import AirtimeBrancher
 from .branching import Brancher, PseudoCosts
 from .cuts import drop_idle_cuts
+from .frontier import Frontier
 from .master import generate, harvest, start_master
 from .pace import pace_of
 from .region import PART, Mix, Region, whole_region
 
 MOST_ROUNDS = 2000
 PENALTY = 4.0  # for breaking a row, times the most that a region's rates could be worth
-CUT_ROUNDS = 6
+AT_TOPS = 0.9999
 STALLED = 0.01  # cuts end once a round closes less than this share of the gap
 # Divisible flows give ever new loads. Their LP ends once so many rounds gain this share of the gap.
 PATIENCE, LEAST_GAIN = 80, 0.03
@@ -43,6 +44,7 @@ class Node:
     cutoff_mbps: float = 0.0  # when it was solved
     depth: int = 0
     cut_rounds: int = 0
+    is_solved: bool = True  # or else it has its parent's bound, loads and prices
 
     def __lt__(self, other: "Node") -> bool:
         """Highest bound first; among equals the deepest, which is nearest to an answer."""
@@ -55,38 +57,51 @@ class Tree:
         self.brancher = (AirtimeBrancher if best.net.divisible else Brancher)(best.net)
         self.pace = pace_of(best.net)
         self.costs = PseudoCosts()
-        self.solves, self.next_dive, self.closed_mbps = 0, self.pace.solves_between_dives // 2, 0.0
+        self.solves, self.closed_mbps = 0, 0.0
+        self.next_dive: float = self.pace.solves_between_dives // 2
         self.rounds, no_parts = 0, np.zeros(0, PART)
         region, no_mix = whole_region(best.net, *best.levels), Mix(best.net, no_parts, np.zeros(0))
-        self.nodes = [
-            self._relax(Node(best.bound_mbps, region, no_parts, np.zeros(0), no_mix), region)
-        ]
+        self.nodes = Frontier(
+            Node(best.bound_mbps, region, no_parts, np.zeros(0), no_mix, is_solved=False)
+        )
+        self.on_closing = threading.Lock()
 
     @property
     def exhausted(self) -> bool:
-        return not (self.nodes and self._promising(self.nodes[0]))
+        return self.nodes.bound_mbps <= self.best.cutoff_mbps
 
-    def run(self, rounds: float) -> None:
-        """Lower the bound for about so many rounds of pricing, or to the proof or the deadline."""
-        nodes, last = self.nodes, self.rounds + rounds
-        while not self.exhausted and self.rounds < last and not self.best.out_of_time:
+    def run(self, rounds: float) -> bool:
+        """Lower the bound for about so many rounds of pricing, or to the proof or the deadline.
+
+        Several threads may run it at once. It returns false, early, if the others have all nodes.
+        """
+        best, last, has_nodes = self.best, self.rounds + rounds, True
+        while has_nodes and self.rounds < last and not (self.exhausted or best.out_of_time):
             if self.solves >= self.next_dive:
-                self._dive(nodes[self.solves % min(len(nodes), DIVE_STARTS)])
+                self.next_dive = math.inf  # no other thread dives meanwhile
+                if start := self.nodes.near_the_top(self.solves, DIVE_STARTS):
+                    self._dive(start)
                 self.next_dive = self.solves + self.pace.solves_between_dives
-                continue
-            node = heapq.heappop(nodes)
-            if node.region.low > self.best.levels[1]:
-                continue  # its levels have been ruled out since
-            children = self._children(node)
-            if not children:
-                self.closed_mbps = max(self.closed_mbps, node.bound_mbps)
-            for child in children:
-                if self._promising(child):
-                    heapq.heappush(nodes, child)
-                else:
-                    self.closed_mbps = max(self.closed_mbps, child.bound_mbps)
-        bound = max(self.best.value_mbps, self.closed_mbps, nodes[0].bound_mbps if nodes else 0.0)
-        self.best.bound_mbps = min(self.best.bound_mbps, bound)
+            elif node := self.nodes.take(best.cutoff_mbps):
+                self._split(node)
+            else:
+                has_nodes = False
+        # In this order, a node that another thread closes meanwhile cannot be missed.
+        open_mbps = self.nodes.bound_mbps
+        best.lower_bound(max(open_mbps, self.closed_mbps))
+        return has_nodes
+
+    def _split(self, node: Node) -> None:
+        if node.region.low > self.best.levels[1]:  # its levels have been ruled out since
+            self.nodes.replace(node, [])
+            return
+        children = self._children(node)
+        cutoff_mbps = self.best.cutoff_mbps
+        closed = [child for child in children if child.bound_mbps <= cutoff_mbps]
+        with self.on_closing:
+            for leaf in closed if children else [node]:
+                self.closed_mbps = max(self.closed_mbps, leaf.bound_mbps)
+        self.nodes.replace(node, [child for child in children if child.bound_mbps > cutoff_mbps])
 
     def _promising(self, node: Node) -> bool:
         return node.bound_mbps > self.best.cutoff_mbps
@@ -120,15 +135,17 @@ class Tree:
         worst_kept = np.sort(reduced)[-self.pace.parts_kept_a_user * len(net.row) :].min(
             initial=0.0
         )
-        region, prices = drop_idle_cuts(region, prices)
+        if len(region.limit) > self.pace.idle_cuts_a_user * len(net.row):
+            region, prices = drop_idle_cuts(region, prices)
         pool = parts[reduced >= worst_kept - 1e-6]
         return Node(bound, region, pool, prices, mix, cutoff, parent.depth + 1, cut_rounds)
 
     def _children(self, node: Node) -> list[Node]:
-        """Solved nodes that cover this one; none if it cannot be split."""
+        """Nodes that cover this one; none if it cannot be split."""
         gap_mbps = node.bound_mbps - self.best.cutoff_mbps
-        if node.region.high > self.best.levels[1]:
-            return [self._relax(node, node.region._replace(high=self.best.levels[1]))]
+        high = min(node.region.high, max(node.region.low, self.best.levels[1]))
+        if not node.is_solved or high < node.region.high:
+            return [self._relax(node, node.region._replace(high=high))]
         if gap_mbps < SHRUNK * (node.bound_mbps - node.cutoff_mbps):
             # An LP is solved only to a small share of its gap, which has since shrunk.
             return [self._relax(node, node.region)]
@@ -136,14 +153,17 @@ class Tree:
         region = tighter or node.region
         regions = self.brancher.by_loose_level(region, node.mix, gap_mbps)
         if not regions:
-            if tighter and node.cut_rounds < CUT_ROUNDS:
+            if tighter and node.cut_rounds < self.pace.cut_rounds:
                 child = self._relax(node, tighter, node.cut_rounds + 1)
                 stalled = node.bound_mbps - child.bound_mbps < STALLED * gap_mbps
-                return [replace(child, cut_rounds=CUT_ROUNDS) if stalled else child]
+                # At the tops, the bound stays put until the floors stop fitting altogether.
+                stalled &= child.bound_mbps < AT_TOPS * self.best.value_at_tops(region.high)
+                return [replace(child, cut_rounds=self.pace.cut_rounds) if stalled else child]
             if children := self._best_split(node, region, gap_mbps):
                 return children
             regions = self.brancher.by_remainder(region, node.mix)
-        return [self._relax(node, half) for half in regions]
+        # Left unsolved, so that two threads can take one each.
+        return [replace(node, region=half, is_solved=False) for half in regions]
 
     def _best_split(self, node: Node, region: Region, gap_mbps: float) -> list[Node]:
         """Split on the choice that is likeliest to lower the bound on both sides."""
@@ -166,7 +186,8 @@ class Tree:
 
     def _dive(self, start: Node) -> None:
         """Look for a better allocation: go depth first, settling the LP's likeliest links."""
-        node, stack = start, []
+        stack: list[tuple[Node, Region]] = []
+        node = start if start.is_solved else self._relax(start, start.region)
         for _ in range(self.pace.solves_a_dive):
             if self._promising(node):
                 plan = self.brancher.likely_plan(node.region, node.mix)

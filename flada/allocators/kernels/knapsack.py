@@ -46,9 +46,13 @@ def make_knapsack(groups: int, units: int, options: int) -> Knapsack:
 
 @hot
 def pack(
-    sack: Knapsack, groups: int, units: int, backhaul_mbps: float, beat: float, visits: int
-) -> float:
-    """A bound on the best load, no lower than `beat`. A load that beats it goes to `chosen`."""
+    sack: Knapsack, groups: int, units: int, backhaul_mbps: float, beat: float, visits: int,
+    slack: float,
+) -> float:  # fmt: skip
+    """A bound on the best load, no lower than `beat`. A load that beats it goes to `chosen`.
+
+    The search passes over loads that are better by `slack` at most, and adds that to its bound.
+    """
     sack.chosen[0] = -1
     best, bound, toll = beat, np.inf, 0.0
     # The bound is convex in the toll: cross a falling line with a rising one, at first no load.
@@ -71,7 +75,7 @@ def pack(
         if abs(crossing - toll) < SLACK:
             break
         toll = crossing
-    return min(bound, _search(sack, layer + 1, groups, units, backhaul_mbps, best, visits))
+    return min(bound, _search(sack, layer + 1, groups, units, backhaul_mbps, best, visits, slack))
 
 
 @hot
@@ -154,9 +158,10 @@ def _try(sack: Knapsack, depth: int, backhaul_mbps: float, best: float) -> float
 @hot
 def _search(
     sack: Knapsack, layers: int, groups: int, units: int, backhaul_mbps: float, best: float,
-    visits: int,
+    visits: int, slack: float,
 ) -> float:  # fmt: skip
     """The best load's value, or infinity if that takes more than `visits` steps."""
+    slack += SLACK
     for layer in range(layers):
         sack.earned[0, layer] = sack.tolls[layer] * backhaul_mbps
     depth, index, floors_mbps = 0, 0, 0.0
@@ -164,10 +169,10 @@ def _search(
         group = sack.options[index].group if index < sack.first[groups] else groups
         if group == groups or (
             index == sack.first[group]
-            and _outlook(sack, layers, depth, group, units) <= best + SLACK
+            and _outlook(sack, layers, depth, group, units) <= best + slack
         ):
             if depth == 0:
-                return best + SLACK
+                return best + slack
             depth -= 1
             undone, index = sack.options[sack.path[depth]], sack.path[depth] + 1
             units, floors_mbps = units + undone.units, floors_mbps - undone.floor_mbps
@@ -176,7 +181,7 @@ def _search(
         if option.units <= units and floors_mbps + option.floor_mbps <= backhaul_mbps + SLACK:
             for layer in range(layers):
                 sack.earned[depth + 1, layer] = sack.earned[depth, layer] + sack.worth[layer, index]
-            if _outlook(sack, layers, depth + 1, group + 1, units - option.units) > best + SLACK:
+            if _outlook(sack, layers, depth + 1, group + 1, units - option.units) > best + slack:
                 sack.path[depth], depth = index, depth + 1
                 units, floors_mbps = units - option.units, floors_mbps + option.floor_mbps
                 if _outlook(sack, layers, depth, groups, 0) > best:

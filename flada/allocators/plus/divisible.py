@@ -79,9 +79,9 @@ class DivisibleIncumbent(Incumbent):
     def _price(self, links: Bools) -> Floats:
         """The best flows on these links, which are kept if they are the best so far."""
         key = np.flatnonzero(links).tobytes()
-        if key in self._priced:
+        if (known_mbps := self._priced.get(key)) is not None:
             flow_mbps = np.zeros(len(links))
-            flow_mbps[links] = self._priced[key]
+            flow_mbps[links] = known_mbps
             return flow_mbps
         shared = best_flows(self.net, links)
         if len(self._priced) >= REMEMBERED:

@@ -41,6 +41,7 @@ class Incumbent:
     ) -> None:
         self.net, self.deadline_s = net, deadline_s
         self.stop = np.zeros(1, bool)  # compiled code has no clock, and watches this
+        self._lock = threading.RLock()  # the threads of `exact` share it
         self.prices_mbps = np.zeros((len(net.units), 3))  # from which the quick bound starts
         self.is_sum_rate = is_sum_rate(net)
         self.cost_mbps = np.zeros(len(net.ap)) if cost_mbps is None else cost_mbps
@@ -96,10 +97,11 @@ class Incumbent:
         """Keep these (links,) resource units, at their best rates, if they fit and are better."""
         units = np.rint(units)
         if (np.bincount(self.net.ap, units, len(self.net.units)) <= self.net.units).all():
-            self._pricing.trial_mbps[:] = units * self.net.per_ru_mbps
-            self._pricing.progress["value_mbps"] = -math.inf
-            run_rounds(self.net, self._pricing, -1, 0, 0, 0)
-            self._keep(self._pricing.flow_mbps)
+            with self._lock:
+                self._pricing.trial_mbps[:] = units * self.net.per_ru_mbps
+                self._pricing.progress["value_mbps"] = -math.inf
+                run_rounds(self.net, self._pricing, -1, 0, 0, 0)
+                self._keep(self._pricing.flow_mbps)
 
     def search_from(
         self, start_mbps: Floats, levels: tuple[float, float], rounds_a_pass: int, seed: int = 0
@@ -131,15 +133,23 @@ class Incumbent:
                     self.net, work, self.value_mbps, first, min(first + size, splits + 1), steps
                 )
         hopeful = work.intervals[work.intervals["bound_mbps"] > self.value_mbps]
-        self.bound_mbps = float(hopeful["bound_mbps"].max(initial=self.value_mbps))
+        self.lower_bound(float(hopeful["bound_mbps"].max(initial=-math.inf)))
         if len(hopeful):
-            self.levels = float(hopeful["low"].min()), float(hopeful["high"].max())
+            with self._lock:
+                high = min(self.levels[1], float(hopeful["high"].max()))
+                self.levels = min(high, float(hopeful["low"].min())), high
         return work
+
+    def lower_bound(self, bound_mbps: float) -> None:
+        """No allocation is better than both this and the best so far."""
+        with self._lock:
+            self.bound_mbps = min(self.bound_mbps, max(self.value_mbps, bound_mbps))
 
     def rule_out(self, level: float) -> None:
         """No allocation has a level above this one."""
-        self.levels = min(self.levels[0], level), min(self.levels[1], level)
-        self.bound_mbps = min(self.bound_mbps, self.value_at_tops(level))
+        with self._lock:
+            self.levels = min(self.levels[0], level), min(self.levels[1], level)
+        self.lower_bound(self.value_at_tops(level))
 
     def result(self, problem: Problem, note: str = "") -> Allocation:
         bounds_mbps = self.bound_mbps, self.sum_bound_mbps
@@ -156,8 +166,10 @@ class Incumbent:
         return value_of(self.net, flow_mbps) - float(self.cost_mbps @ (flow_mbps > 0))
 
     def _keep(self, flow_mbps: Floats) -> None:
-        if (value := self._value_of(flow_mbps)) > self.value_mbps + 1e-9:
-            self.flow_mbps, self.value_mbps = flow_mbps.copy(), value
+        value_mbps = self._value_of(flow_mbps)
+        with self._lock:
+            if value_mbps > self.value_mbps + 1e-9:
+                self.flow_mbps, self.value_mbps = flow_mbps.copy(), value_mbps
 
 
 def _start(net: Network, time_s: float) -> tuple[Floats, float]:

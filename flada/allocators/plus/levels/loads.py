@@ -4,12 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....arrays import Bools, Floats
+from ....arrays import Bools, Floats, Ints
 from ...kernels.jit import hot, inlined
 from ...kernels.knapsack import Knapsack, make_knapsack, pack
 from .slices import Slices
 
 VISITS = 3_000  # of a knapsack's search, which then settles for its bound
+BACKHAUL_WORK = 8  # it takes about this many times as long as a table over units
 
 
 class Market(NamedTuple):
@@ -18,9 +19,10 @@ class Market(NamedTuple):
     on_left: Floats  # (slices,) the sum of those on the user's earlier slices
     whole: Floats  # (users,) the sum of all of a user's
     sack: Knapsack  # whose options' items are ways
+    work: Ints  # (1,) about how many steps the knapsacks have taken
 
 
-def make_market(floors: Slices, allowed: Bools) -> Market:
+def make_market(floors: Slices, allowed: Bools, work: Ints) -> Market:
     links, users = floors.links, floors.users
     slices = (users["end_slice"] - users["first_slice"])[links["user"]]
     pieces = 2 * (links["end_way"] - links["first_way"]) + slices
@@ -30,7 +32,7 @@ def make_market(floors: Slices, allowed: Bools) -> Market:
         options=int(np.bincount(links["ap"], pieces).max()),
     )
     offered, on_left = np.zeros((2, len(floors.slices)))
-    return Market(allowed, offered, on_left, np.zeros(len(users)), sack)
+    return Market(allowed, offered, on_left, np.zeros(len(users)), sack, work)
 
 
 @inlined
@@ -62,7 +64,8 @@ def load_by_units(floors: Slices, market: Market, index: int) -> tuple[float, in
         if count > sack.first[groups]:
             groups += 1
             sack.first[groups] = count
-    return pack(sack, groups, ap.units, 1e30, 0.0, VISITS), groups
+    market.work[0] += count * ap.units
+    return pack(sack, groups, ap.units, 1e30, 0.0, VISITS, 0.0), groups
 
 
 @inlined
@@ -88,7 +91,8 @@ def _load_with_flows(floors: Slices, market: Market, index: int) -> float:
         if count > sack.first[groups]:
             groups += 1
             sack.first[groups] = count
-    return pack(sack, groups, ap.units, ap.backhaul_mbps, 0.0, VISITS)
+    market.work[0] += BACKHAUL_WORK * count * ap.units
+    return pack(sack, groups, ap.units, ap.backhaul_mbps, 0.0, VISITS, 0.0)
 
 
 @inlined

@@ -42,9 +42,8 @@ class Proof:
     def is_done(self) -> bool:
         return not self.open
 
-    def run(self, steps: int) -> int:
-        """For about so many steps. Returns how many they were."""
-        first, last = self.steps, self.steps + steps
+    def run(self, steps: int) -> None:
+        last = self.steps + steps
         while self.open and self.steps < last and not (self.may_fit or self.auction.stop[0]):
             if self.open[-1].is_proof:
                 self.open.pop()
@@ -52,7 +51,6 @@ class Proof:
                 self.open[-1:] = sorted(halves, key=lambda half: half.earned_share)
             else:
                 self.may_fit = True
-        return self.steps - first
 
     def _best_split(self, bid: Bid) -> list[Bid]:
         merit = self._merits(bid)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....arrays import Bools, Floats
+from ....arrays import Bools, Floats, Ints
 from ...kernels.jit import hot, inlined, jit
 from .loads import Market, load_by_units, load_within_backhaul, make_market, reach_of, sum_up
 from .slices import Slices
@@ -55,10 +55,10 @@ def first_bid(floors: Slices, user_rewards: Floats) -> Bid:
     return Bid(np.ones(ways, bool), rewards, np.zeros(ways), math.inf)
 
 
-def make_auction(floors: Slices, stop: Bools) -> Auction:
+def make_auction(floors: Slices, stop: Bools, work: Ints) -> Auction:
     direction, covered = np.zeros((2, len(floors.slices)))
     before, after = np.zeros((2, floors.aps["units"].max() + 1))
-    market = make_market(floors, np.ones(len(floors.ways), bool))
+    market = make_market(floors, np.ones(len(floors.ways), bool), work)
     return Auction(market, direction, covered, np.zeros(len(floors.ways)), before, after, stop)
 
 

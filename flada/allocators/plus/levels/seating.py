@@ -12,7 +12,7 @@ import numpy as np
 from ....arrays import Bools, Floats, Ints, Records
 from ...kernels.jit import hot, inlined, jit, record
 from ..state import uniform
-from .loads import Market, load_by_units, load_within_backhaul, make_market, reach_of, sum_up
+from .loads import Market, load_by_units, load_within_backhaul, reach_of, sum_up
 from .slices import Slices
 
 OPEN = 1e-8  # a line is open if more than this share of it is
@@ -46,14 +46,14 @@ class Seating(NamedTuple):
 
 
 def make_seating(
-    floors: Slices, allowed: Bools, weights: Floats, seed: int, stop: Bools
+    floors: Slices, market: Market, weights: Floats, seed: int, stop: Bools
 ) -> Seating:
     """With nobody seated."""
     totals = np.zeros(1, TOTALS)
     totals["seed"], totals["open"] = 1 + seed, len(floors.users)
     queue, swept, queued = np.zeros((3, len(floors.aps)), np.int64)
     return Seating(
-        market=make_market(floors, allowed),
+        market=market,
         weights=weights.copy(),
         seats=np.zeros(len(floors.links), SEAT),
         users=np.zeros(len(floors.users), WATCH),

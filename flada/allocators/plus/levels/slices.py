@@ -19,8 +19,7 @@ LEEWAY = 1e-9
 NARROWEST = 1e-6  # a narrower slice would be so steep that rounding errors matter
 
 # `row` is the user's place in the network, and `total_mbps` what a pair of links must carry.
-# It goes `by_units` if none of its APs can run out of backhaul.
-USER = record("row by_units first_slice end_slice first_link end_link", "floor_mbps total_mbps")
+USER = record("row first_slice end_slice first_link end_link", "floor_mbps total_mbps")
 SLICE = record("user", "low high")
 AP = record("first_link end_link units is_wifi", "backhaul_mbps")
 LINK = record("row user ap is_wifi first_way end_way", "")
@@ -61,7 +60,7 @@ def slice_floors(net: Network, level: float, rows: Ints | None = None) -> Slices
     aps["first_link"], aps["end_link"] = _ranges(links["ap"], len(aps))
     aps["units"], aps["is_wifi"], aps["backhaul_mbps"] = net.units, net.is_wifi, net.backhaul_mbps
     ways = _ways_of(net, users, links)
-    users["by_units"] = by_units = _only_units_count(net, users, links)
+    by_units = _only_units_count(net, users, links)
     slices = _cut(users, links, ways, by_units)
     ways = ways[~(_adds_nothing(ways) & by_units[links["user"][ways["link"]]])]
     links["first_way"], links["end_way"] = _ranges(ways["link"], len(links))
@@ -115,8 +114,10 @@ def _ways_of(net: Network, users: Records, links: Records) -> Records:
 
 
 def _only_units_count(net: Network, users: Records, links: Records) -> Bools:
+    """(users,) whether none of its APs can run out of backhaul."""
     fastest_mbps = np.zeros(len(net.units))
-    np.maximum.at(fastest_mbps, links["ap"], net.per_ru_mbps[links["row"]])
+    a_unit_mbps = np.minimum(net.per_ru_mbps[links["row"]], users["floor_mbps"][links["user"]])
+    np.maximum.at(fastest_mbps, links["ap"], a_unit_mbps)
     may_run_out = fastest_mbps * net.units > net.backhaul_mbps
     return np.asarray(np.bincount(links["user"], may_run_out[links["ap"]], len(users)) == 0)
 

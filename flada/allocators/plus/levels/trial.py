@@ -4,14 +4,15 @@ import numpy as np
 
 from ....arrays import Bools, Floats, Ints
 from ...common.network import Network
+from .loads import make_market
 from .rewards import first_bid, improved, make_auction
 from .seating import Temper, flows_mbps, make_seating, seat
 from .slices import count_ways, slice_floors
 
 MOST_WORK = 20_000_000  # ways times units, beyond which one step would take a hundredth of a second
 # Work between two chances for Ctrl-C, in ways times units.
-WORK_A_CALL = 500_000_000
-BACKHAUL_WORK = 10  # a step takes this many times longer if all users may run short of it
+WORK_A_CALL = 50_000_000
+LEAST_WORK = 500_000  # what setting up and calling take
 FIRST_STRIDES, LATER_STRIDES = (1.2, 0.15), (0.4, 0.04)
 LEAST_WEIGHT = 0.01  # with which a user's search starts, however low its reward
 # No one temper suits every floor, so the searches take these in turn.
@@ -36,21 +37,17 @@ class Trial:
     ) -> None:  # fmt: skip
         self.net, self.level, self.stop = net, level, stop
         self.floors = slice_floors(net, level, rows)
-        self.auction = make_auction(self.floors, stop)
+        self._work = np.zeros(1, np.int64)
+        self.auction = make_auction(self.floors, stop, self._work)
         self.even = first_bid(self.floors, np.ones(len(self.floors.users)))
         self.bid = self.even if user_rewards is None else first_bid(self.floors, user_rewards)
-        self.effort = self.counted = 0
-        self.work_a_step = 1 + int(
-            len(self.floors.ways)
-            * net.units.max()
-            * (1 + BACKHAUL_WORK * (1 - self.floors.users["by_units"].mean()) ** 2)
-        )
-        self.steps_a_call = max(1, WORK_A_CALL // self.work_a_step)
+        self.effort = 0
+        self.steps_a_call = max(1, WORK_A_CALL // (len(self.floors.ways) * net.units.max() + 1))
 
     def take_work(self) -> int:
         """In steps of a knapsack, since the last call."""
-        steps, self.counted = self.effort - self.counted, self.effort
-        return 1 + steps * self.work_a_step
+        work, self._work[0] = int(self._work[0]), 0
+        return LEAST_WORK + work
 
     @property
     def user_rewards(self) -> Floats:
@@ -77,7 +74,8 @@ class Trial:
         """(links,) flows that give everyone its floor, if loading every AP so often finds them."""
         floors, aps = self.floors, len(np.unique(self.floors.links["ap"]))
         weights = np.maximum(self.bid.rewards, LEAST_WEIGHT * self.even.rewards)
-        self.seating = make_seating(floors, self.bid.allowed, weights, seed, self.stop)
+        market = make_market(floors, self.bid.allowed, self._work)
+        self.seating = make_seating(floors, market, weights, seed, self.stop)
         temper, is_seated = temper or TEMPERS[seed % len(TEMPERS)], False
         for done in range(0, sweeps, self.steps_a_call):
             loads = aps * min(self.steps_a_call, sweeps - done)

@@ -20,9 +20,9 @@ from .levels import FINEST, LevelSearch
 from .master import count_rows
 from .tree import Tree
 
-# The first turn of the tree, in steps of its dense LP and its knapsacks: about a tenth of a second.
-TREE_TURN_STEPS = 4e6
-LONGEST_TURN = 10  # the tree's turns grow to this many times the first
+# The first turn of the tree, in steps of its dense LP and its knapsacks: about a fifth of a second.
+TREE_TURN_STEPS = 8e6
+LONGEST_TURN = 5  # the tree's turns grow to this many times the first
 KNAPSACK_STEPS_A_STEP = 10
 STEPS_A_DIVISIBLE_LINK = 300.0
 # The tree runs alone up to the first of these, and after the descent up to the second.
@@ -31,11 +31,11 @@ FEW_DIVISIBLE_ROWS = 500  # there, the descent lacks cuts that matter
 # Where APs have more users than this each, beyond a few, the LP stalls and the descent goes first.
 LONG_LOAD, FEW_USERS = 4, 20
 MOST_KNAPSACK_STEPS = 3e8  # in one round of pricing; beyond them only the quick bound is used
-STRIDES_A_TURN, TURNS_BEFORE_TREE, LONGER_AFTER_DESCENT = 8, 6, 5
+STRIDES_A_TURN, TURNS_BEFORE_TREE, LONGER_AFTER_DESCENT = 8, 6, 4
 MANY_USERS = 500  # from here on, a long pass of the search would crowd out the bound
 # A turn on the levels, in steps of their knapsacks for each user: beside the tree, and the first
 # one beside the descent, which grow.
-LEVEL_STEPS, FLOOR_LEVEL_STEPS, MOST_LEVEL_STEPS = 1e6, 2e6, 3e9
+LEVEL_STEPS, FLOOR_LEVEL_STEPS, MOST_LEVEL_STEPS = 3e5, 2e6, 3e9
 CLIMB, CLIMB_MOVES_A_USER, MOST_CLIMB_MOVES = 1.05, 300, 40_000
 
 

@@ -2,9 +2,12 @@
 
 import math
 
+import numpy as np
+
 from ...arrays import Floats
 from . import levels
 from .incumbent import Incumbent
+from .levels.proof import Proof
 from .levels.trial import Trial, can_try
 
 # The next level is tried this share higher; twice as far each time that the links bear no more.
@@ -17,6 +20,7 @@ WORTH_A_PROOF, NARROWING, FIRST_AIM = 0.05, 0.6, 0.07
 NEAREST_LEVEL = 1.03
 # If the first aim fails, a level this much further off is tried with this share of the steps.
 RETREAT, RETREAT_STEPS = 1.06, 0.25
+FEW_WAYS, BRANCHING_STEPS = 800, 4000
 
 
 class Climb:
@@ -93,9 +97,20 @@ def lower_the_top(best: Incumbent, steps: int) -> bool:
             break
         climb = climb or Climb(best)
         is_first, trial = best.levels[1] == top, climb.trial(level)
-        if not climb.refutes(trial, steps if is_first else steps // 4):
+        if not (climb.refutes(trial, steps if is_first else steps // 4) or _branch(best, trial)):
             if is_first:
                 climb.refutes(climb.trial(RETREAT * level), int(RETREAT_STEPS * steps))
             break
         spent += trial.effort
     return best.levels[1] < top
+
+
+def _branch(best: Incumbent, trial: Trial) -> bool:
+    """Where users need a unit or two, a level often misses by one, which rewards cannot show."""
+    if len(trial.floors.ways) > FEW_WAYS:
+        return False
+    proof = Proof(trial.floors, trial.auction, trial.bid, np.zeros(len(trial.floors.users)))
+    proof.run(BRANCHING_STEPS)
+    if proof.is_done:
+        best.rule_out(trial.level)
+    return proof.is_done

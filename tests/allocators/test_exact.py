@@ -178,3 +178,13 @@ def test_equal_rates_are_proven_although_the_bound_stays_at_the_tops():
     best = solve(Incumbent(network_of(problem)), 4)
     Tree(best).run(3000)
     assert best.result(problem).gap < 0.01
+
+
+@pytest.mark.slow
+def test_a_knapsack_is_searched_until_it_stops_holding_the_bound_up():
+    """A crowd in one corner gives each lamp a great many loads of nearly equal worth."""
+    corner = {"name": "corner", "outline_m": [[0, 0], [5.5, 0], [5.5, 5], [0, 5]], "users": 30}
+    problem = flada.Scenario(room={"size_m": [15, 5, 3], "zones": [corner]}, seed=77).problem(0)
+    best = solve(Incumbent(network_of(problem)), 4)
+    Tree(best).run(3000)
+    assert best.result(problem).gap < 5e-4

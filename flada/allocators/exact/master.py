@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Floats, Records
+from ...arrays import Bools, Floats, Records
 from ..common.network import Network
 from ..kernels.knapsack import make_knapsack
 from . import pool, pricing, rows
@@ -19,8 +19,6 @@ from .simplex import make_simplex, optimise
 SMOOTHING = 0.6  # how near to the best prices so far the next are taken, which damps their swings
 PIVOTS_A_ROUND = 300
 PARTS_A_USER_OR_AP = 200  # room for new loads
-# Steps of the knapsacks' search for all APs together, when a quick one finds nothing.
-THOROUGH_VISITS = 3_000_000
 NO_USAGE = np.zeros(0)
 
 
@@ -56,16 +54,19 @@ def make_master(net: Network, region: Region, room: int, *, solving: bool = True
         by_ap=np.argsort(net.ap, kind="stable"),
         ap_first=np.concatenate([[0], np.cumsum(reached)]),
         sack=sack,
+        stop=np.zeros(1, bool),
     )
     set_ranges = airtime_rows.set_ranges if net.divisible else rows.set_ranges
     set_ranges(net, region, master.user_rates, master.item_flows)
     return master
 
 
-def start_master(net: Network, region: Region, loads: Records, penalty: float) -> Master:
+def start_master(
+    net: Network, region: Region, loads: Records, penalty: float, stop: Bools
+) -> Master:
     """The LP over those loads that fit the region. Its rows can be broken at `penalty`."""
     room = len(loads) + PARTS_A_USER_OR_AP * (len(net.row) + len(net.units))
-    master = make_master(net, region, room)
+    master = make_master(net, region, room)._replace(stop=stop)
     (airtime_rows.fill if net.divisible else pool.fill)(net, region, master, loads, penalty)
     return master
 
@@ -81,7 +82,7 @@ def price(
 def priced_master(net: Network) -> Master:
     """After one round of pricing, which compiles all that this kind of network needs."""
     region = whole_region(net, 1.0, 2.0)
-    master = start_master(net, region, np.zeros(0, PART), 1.0)
+    master = start_master(net, region, np.zeros(0, PART), 1.0, np.zeros(1, bool))
     price(net, region, master, np.zeros(len(master.limit)), 1, NO_USAGE)
     return master
 
@@ -96,11 +97,8 @@ def generate(
     lp, sizes = master.lp, master.sizes[0]
     pace = pace_of(net)
     quick_visits = pace.quick_visits
-    attempts = (
-        (SMOOTHING, quick_visits),
-        (0.0, quick_visits),
-        (0.0, THOROUGH_VISITS // len(net.units)),
-    )
+    attempts = [(SMOOTHING, quick_visits), (0.0, quick_visits)]
+    attempts += [(0.0, visits // len(net.units)) for visits in pace.thorough_visits]
     best = price(net, region, master, centre, quick_visits, NO_USAGE)
     while True:
         yield min(bound, best)
@@ -112,13 +110,14 @@ def generate(
         if not optimise(lp, columns, PIVOTS_A_ROUND):
             continue
         value = float(lp.gain[lp.basis] @ lp.amount)
-        if min(bound, best) - value <= max(pace.close_enough * (value - cutoff), 1e-7 * cutoff):
+        enough = value + max(pace.close_enough * (value - cutoff), 1e-7 * cutoff)
+        if min(bound, best) <= enough:
             return
         for weight, visits in attempts:
             trial = weight * centre + (1 - weight) * lp.prices
             if (priced := price(net, region, master, trial, visits, NO_USAGE)) < best:
                 best, centre[:] = priced, trial
-            if sizes["columns"] > columns:
+            if sizes["columns"] > columns or best <= max(enough, cutoff):
                 break
         else:
             if min(bound, best) - cutoff < gap / 2:

@@ -7,6 +7,7 @@ from ..common.network import Network
 
 class Pace(NamedTuple):
     quick_visits: int  # steps of a knapsack's search, for each AP
+    thorough_visits: tuple[int, ...]  # for all APs together, in turn while no load is found
     knapsack_slack: float  # it ends within this share of what separates the LP from the cutoff
     parts_kept_a_user: int  # of a node's loads, for its children
     idle_cuts_a_user: float  # cuts without a price are kept while a region has no more rows
@@ -21,6 +22,7 @@ class Pace(NamedTuple):
 
 WHOLE = Pace(
     quick_visits=3_000,
+    thorough_visits=(500_000, 5_000_000, 50_000_000),
     knapsack_slack=0.005,
     parts_kept_a_user=10,
     idle_cuts_a_user=3,
@@ -34,6 +36,7 @@ WHOLE = Pace(
 # Its LPs take longer, so it dives less and chooses its splits with more care.
 DIVISIBLE = Pace(
     quick_visits=8_000,
+    thorough_visits=(3_000_000,),
     knapsack_slack=0.01,
     parts_kept_a_user=10,
     idle_cuts_a_user=0,

@@ -41,6 +41,7 @@ def price(
     for ap in range(len(net.units)):
         groups, row = _list_options(net, region, master, prices, ap), USER_ROWS * users + ap
         to_beat = 0.0 if len(used) else prices[row]
+        visits = 1 if master.stop[0] else visits
         units, backhaul_mbps = net.units[ap], net.backhaul_mbps[ap]
         prices[row] = pack(sack, groups, units, backhaul_mbps, to_beat, visits, sizes.slack_mbps)
         count = 0

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints, Records
+from ...arrays import Bools, Floats, Ints, Records
 from ..common.network import Network
 from ..kernels.jit import hot, inlined, jit, record
 from ..kernels.knapsack import SLACK
@@ -44,6 +44,7 @@ class Master(NamedTuple):
     by_ap: Ints  # (links,) sorted by AP
     ap_first: Ints  # (APs + 1,)
     sack: Any  # the knapsack's work space
+    stop: Bools  # (1,) set by another thread when the time is up
 
 
 @jit("exact")

@@ -118,7 +118,7 @@ class Tree:
                     initial=1.0
                 )
             )
-        master = start_master(net, region, parent.pool, penalty_mbps)
+        master = start_master(net, region, parent.pool, penalty_mbps, self.best.stop)
         prices = np.zeros(len(master.limit))
         prices[: len(parent.prices)] = parent.prices
         recent_mbps: deque[float] = deque(maxlen=PATIENCE)

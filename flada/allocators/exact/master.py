@@ -97,8 +97,8 @@ def generate(
     lp, sizes = master.lp, master.sizes[0]
     pace = pace_of(net)
     quick_visits = pace.quick_visits
-    attempts = [(SMOOTHING, quick_visits), (0.0, quick_visits)]
-    attempts += [(0.0, visits // len(net.units)) for visits in pace.thorough_visits]
+    attempts = [(SMOOTHING, quick_visits, 0.0), (0.0, quick_visits, 0.0)]
+    attempts += [(0.0, visits // len(net.units), share) for visits, share in pace.thorough_visits]
     best = price(net, region, master, centre, quick_visits, NO_USAGE)
     while True:
         yield min(bound, best)
@@ -113,7 +113,9 @@ def generate(
         enough = value + max(pace.close_enough * (value - cutoff), 1e-7 * cutoff)
         if min(bound, best) <= enough:
             return
-        for weight, visits in attempts:
+        for weight, visits, share in attempts:
+            if min(bound, best) - value < share * (min(bound, best) - cutoff):
+                continue
             trial = weight * centre + (1 - weight) * lp.prices
             if (priced := price(net, region, master, trial, visits, NO_USAGE)) < best:
                 best, centre[:] = priced, trial

@@ -7,7 +7,9 @@ from ..common.network import Network
 
 class Pace(NamedTuple):
     quick_visits: int  # steps of a knapsack's search, for each AP
-    thorough_visits: tuple[int, ...]  # for all APs together, in turn while no load is found
+    # While no load is found: steps for all APs together, each with the share of the gap that must
+    # lie between the LP and its bound to be worth them.
+    thorough_visits: tuple[tuple[int, float], ...]
     knapsack_slack: float  # it ends within this share of what separates the LP from the cutoff
     parts_kept_a_user: int  # of a node's loads, for its children
     idle_cuts_a_user: float  # cuts without a price are kept while a region has no more rows
@@ -21,8 +23,8 @@ class Pace(NamedTuple):
 
 
 WHOLE = Pace(
-    quick_visits=3_000,
-    thorough_visits=(500_000, 5_000_000, 50_000_000),
+    quick_visits=6_000,
+    thorough_visits=((2_000_000, 0.0), (50_000_000, 0.9)),
     knapsack_slack=0.005,
     parts_kept_a_user=10,
     idle_cuts_a_user=3,
@@ -36,7 +38,7 @@ WHOLE = Pace(
 # Its LPs take longer, so it dives less and chooses its splits with more care.
 DIVISIBLE = Pace(
     quick_visits=8_000,
-    thorough_visits=(3_000_000,),
+    thorough_visits=((3_000_000, 0.0),),
     knapsack_slack=0.01,
     parts_kept_a_user=10,
     idle_cuts_a_user=0,

@@ -32,6 +32,7 @@ FEW_DIVISIBLE_ROWS = 500  # there, the descent lacks cuts that matter
 LONG_LOAD, FEW_USERS = 4, 20
 MOST_KNAPSACK_STEPS = 3e8  # in one round of pricing; beyond them only the quick bound is used
 STRIDES_A_TURN, TURNS_BEFORE_TREE, LONGER_AFTER_DESCENT = 8, 6, 4
+WIDE_GAP, MORE_PASSES = 0.007, 2
 MANY_USERS = 500  # from here on, a long pass of the search would crowd out the bound
 # A turn on the levels, in steps of their knapsacks for each user: beside the tree, and the first
 # one beside the descent, which grow.
@@ -66,6 +67,7 @@ class Turns:
         self.levels = LevelSearch(best) if net.gamma and not net.divisible else None
         self.bound_turns, self.level_turns = itertools.count(1), itertools.count(1)
         self.climbs, self.searches = itertools.count(1), itertools.count(1)
+        self.search_turns = itertools.count(1)
         self.on_levels, self.on_search, self.on_planting = (threading.Lock() for _ in range(3))
 
     def take(self) -> None:
@@ -110,10 +112,16 @@ class Turns:
             return
         if self.best.net.gamma and not (self.levels and self.levels.is_settled):
             _climb(self.best, next(self.climbs))
-        if not self.best.finished:
-            _search(self.best, next(self.searches))
+        for _ in range(self._passes(next(self.search_turns))):
+            if not self.best.finished:
+                _search(self.best, next(self.searches))
         if is_alone:
             self.on_search.release()
+
+    def _passes(self, turn: int) -> int:
+        """While the gap is wide, the search keeps its share of the tree's growing turns."""
+        is_wide = self.best.value_mbps < (1 - WIDE_GAP) * self.best.bound_mbps
+        return min(turn, LONGEST_TURN) * MORE_PASSES - 1 if is_wide and not self.descent else 1
 
 
 def _climb(best: Incumbent, seed: int) -> None:

@@ -18,8 +18,8 @@ POLISH_ROUNDS = 6
 # second share of it, or at most at the third gap. A nearer level takes many more steps.
 WORTH_A_PROOF, NARROWING, FIRST_AIM = 0.05, 0.6, 0.07
 NEAREST_LEVEL = 1.03
-# If the first aim fails, a level this much further off is tried with this share of the steps.
-RETREAT, RETREAT_STEPS = 1.06, 0.25
+# If the first aim fails, levels this much further off are tried with this share of the steps.
+RETREATS, RETREAT_STEPS = (1.02, 1.06), 0.4
 FEW_WAYS, BRANCHING_STEPS = 800, 4000
 
 
@@ -41,7 +41,8 @@ class Climb:
     def refutes(self, trial: Trial, steps: int) -> bool:
         if is_refuted := trial.refute(steps):
             self.best.rule_out(trial.level)
-        self.user_rewards = trial.user_rewards
+        # A few users who just fit may have risen so far that they would hide the rest.
+        self.user_rewards = np.sqrt(trial.user_rewards)
         return is_refuted
 
     def seats(self, trial: Trial, sweeps: int, seed: int) -> bool:
@@ -63,10 +64,10 @@ class Climb:
                 return True
         return False
 
-    def polish(self, moves: int, seed: int = 0) -> None:
+    def polish(self, moves: int) -> None:
         """Give out what the floors leave, at the highest level."""
         level = self.level * (1 - 1e-11)
-        search = self.best.search_from(self.flow_mbps, (level, level), POLISH_ROUNDS, seed)
+        search = self.best.search_from(self.flow_mbps, (level, level), POLISH_ROUNDS)
         search.progress["keeps_floors"] = True
         self.best.improve(search, range(1 + POLISH_ROUNDS), moves)
 
@@ -98,8 +99,9 @@ def lower_the_top(best: Incumbent, steps: int) -> bool:
         climb = climb or Climb(best)
         is_first, trial = best.levels[1] == top, climb.trial(level)
         if not (climb.refutes(trial, steps if is_first else steps // 4) or _branch(best, trial)):
-            if is_first:
-                climb.refutes(climb.trial(RETREAT * level), int(RETREAT_STEPS * steps))
+            for retreat in RETREATS if is_first else ():
+                if climb.refutes(climb.trial(retreat * level), int(RETREAT_STEPS * steps)):
+                    break
             break
         spent += trial.effort
     return best.levels[1] < top

@@ -10,8 +10,8 @@ from .seating import Temper, flows_mbps, make_seating, seat
 from .slices import count_ways, slice_floors
 
 MOST_WORK = 20_000_000  # ways times units, beyond which one step would take a hundredth of a second
-# Work between two chances for Ctrl-C, in ways times units.
-WORK_A_CALL = 50_000_000
+# Work between two chances for Ctrl-C, in ways times units. Each call begins the momentum anew.
+WORK_A_CALL = 500_000_000
 LEAST_WORK = 500_000  # what setting up and calling take
 FIRST_STRIDES, LATER_STRIDES = (1.2, 0.15), (0.4, 0.04)
 LEAST_WEIGHT = 0.01  # with which a user's search starts, however low its reward

@@ -69,6 +69,7 @@ class LevelSearch:
     def _halve_the_range(self) -> Work:
         for patience in (2**round_ for round_ in itertools.count()):
             resisted = 0.0
+            yield 1  # another thread may have left no range to halve
             while True:
                 seated, high = self.climb.level, self.best.levels[1]
                 low = max(resisted, seated)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..kernels.jit import hot, inlined
+from ..kernels.jit import hot, inlined, merged
 from ..kernels.utility import utility
 from .state import SLACK, State, attach, detach, place, uniform, units_for
 from .valuation import most_gain_mbps, revalue, value_of
@@ -116,7 +116,7 @@ def insert(state: State, index: int, least_gain_mbps: float) -> bool:
     return True
 
 
-@inlined
+@merged
 def _best_pair(
     state: State, index: int, second: int, main: int, to_beat: float
 ) -> tuple[float, float]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Bools, Ints, Records
-from ..kernels.jit import hot, inlined
+from ..kernels.jit import hot, inlined, merged
 from ..kernels.utility import utility
 from .kinds import insert, lift, place_alone, revalue_links, squeezed_room_mbps, undo, value_of
 from .state import SLACK, State, uniform
@@ -66,7 +66,7 @@ def anneal(state: State, scratch: Scratch, moves: int, heat_mbps: float, best: R
             best_value, changes = state.totals[0].value_mbps, 0
 
 
-@hot
+@merged
 def repair(state: State, scratch: Scratch, moves: int, heat_mbps: float) -> bool:
     """Work only on the APs that are short, until none is. Returns whether that came about.
 
@@ -141,7 +141,7 @@ def _try_move(state: State, scratch: Scratch, start: int, heat_mbps: float) -> i
     return 0
 
 
-@inlined
+@merged
 def _shake(state: State, scratch: Scratch, start: int, least_mbps: float) -> tuple[int, bool]:
     """Lift a chain of users that compete for APs, and insert them again.
 

@@ -1,6 +1,6 @@
 """Evening out full APs' backhaul, which is what a sum of logarithms wants."""
 
-from ..jit import hot
+from ..jit import hot, merged
 from .flows import Flows, carried_mbps, list_rivals, push
 
 MOST_SWEEPS = 60
@@ -21,7 +21,7 @@ def balance(flows: Flows) -> None:
             return
 
 
-@hot
+@merged
 def _even_out(flows: Flows, count: int) -> bool:
     """Bring the users in `group` to one water line, if any has more than the first."""
     low = high = carried_mbps(flows, flows.group[0])

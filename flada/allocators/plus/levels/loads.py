@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....arrays import Bools, Floats, Ints
-from ...kernels.jit import hot, inlined
+from ...kernels.jit import hot, inlined, merged
 from ...kernels.knapsack import Knapsack, make_knapsack, pack
 from .slices import Slices
 
@@ -80,7 +80,7 @@ def load_within_backhaul(floors: Slices, market: Market, index: int, earned: flo
     return _load_with_flows(floors, market, index)
 
 
-@hot
+@merged
 def _load_with_flows(floors: Slices, market: Market, index: int) -> float:
     ap, sack = floors.aps[index], market.sack
     groups = count = 0

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....arrays import Bools, Floats, Ints
-from ...kernels.jit import hot, inlined, jit
+from ...kernels.jit import inlined, jit, merged
 from .loads import Market, load_by_units, load_within_backhaul, make_market, reach_of, sum_up
 from .slices import Slices
 
@@ -111,7 +111,7 @@ def _swap(first: Floats, second: Floats) -> None:
         first[index], second[index] = second[index], first[index]
 
 
-@hot
+@merged
 def _earned_share(floors: Slices, auction: Auction, usage: Floats, striking: bool) -> float:
     """The most that the APs earn, over the rewards. It strikes ways, or notes what is covered."""
     market, earned, rewards = auction.market, 0.0, 0.0

@@ -1,31 +1,11 @@
-"""The jobs that a study still needs. Nothing is written until Snakemake starts them."""
+"""A study's jobs, as the planner leaves them for Snakemake and for the jobs themselves."""
 
 import json
-import shutil
-import uuid
-from collections.abc import Callable, Collection, Iterable
-from dataclasses import asdict, dataclass, field, replace
-from itertools import filterfalse
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
-from flada.allocators.kernels.compiled import is_compiled, parts_of
-from flada.errors import warnings_given
-from flada.scenario.setup import Setup
-
-from ..config.plan import PLAN_FILE, Plan
-from ..config.points import Point
-from ..config.study import Study
-from ..stages.cost import BASE_MB, Cost, allocation_cost, channel_cost
-from ..store.blocks import RESULTS, STORE, Shelf
-from ..store.keys import allocation_key, channel_key, plan_of
-from ..store.output import write_text
-from ..tracking.database import is_logged
-from .packing import START_UP_MINUTES, Task, memory_mb, minutes, pack
-from .stamps import STAGES, stage_keys, stale_stages
-
-# What the tables and the stages after them need, for each user of each drop and for each point.
-BYTES_A_ROW, SECONDS_A_ROW, SECONDS_A_POINT = 1500, 1e-4, 1.0
+from ..store.blocks import RESULTS, STORE
 
 
 @dataclass
@@ -68,120 +48,3 @@ class Schedule:
     def load(cls, study: str) -> Self:
         data = json.loads((STORE / "work" / study / "schedule.json").read_bytes())
         return cls(**data | {"jobs": {name: Job(**job) for name, job in data["jobs"].items()}})
-
-
-class Planner:
-    def __init__(self, study: Study, cpus: int, forced: Collection[str] = ()) -> None:
-        """`forced` names the stages whose results count as missing."""
-        self.plan, self.cpus, self.forced = _plan(study), cpus, set(forced)
-        self.schedule = Schedule(study.name, uuid.uuid4().hex[:8], stage_keys(self.plan))
-        self.tasks: dict[str, list[Task]] = {}
-        self.discarded: list[Shelf] = []
-        if "channels" in self.forced:
-            self.forced.add("allocate")
-        stale = stale_stages(self.schedule.results, self.plan, self.schedule.keys)
-        if self.forced & {"allocate", "timing"}:
-            stale = list(STAGES)
-        if "tables" in stale:
-            self._add_drops()
-        self._add_publishing(stale)
-        self.schedule.warnings = warnings_given()
-
-    def _add_drops(self) -> None:
-        planned = zip(self.plan.keys, self.plan.points, strict=True)
-        allocating = self._missing("allocate", "allocations", planned, allocation_cost)
-        timed = ((allocation_key(point.setup), point) for point in self.plan.timed().values())
-        timing = self._missing("timing", "timings", timed, allocation_cost)
-        points = {task.shelf: task.point for task in [*allocating, *timing]}
-        channels_of = {shelf: channel_key(p.setup.channel_model) for shelf, p in points.items()}
-        drawing = self._missing(
-            "channels",
-            "channels",
-            ((channels_of[shelf], point) for shelf, point in points.items()),
-            lambda setup: channel_cost(setup.channel_model),
-        )
-        uncompiled = sorted(filterfalse(is_compiled, _parts([*allocating, *timing])))
-        for part in uncompiled:
-            self.schedule.jobs[f"compile-{part}"] = Job([], START_UP_MINUTES, BASE_MB)
-        drawn_by: dict[str, list[str]] = {}
-        for number, tasks in enumerate(pack(drawing, self.cpus)):
-            self._add(f"channels-{number}", tasks, [])
-            for task in tasks:
-                drawn_by.setdefault(task.shelf.key, []).append(f"channels-{number}")
-        # Sorted by algorithm, few jobs load each solver or wait for the compiler.
-        allocating.sort(key=_algorithm)
-        for number, tasks in enumerate(pack(allocating, self.cpus)):
-            after = {job for task in tasks for job in drawn_by.get(channels_of[task.shelf], ())}
-            after |= {f"compile-{part}" for part in _parts(tasks).intersection(uncompiled)}
-            self._add(f"allocate-{number}", tasks, sorted(after))
-        if timing:
-            # It waits for every job so far and every later one waits for it, so it runs alone.
-            self._add("timing-0", timing, list(self.schedule.jobs))
-
-    def _missing(
-        self,
-        stage: str,
-        kind: str,
-        wanted: Iterable[tuple[str, Point]],
-        cost_of: Callable[[Setup], Cost],
-    ) -> list[Task]:
-        longest = dict(sorted(wanted, key=lambda pair: pair[1].config.drops))
-        tasks = []
-        for key, point in longest.items():
-            shelf, drops = Shelf(kind, key), range(point.config.drops)
-            if stage in self.forced:
-                self.discarded.append(shelf)
-            for piece in [drops] if stage in self.forced else shelf.missing(drops):
-                tasks.append(Task(point, shelf, piece, cost_of(point.setup)))
-        return tasks
-
-    def _add(self, name: str, tasks: list[Task], after: list[str]) -> None:
-        drops = sum(len(task.drops) for task in tasks if task.shelf.kind != "channels")
-        threads = max(task.cost.threads for task in tasks)
-        self.schedule.jobs[name] = Job(after, minutes(tasks), memory_mb(tasks), drops, threads)
-        self.tasks[name] = tasks
-
-    def _add_publishing(self, stale: list[str]) -> None:
-        jobs, points = self.schedule.jobs, self.plan.points
-        rows = sum(point.config.drops * len(point.setup.crowd.names) for point in points)
-        time = START_UP_MINUTES + int((rows * SECONDS_A_ROW + len(points) * SECONDS_A_POINT) / 60)
-        if stale or not is_logged(self.plan.name, self.schedule.keys["track"]):
-            stale = [*stale, "track"]
-        for stage in stale:
-            jobs[stage] = Job(list(jobs), time, BASE_MB + rows * BYTES_A_ROW // 10**6)
-
-    def save(self) -> None:
-        """Hand the jobs their work, and clear away what the last run of this study left."""
-        schedule = self.schedule
-        for folder in (schedule.folder.parent, *(shelf.folder for shelf in self.discarded)):
-            shutil.rmtree(folder, ignore_errors=True)
-        write_text(schedule.folder / PLAN_FILE, self.plan.to_json())
-        for name, tasks in self.tasks.items():
-            write_text(schedule.folder / f"{name}.json", json.dumps([_saved(t) for t in tasks]))
-        write_text(schedule.folder.parent / "schedule.json", json.dumps(asdict(schedule)))
-
-
-def _plan(study: Study) -> Plan:
-    plan = replace(plan_of(study.name, study.report, study.points), placement=study.placement)
-    timing = study.timing
-    if timing is None:
-        return plan
-    return replace(
-        plan, timed_sweep=timing.sweep, timed_drops=timing.drops, timed_limit_s=timing.time_limit_s
-    )
-
-
-def _parts(tasks: list[Task]) -> set[str]:
-    """The compiled code that these tasks run."""
-    kinds = {(_algorithm(task), task.point.config.divisible) for task in tasks}
-    return {part for kind in kinds for part in parts_of(*kind)}
-
-
-def _algorithm(task: Task) -> str:
-    allocator = task.point.config.allocator
-    return allocator.function or allocator.algorithm or allocator.name
-
-
-def _saved(task: Task) -> list[Any]:
-    settings = asdict(task.point.config)
-    return [settings, task.shelf.kind, task.shelf.key, task.drops.start, task.drops.stop]

@@ -18,8 +18,9 @@ from ..store.unused import claim_store
 from ..tracking.database import logged_link
 from .errors import exit_status
 from .packing import usable_cpus
+from .planner import Planner
 from .progress import Bar
-from .schedule import Job, Planner, Schedule
+from .schedule import Job, Schedule
 from .snakemake_internals import Invocation, filter_terminal, invocation_of, limit_resource
 
 T = TypeVar("T")

@@ -13,7 +13,7 @@ from flada_pipeline.stages.cost import Cost
 from flada_pipeline.store.blocks import Shelf
 from flada_pipeline.store.output import write_text
 from flada_pipeline.workflow.packing import Task, pack, usable_cpus
-from flada_pipeline.workflow.schedule import Planner
+from flada_pipeline.workflow.planner import Planner
 from helpers import command, setup_of
 
 

@@ -8,7 +8,7 @@ UNEVEN = 1e-6  # as a share of a flow; the objective's error is about its square
 BISECTIONS = 26
 
 
-@hot
+@merged
 def balance(flows: Flows) -> None:
     """From flows that cannot grow, move load from users with more to blocked users with less."""
     for _ in range(MOST_SWEEPS):

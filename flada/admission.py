@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Sequence
 from itertools import pairwise
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from .arrays import Bools, Floats, Ints
 from .problem import Problem, serves_everyone
 
 ADMITTED, IDLE, OUTAGE, NO_UNIT = "admitted", "idle", "outage", "no-resource-unit"
+# The allocator, the check and the metrics all ask, and a problem never changes.
+_admitted: WeakKeyDictionary[Problem, Bools] = WeakKeyDictionary()
 
 
 def admit(problem: Problem) -> Bools:
@@ -25,6 +28,12 @@ def admit(problem: Problem) -> Bools:
     Returns:
         (users,) true for those who are admitted.
     """
+    if (admitted := _admitted.get(problem)) is None:
+        admitted = _admitted[problem] = _admit(problem)
+    return admitted.copy()
+
+
+def _admit(problem: Problem) -> Bools:
     working = working_links(problem)
     admitted: Bools = np.asarray(working.any(axis=1))
     if problem.divisible or not serves_everyone(problem) or not admitted.any():
@@ -62,7 +71,10 @@ def _best_seated(per_ru_mbps: Floats, units: Ints, seat: Ints) -> Bools:
 
 def statuses(problem: Problem) -> list[str]:
     """For each user, `ADMITTED` or the reason for staying out."""
-    reasons = [problem.demand_mbps == 0, ~working_links(problem).any(axis=1), ~admit(problem)]
+    admitted = admit(problem)
+    if admitted.all():
+        return [ADMITTED] * len(admitted)
+    reasons = [problem.demand_mbps == 0, ~working_links(problem).any(axis=1), ~admitted]
     return [str(status) for status in np.select(reasons, [IDLE, OUTAGE, NO_UNIT], ADMITTED)]
 
 

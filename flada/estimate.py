@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from .arrays import Floats
 
@@ -59,7 +58,9 @@ def students_interval(sample: Floats, differing: int) -> Estimate:
     if differing <= count / 2 and differing < FEWEST_DIFFERING:
         return Estimate(mean, math.nan, math.nan, count, differing)
     error = float(sample.std(ddof=1)) / math.sqrt(count)
-    reach = float(special.stdtrit(count - 1, 1 - TAIL)) * error
+    from scipy.special import stdtrit  # slow to load, and every job of a study imports this file
+
+    reach = float(stdtrit(count - 1, 1 - TAIL)) * error
     return Estimate(mean, mean - reach, mean + reach, count)
 
 

@@ -41,7 +41,8 @@ def check_allocation(allocation: Allocation) -> None:
 def _link_faults(allocation: Allocation) -> Iterator[str]:
     problem, units, rates = allocation.problem, allocation.resource_units, allocation.link_rate_mbps
     capacity = units * problem.rate_per_ru_mbps
-    for i, j in np.argwhere(~((rates >= 0) & (rates <= capacity + TOLERANCE_MBPS))):
+    is_wrong = ~((rates >= 0) & (rates <= capacity + TOLERANCE_MBPS))
+    for i, j in zip(*is_wrong.nonzero(), strict=True):
         yield (
             f"link capacity: {problem.user_names[i]!r} gets {rates[i, j]:g} Mbit/s from "
             f"{problem.ap_names[j]!r}, where {units[i, j]:g} resource units carry 0 to "
@@ -52,8 +53,8 @@ def _link_faults(allocation: Allocation) -> Iterator[str]:
 
 def link_count_faults(problem: Problem, associated: Bools, in_use: Bools) -> Iterator[str]:
     """Of the (users, APs) links that are set up, and those of them that have resource units."""
-    wifi = np.count_nonzero(associated[:, problem.is_wifi], axis=1)
-    lifi = np.count_nonzero(associated, axis=1) - wifi
+    wifi = (associated & problem.is_wifi).sum(axis=1)
+    lifi = associated.sum(axis=1) - wifi
     lamps = problem.lamps_per_user
     rule = "one link per technology" if lamps == 1 else f"one WiFi link and {lamps} lamps"
     for i in np.flatnonzero((wifi > 1) | (lifi > lamps)):

@@ -46,7 +46,8 @@ def per_ap_w(power: PowerModel, name: str, ap_names: tuple[str, ...]) -> Floats:
     if type(given) is not np.ndarray:
         given = unmasked(name, aligned(name, given, Axis("access point", ap_names)), None)
     try:
-        watts = np.broadcast_to(np.asarray(given, float), aps)
+        watts = np.asarray(given, float)
+        watts = watts if watts.shape == (aps,) else np.broadcast_to(watts, aps)
     except (TypeError, ValueError):
         raise InputError(f"{name} must be one number, or one for each of {aps} APs") from None
     if not (np.isfinite(watts) & (watts >= 0)).all():

@@ -105,9 +105,8 @@ class Problem:
         per_ru = frozen_array("rate_per_ru_mbps", rate_per_ru_mbps, shape, masked=0)
         backhaul = frozen_array("backhaul_mbps", backhaul_mbps, shape[1:])
         units = frozen_array("resource_units", resource_units, shape[1:])
-        _check_rates(demand, lambda i: f"demand_mbps of {users[i]!r}")
+        _check_channel(per_ru, demand, users, aps)
         _check_rates(backhaul, lambda j: f"backhaul_mbps of {aps[j]!r}")
-        _check_rates(per_ru, lambda i, j: f"rate_per_ru_mbps of {users[i]!r} on {aps[j]!r}")
         vars(self).update(
             rate_per_ru_mbps=per_ru,
             demand_mbps=demand,
@@ -186,6 +185,16 @@ def with_channel(problem: Problem, rate_per_ru_mbps: Floats, demand_mbps: Floats
     return variant
 
 
+def with_checked_channel(
+    problem: Problem, rate_per_ru_mbps: Floats, demand_mbps: Floats
+) -> Problem:
+    """As `replace`, but only what is replaced is checked."""
+    per_ru_mbps = frozen_array("rate_per_ru_mbps", rate_per_ru_mbps, problem.rate_per_ru_mbps.shape)
+    demand_mbps = frozen_array("demand_mbps", demand_mbps, problem.demand_mbps.shape)
+    _check_channel(per_ru_mbps, demand_mbps, problem.user_names, problem.ap_names)
+    return with_channel(problem, per_ru_mbps, demand_mbps)
+
+
 def with_links(problem: Problem, links: Bools) -> Problem:
     """The problem in which only these (users, APs) links exist."""
     return with_channel(problem, problem.rate_per_ru_mbps * links, problem.demand_mbps)
@@ -255,6 +264,13 @@ def frozen_array(
         raise InputError(f"{name} has shape {array.shape}; expected {shape}")
     array.flags.writeable = False
     return array
+
+
+def _check_channel(
+    per_ru_mbps: Floats, demand_mbps: Floats, users: tuple[str, ...], aps: tuple[str, ...]
+) -> None:
+    _check_rates(demand_mbps, lambda i: f"demand_mbps of {users[i]!r}")
+    _check_rates(per_ru_mbps, lambda i, j: f"rate_per_ru_mbps of {users[i]!r} on {aps[j]!r}")
 
 
 def _check_rates(rates_mbps: Floats, place: Callable[..., str]) -> None:

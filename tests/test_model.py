@@ -133,3 +133,9 @@ def test_what_holds_the_sum_rate_back(per_ru, demand, units, backhaul, cause, ga
     problem = make(per_ru, demand, [units], [backhaul], "lifi")
     first = limits_of(flada.allocate(problem))[0]
     assert (first.cause, first.gain_mbps) == (cause, pytest.approx(gain))
+
+
+def test_changing_what_admit_returns_changes_no_later_answer():
+    problem = flada.Scenario().problem(0)
+    flada.admit(problem)[:] = False
+    assert flada.admit(problem).all()

@@ -11,7 +11,7 @@ from ..channel.airtime import airtime_shares
 from ..channel.capacity import EFFICIENCIES
 from ..channel.mac import BACKOFF_US, LONGEST_PPDU_US, Exchange, exchange
 from ..limits import MIN_RATE_MBPS
-from ..problem import Problem
+from ..problem import Problem, with_checked_channel
 from .channels import Channels
 from .links import Radio
 from .settings import Mac, Mcs
@@ -38,9 +38,15 @@ class Rules:
 
     def problem(self, channels: Channels, index: int = 0, step: int = 0) -> Problem:
         """Of a batch's drop at one step; absent users have no links."""
+        per_ru_mbps = self.rates_per_ru_mbps(channels.sinr_db[index, step])
+        return with_checked_channel(self._blank, per_ru_mbps, channels.demand_mbps[index])
+
+    @cached_property
+    def _blank(self) -> Problem:
+        """All but the links and demands, checked once."""
         return Problem(
-            rate_per_ru_mbps=self.rates_per_ru_mbps(channels.sinr_db[index, step]),
-            demand_mbps=channels.demand_mbps[index],
+            rate_per_ru_mbps=np.zeros((len(self.user_names), len(self.site.names))),
+            demand_mbps=np.zeros(len(self.user_names)),
             resource_units=self.site.resource_units,
             backhaul_mbps=self.site.backhaul_mbps,
             technology=self.site.technology,

@@ -6,6 +6,7 @@ from itertools import chain
 from pathlib import Path
 
 import matplotlib
+from matplotlib.figure import Figure
 
 from flada.estimate import FEWEST_DROPS
 
@@ -13,6 +14,7 @@ from ...store.output import atomic, write_text
 from ..results import Results
 from .baselines import baselines_figures
 from .energy import energy_figures
+from .font import small_font
 from .mobility import mobility_figures, timeline_figures
 from .paper import paper_figures
 from .placement import placement_figures
@@ -40,15 +42,15 @@ def draw_figures(folder: Path) -> list[Path]:
     results, target, captions = Results(folder), folder / "figures", {}
     few = min(point.config.drops for point in results.plan.points) < FEWEST_DROPS
     files = []
-    with matplotlib.rc_context(STYLE):
+    with matplotlib.rc_context(STYLE), small_font():
         for drawing in chain(
             FIGURES[results.plan.report](results), site_figures(results), timeline_figures(results)
         ):
             name = re.sub(r"[^\w.-]", "_", drawing.name)
+            _lay_out(drawing.figure)
             for kind, metadata in (("png", None), ("pdf", {"CreationDate": None})):
                 with atomic(target / f"{name}.{kind}") as scratch:
                     drawing.figure.savefig(scratch, format=kind, metadata=metadata)
-                drawing.figure.set_layout_engine("none")  # laid out once, which is the slow part
             if drawing.interactive:
                 files.append(target / f"{name}.json")
                 write_text(files[-1], json.dumps(drawing.interactive, separators=(",", ":")))
@@ -67,3 +69,11 @@ def draw_figures(folder: Path) -> list[Path]:
         target / "index.json",
         *(target / f"{n}.{k}" for n in captions for k in ("png", "pdf")),
     ]
+
+
+def _lay_out(figure: Figure) -> None:
+    """Once and for all: a figure with a layout engine is drawn twice for each file."""
+    figure.set_dpi(STYLE["savefig.dpi"])
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)

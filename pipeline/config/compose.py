@@ -3,7 +3,7 @@
 import copy
 import json
 from collections.abc import Iterable, Sequence
-from functools import cache
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +48,8 @@ class Composer:
 
     def __init__(self, folders: Iterable[Path] = (Path("conf"),)) -> None:
         ConfigStore.instance().store(name="schema", node=Config)
-        self._options, self._groups = Options(folders), cache(_compose_groups)
+        self._options = Options(folders)
+        self._branches: dict[tuple[str | None, str, str | None], Any] = {}
         self.options = {group: list(files) for group, files in self._options.files.items()}
 
     def resolve(self, settings: Sequence[Setting]) -> Config:
@@ -58,10 +59,7 @@ class Composer:
         picked = {
             g: f"{g}={spell(self.hydra_name(g, name))}" for g, name in sorted(choices.items())
         }
-        # A composition takes 0.2 s, so allocators are not composed again for every site.
-        allocator = self._groups(tuple(v for g, v in picked.items() if g in ("allocator", "site")))
-        others = self._groups(tuple(v for g, v in picked.items() if g != "allocator"))
-        data = others | {"allocator": allocator["allocator"]}
+        data = self._composed(picked)
         for group in choices.keys() - {"site"} if "site" in choices else ():
             data = merged(data, contents[group])  # a chosen option wins over a site
         data = copy.deepcopy(data)
@@ -135,6 +133,15 @@ class Composer:
     def parse(self, overrides: Iterable[str]) -> dict[str, list[Any]]:
         return parse_overrides(overrides, self.options)
 
+    def _composed(self, picked: dict[str, str]) -> dict[str, Any]:
+        """A composition takes 0.2 s. Each branch depends only on its own option and the site."""
+        site = picked.get("site")
+        sources = {key.name: (site, key.name, picked.get(key.name)) for key in fields(Config)}
+        if not self._branches.keys() >= set(sources.values()):
+            data = _compose_groups(list(picked.values()))
+            self._branches |= {source: data[key] for key, source in sources.items()}
+        return {key: self._branches[source] for key, source in sources.items()}
+
     def _is_still(self, config: Config, group: str, name: str) -> bool:
         own = flatten(self._options.content(group, name))
         if group == "ap" and name in ("wifi-only", "lifi-only"):
@@ -175,6 +182,6 @@ def _picks(key: str, value: object) -> bool:
     return key in GROUPS and not isinstance(value, dict)
 
 
-def _compose_groups(choices: tuple[str, ...]) -> Any:
+def _compose_groups(choices: list[str]) -> Any:
     with initialize_config_module(CONFIG_MODULE, version_base="1.3"):
-        return OmegaConf.to_container(compose("config", list(choices)))
+        return OmegaConf.to_container(compose("config", choices))

@@ -21,6 +21,15 @@ def test_the_shipped_defaults_are_the_schemas():
     assert asdict(config_of()) == asdict(Config())
 
 
+def test_a_config_pieced_together_from_earlier_ones_equals_its_own_composition():
+    composer = Composer()
+    for site in ([], [("site", "gat-hetnet")]):
+        composer.resolve([*site, ("channel", "shared"), ("allocator", "exact")])
+        composer.resolve([*site, ("tilt", "random"), ("demand", "mix")])
+        mixed = [*site, ("channel", "shared"), ("demand", "mix")]
+        assert asdict(composer.resolve(mixed)) == asdict(Composer().resolve(mixed))
+
+
 def test_every_shipped_option_composes():
     composer = Composer()
     options = [(g, o) for g in GROUPS for o in composer.options[g] if o != "tracks"]

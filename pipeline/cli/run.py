@@ -1,4 +1,4 @@
-"""`flada run`: every point is checked here, and Hydra launches them."""
+"""`flada run`: every point is checked before the first one runs."""
 
 import itertools
 import math
@@ -19,14 +19,16 @@ from ..config.options import GROUPS
 from ..config.overrides import MOST_POINTS, is_hydras, spell, spell_key
 from ..config.points import Point, tell_functions_apart
 from ..stages.cost import threads_of
+from ..workflow.garbage import collect_rarely
 from ..workflow.packing import usable_cpus
-from ..workflow.sweep import Sweep, run_point
+from ..workflow.sweep import Cases, Launch, run_here, run_job
 from . import Parser
 
 INFORMATION = ("-h", "--help", "--hydra-help", "-c", "--cfg", "-i", "--info")
 
 
 def main(words: list[str]) -> int:
+    collect_rarely()
     parser = Parser("flada run", add_help=False, allow_abbrev=False)
     parser.add_argument("-m", "--multirun", action="store_true")
     parser.add_argument("-cd", "--config-dir", type=Path)
@@ -38,10 +40,11 @@ def main(words: list[str]) -> int:
     given = composer.parse(overrides)
     _check(composer, given, args.multirun or "hydra.mode=MULTIRUN" in overrides)
     cases = _cases(composer, given)
-    sweep = Sweep(cases)
     flags = [word for word in rest if word not in overrides]
     if flags and not flags[0].startswith("-"):
         raise InputError(f"cannot read {flags[0]!r}; expected KEY=VALUE")
+    if not flags and not any(map(is_hydras, overrides)):
+        return run_here(cases)
     asking = any(flag.split("=")[0] in INFORMATION for flag in flags)
     spelt = [_override(composer, key, values, adding=not asking) for key, values in given.items()]
     overrides = [*spelt, *filter(is_hydras, overrides)]
@@ -50,7 +53,8 @@ def main(words: list[str]) -> int:
         overrides.append(f"hydra.searchpath={spell([f'file://{args.config_dir.resolve()}'])}")
     # Hydra wants its overrides in one piece, and reads them from sys.argv.
     sys.argv = ["flada run", *overrides, *flags, *(["--multirun"] if args.multirun else [])]
-    task = partial(run_point, sweep.folder.resolve())
+    sweep = Launch(cases)
+    task = partial(run_job, sweep.folder.resolve())
 
     @hydra.main(f"pkg://{CONFIG_MODULE}", "config" if asking else "launch", version_base="1.3")
     def launch(composed: DictConfig) -> None:
@@ -87,8 +91,8 @@ def _check(composer: Composer, given: dict[str, list[Any]], multirun: bool) -> N
         raise InputError(f"the sweep has more than the limit of {MOST_POINTS:,} combinations")
 
 
-def _cases(composer: Composer, given: dict[str, list[Any]]) -> list[tuple[list[str], Point]]:
-    """Each point with its overrides. A wrong one stops the sweep before its first job."""
+def _cases(composer: Composer, given: dict[str, list[Any]]) -> Cases:
+    """A wrong point stops the sweep before its first job."""
     axes = [key for key in given if key != "allocator"]
     axes.sort(key=lambda key: len(given[key]) == 1)  # what is swept leads a run's name
     cases = []

@@ -7,7 +7,6 @@ from typing import Any
 
 import pandas as pd
 import pyarrow as pa
-import yaml
 
 from flada.allocation import UNREPEATABLE
 from flada.simulation.controller import warn_unrepeatable
@@ -18,7 +17,7 @@ from ..config.plan import PLAN_FILE, PLAN_FORMAT, Plan
 from ..store.blocks import Shelf
 from ..store.keys import allocation_key
 from ..store.output import write_text
-from ..store.tables import label_table, summarise, write_csv, write_parquet
+from ..store.tables import label_table, summarise, write_csv, write_parquet, yaml_text
 from ..store.zones import zone_summary
 from .allocate import stored_outcomes
 
@@ -58,7 +57,7 @@ def write_tables(plan: Plan, folder: Path) -> pd.DataFrame:
         write_csv(labels.merge(by_zone, on="point"), folder / "zones.csv")
     else:
         (folder / "zones.csv").unlink(missing_ok=True)
-    write_text(folder / "config.yaml", yaml.safe_dump(_resolved(plan), sort_keys=False))
+    write_text(folder / "config.yaml", yaml_text(_resolved(plan)))
     write_text(folder / PLAN_FILE, plan.to_json())
     return summary
 

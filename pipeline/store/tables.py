@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
+import yaml
 
 from flada import InputError
 from flada.files.problems import check_version
@@ -16,6 +17,8 @@ from .output import atomic, spreadsheet_safe
 
 TABLE_FORMAT = 1
 FORMAT_KEY = b"flada_format"
+# The C emitter is ten times as fast, but not part of every PyYAML.
+DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
 def label_table(plan: Plan) -> pd.DataFrame:
@@ -36,8 +39,13 @@ def summarise(drops: pd.DataFrame) -> pd.DataFrame:
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
+    texts = table.select_dtypes(exclude=["number", "bool"])
     with atomic(path) as scratch:
-        table.map(spreadsheet_safe).to_csv(scratch, index=False)
+        table.assign(**texts.map(spreadsheet_safe)).to_csv(scratch, index=False)
+
+
+def yaml_text(data: object) -> str:
+    return yaml.dump(data, Dumper=DUMPER, sort_keys=False)
 
 
 def metric_columns(plan: Plan, drops: pd.DataFrame) -> pd.DataFrame:

@@ -1,11 +1,12 @@
-"""A Hydra sweep: a job for each point, which writes files; the launching process logs them."""
+"""A sweep: each point writes its files, here or in a job of Hydra's, and this process logs them."""
 
 import json
 import re
 import shutil
 import uuid
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from hydra.core.hydra_config import HydraConfig
 from tqdm import tqdm
@@ -25,51 +26,81 @@ from ..tracking.runs import log_runs
 from .errors import print_error, status_of
 
 RUNS, UNLOGGED = RESULTS / "runs", STORE / "unlogged"
+Cases = list[tuple[list[str], Point]]  # each point with its overrides
+ENDING_FILE = "ended.json"
 SUMMARY = (
     "{sum_rate_mbps:.1f} Mbit/s, Jain {jain_index:.3f}, satisfaction {satisfaction:.3f}, "
     "{energy_efficiency_mbit_per_j:.2f} Mbit/J"
 )
 
 
-class Sweep:
+class Ending(NamedTuple):
+    """A named failure is kept, so that the sweep's other points still run."""
+
+    message: str = ""
+    status: int = 0
+
+
+def run_here(cases: Cases) -> int:
+    """One after the other. Hydra's own launcher would take longer than a small point does."""
+    points = list(_by_case(cases).values())
+    return _finish(points, [_ending_of(_plan(point), is_alone=True) for point in points])
+
+
+class Launch:
     """The points are resolved once, as for a study. A job finds its own by its overrides."""
 
-    def __init__(self, cases: list[tuple[list[str], Point]]) -> None:
+    def __init__(self, cases: Cases) -> None:
         self.folder = STORE / "sweeps" / uuid.uuid4().hex
-        self.points = {_case(overrides): point for overrides, point in cases}
+        self.points = _by_case(cases)
 
     def save(self) -> None:
         for case, point in self.points.items():
-            plan = plan_of(RUNS.name, "sweep", [point])
-            write_text(self.folder / case / PLAN_FILE, plan.to_json())
+            write_text(self.folder / case / PLAN_FILE, _plan(point).to_json())
 
     def finish(self) -> int:
-        """Name the points that failed, gather the others, and log. Returns the exit status."""
-        status, finished = 0, []
-        for case, point in self.points.items():
-            if (path := self.folder / case / "ended.json").exists():
-                message, code = json.loads(path.read_bytes())
-                status = max(status, code)
-                if code:
-                    print_error(f"{point.name}: {message}")
-                else:
-                    finished.append(point)
+        paths = [self.folder / case / ENDING_FILE for case in self.points]
+        endings = [Ending(*json.loads(p.read_bytes())) if p.exists() else None for p in paths]
         shutil.rmtree(self.folder, ignore_errors=True)
-        if len(self.points) > 1 and finished:
-            print(printable(f"The sweep's combined tables are in {_combine(finished)}/."))
-        _log_finished()
-        return status
+        return _finish(list(self.points.values()), endings)
 
 
-def run_point(sweep_folder: Path, _composed: Any) -> None:
-    """One job. A named failure is left in a file, so that the sweep's other points still run."""
-    folder = sweep_folder / _case(list(HydraConfig.get().overrides.task))
+def run_job(launch_folder: Path, _composed: Any) -> None:
+    job = HydraConfig.get()
+    folder = launch_folder / _case(list(job.overrides.task))
+    is_alone = (job.mode is not None and job.mode.name == "RUN") or "Basic" in job.launcher._target_
+    write_text(folder / ENDING_FILE, json.dumps(_ending_of(Plan.load(folder), is_alone=is_alone)))
+
+
+def _finish(points: list[Point], endings: Sequence[Ending | None]) -> int:
+    """Name the points that failed, gather the others, and log. Returns the exit status."""
+    status, finished = 0, []
+    for point, ending in zip(points, endings, strict=True):
+        if ending and ending.status:
+            status = max(status, ending.status)
+            print_error(f"{point.name}: {ending.message}")
+        elif ending:
+            finished.append(point)
+    if len(points) > 1 and finished:
+        print(printable(f"The sweep's combined tables are in {_combine(finished)}/."))
+    _log_finished()
+    return status
+
+
+def _plan(point: Point) -> Plan:
+    return plan_of(RUNS.name, "sweep", [point])
+
+
+def _ending_of(plan: Plan, *, is_alone: bool) -> Ending:
     try:
-        _run(Plan.load(folder))
-        ended = ["", 0]
+        _run(plan, is_alone=is_alone)
     except FladaError as error:
-        ended = [str(error), status_of(error)]
-    write_text(folder / "ended.json", json.dumps(ended))
+        return Ending(str(error), status_of(error))
+    return Ending()
+
+
+def _by_case(cases: Cases) -> dict[str, Point]:
+    return {_case(overrides): point for overrides, point in cases}
 
 
 def _case(overrides: list[str]) -> str:
@@ -77,13 +108,12 @@ def _case(overrides: list[str]) -> str:
     return digest(parse_overrides(overrides))
 
 
-def _run(plan: Plan) -> None:
-    (point,), job = plan.points, HydraConfig.get()
+def _run(plan: Plan, *, is_alone: bool) -> None:
+    (point,) = plan.points
     config, shelf = point.config, Shelf("allocations", plan.keys[0])
-    alone = (job.mode is not None and job.mode.name == "RUN") or "Basic" in job.launcher._target_
     missing = sum(map(len, shelf.missing(range(config.drops))))
     with tqdm(
-        total=missing, unit="drop", delay=1, leave=False, disable=None if alone else True
+        total=missing, unit="drop", delay=1, leave=False, disable=None if is_alone else True
     ) as bar:
         ensure_outcomes(point.setup, shelf, range(config.drops), bar.update)
     folder = RUNS / f"{_file_name(point.name)}-{config_identity(config)[:8]}"

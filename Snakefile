@@ -8,8 +8,9 @@
     timing     run times, with the machine to itself
     tables     drops.parquet, users.parquet, summary.csv, config.yaml
     figures    PNG and PDF
+    runs       MLflow's runs, meanwhile, if a CPU is free and the database is the folder's own
     report     report.html, allocators.tex
-    track      MLflow runs
+    track      all that MLflow still lacks
 
 The rules ship with the package, so that `flada study` runs the same workflow in any folder.
 """

@@ -34,11 +34,16 @@ def artifact_location(name: str) -> str:
     return str(folder) if _is_plain(folder) else folder.as_uri()
 
 
-def lost_artifacts(run_uri: str) -> bool:
-    """Whether a run's folder was in this one, and is gone."""
+def own_folder(run_uri: str) -> Path | None:
+    """Where a run's artifacts are, if that is in the working folder."""
     inside = run_uri.partition(f"{ARTIFACTS.resolve()}/")[2]
     inside = inside or run_uri.partition(f"{ARTIFACTS.resolve().as_uri()}/")[2]
-    return bool(inside) and not (ARTIFACTS / inside / "config.yaml").exists()
+    return ARTIFACTS / inside if inside else None
+
+
+def lost_artifacts(run_uri: str) -> bool:
+    folder = own_folder(run_uri)
+    return folder is not None and not (folder / "config.yaml").exists()
 
 
 def is_logged(study: str, key: str) -> bool:

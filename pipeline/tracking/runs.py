@@ -5,47 +5,60 @@ import math
 import re
 import tempfile
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
-
-import yaml
 
 from ..config.nested import flatten
 from ..config.plan import Plan
 from ..config.points import Point, differing_labels, short_names, text_of
 from ..store.identity import config_identity, digest
-from ..store.tables import metric_columns, read_table, summarise, write_csv
-from .client import connect
-from .database import lost_artifacts, note_logged
+from ..store.tables import metric_columns, read_table, summarise, write_csv, yaml_text
+from .client import TrackingError, connect
+from .database import is_own_database, lost_artifacts, note_logged, own_folder
 from .experiment import Experiment
+from .report_files import WaitingRun, report_files
 
 MOST_PARAM_CHARACTERS = 6000
-REPORT_FILES = (
-    "report.html", "allocators.tex", "summary.csv", "zones.csv", "config.yaml", "drops.parquet",
-    "users.parquet",
-)  # fmt: skip
 ONE_RUN = "A run is one allocator in one configuration, and its metrics are means over drops."
-# The C emitter is ten times as fast, but not part of every PyYAML.
-DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
 def log_study(folder: Path, key: str) -> None:
     plan = Plan.load(folder)
-    swept = [_param_name(label) for label in differing_labels(plan.points)]
     with connect() as client:
-        experiment = Experiment(client, plan.name)
-        _log_points(experiment, plan, folder)
-        _log_report(experiment, plan, folder)
-        experiment.supersede_the_rest()
-        over = f" over {', '.join(f'`{name}`' for name in swept)}" if swept else ""
-        text = (
-            f"The flada study `{plan.name}`: {len(plan.points)} configurations{over}. {ONE_RUN} "
-            "The run *figures and report* holds the report."
-        )
-        further = _further_metrics(plan.points) + ["cost"] * bool(plan.placement)
-        note_logged(plan.name, key, experiment.describe(text, swept, further))
+        report_run, link = _log_all_but_the_report(client, plan, folder)
+        for path, place in report_files(folder):
+            client.log_artifact(report_run.run_id, str(path), place)
+        note_logged(plan.name, key, link)
+
+
+def log_study_early(folder: Path, saved: Path) -> None:
+    """From the tables alone. Whatever goes wrong is left to `log_study`, and stops no report."""
+    with suppress(TrackingError), connect() as client:
+        report_run, link = _log_all_but_the_report(client, Plan.load(folder), folder)
+        if artifacts := own_folder(report_run.artifact_uri):
+            WaitingRun(str(artifacts), link).save(saved)
+
+
+def _log_all_but_the_report(client: Any, plan: Plan, folder: Path) -> tuple[Any, str]:
+    """Returns the one more run that is to hold the figures, and how to see the runs."""
+    experiment = Experiment(client, plan.name)
+    _log_points(experiment, plan, folder)
+    configs = [asdict(point.config) for point in plan.points]
+    identity = "report", digest([configs, plan.keys]), "figures and report"
+    report_run = (experiment.find(*identity) or experiment.start(*identity)).info
+    client.set_terminated(report_run.run_id)
+    experiment.supersede_the_rest()
+    swept = [_param_name(label) for label in differing_labels(plan.points)]
+    over = f" over {', '.join(f'`{name}`' for name in swept)}" if swept else ""
+    text = (
+        f"The flada study `{plan.name}`: {len(plan.points)} configurations{over}. {ONE_RUN} "
+        "The run *figures and report* holds the report."
+    )
+    further = _further_metrics(plan.points) + ["cost"] * bool(plan.placement)
+    return report_run, experiment.describe(text, swept, further)
 
 
 def log_runs(name: str, folders: Sequence[Path]) -> str:
@@ -78,17 +91,27 @@ def _log_points(experiment: Experiment, plan: Plan, folder: Path) -> None:
         found = experiment.find(identity, result, name)
         if found and not lost_artifacts(found.info.artifact_uri):
             continue
-        run = (found or experiment.start(identity, result, name)).info.run_id
+        run = (found or experiment.start(identity, result, name)).info
         if not found:
             params = flatten(config) | point.labels
             params |= {"sweep": point.sweep, "code_version": plan.code_version}
-            log_values(client, run, metrics, params)
-        with tempfile.TemporaryDirectory() as scratch:
-            text = yaml.dump(config, Dumper=DUMPER, sort_keys=False)
-            Path(scratch, "config.yaml").write_text(text, "utf-8")
-            write_csv(rows.get_group(index).drop(columns="point"), Path(scratch, "drops.csv"))
-            client.log_artifacts(run, scratch)
-        client.set_terminated(run)
+            log_values(client, run.run_id, metrics, params)
+        with _artifact_folder(client, run) as target:
+            write_csv(rows.get_group(index).drop(columns="point"), target / "drops.csv")
+            # Last, since `lost_artifacts` looks for it.
+            (target / "config.yaml").write_text(yaml_text(config), "utf-8")
+        client.set_terminated(run.run_id)
+
+
+@contextmanager
+def _artifact_folder(client: Any, run: Any) -> Iterator[Path]:
+    """What is written here becomes the run's. To copy it, MLflow would first read the whole run."""
+    if is_own_database() and (folder := own_folder(run.artifact_uri)):
+        yield folder
+        return
+    with tempfile.TemporaryDirectory() as scratch:
+        yield Path(scratch)
+        client.log_artifacts(run.run_id, scratch)
 
 
 def log_values(
@@ -102,18 +125,6 @@ def log_values(
         metrics=[Metric(k, v, now_ms, 0) for k, v in metrics.items() if math.isfinite(v)],
         params=[Param(_param_name(k), _param(v)) for k, v in params.items()],
     )
-
-
-def _log_report(experiment: Experiment, plan: Plan, folder: Path) -> None:
-    """One more run holds the figures, which span all configurations."""
-    client, configs = experiment.client, [asdict(point.config) for point in plan.points]
-    identity = "report", digest([configs, plan.keys]), "figures and report"
-    run = (experiment.find(*identity) or experiment.start(*identity)).info.run_id
-    for path in (folder / name for name in REPORT_FILES if (folder / name).exists()):
-        client.log_artifact(run, str(path))
-    for figure in sorted((folder / "figures").glob("*.p??")):
-        client.log_artifact(run, str(figure), "figures")
-    client.set_terminated(run)
 
 
 def _further_metrics(points: Sequence[Point]) -> list[str]:

@@ -3,7 +3,6 @@
 Each stage imports its own libraries, which take seconds to load.
 """
 
-import gc
 import json
 import sys
 from collections.abc import Iterator
@@ -22,8 +21,10 @@ from ..stages.channels import ensure_channels
 from ..stages.cost import channel_cost
 from ..store.blocks import Shelf, cut
 from ..store.keys import CHANGED, channel_key
+from ..tracking.report_files import complete_run
 from . import stamps
 from .errors import exit_status
+from .garbage import collect_rarely
 from .progress import Tally
 from .schedule import Schedule
 
@@ -44,6 +45,8 @@ def run_job(mark: Path) -> None:
     elif stage in ("allocate", "timing"):
         for setup, shelf, drops in _tasks(mark):
             ensure_outcomes(setup, shelf, drops, tally.add_drop)
+    elif stage in ("runs", "track"):
+        _track(stage, schedule)
     else:
         _publish(stage, schedule)
     tally.flush()
@@ -55,13 +58,21 @@ def _tasks(mark: Path) -> Iterator[tuple[Setup, Shelf, range]]:
         yield prepare(build(Config, settings)), Shelf(kind, key), range(start, stop)
 
 
+def _track(stage: str, schedule: Schedule) -> None:
+    folder, key, waiting = schedule.results, schedule.keys["track"], schedule.folder / "runs.json"
+    if stage == "track" and waiting.exists():
+        complete_run(waiting, folder, schedule.study, key)
+        return
+    from ..tracking.runs import log_study, log_study_early
+
+    if stage == "runs":
+        log_study_early(folder, waiting)
+    else:
+        log_study(folder, key)
+
+
 def _publish(stage: str, schedule: Schedule) -> None:
     folder, key = schedule.results, schedule.keys[stage]
-    if stage == "track":
-        from ..tracking.runs import log_study
-
-        log_study(folder, key)
-        return
     stamps.begin(folder, stage)
     if stage == "tables":
         from ..stages.tables import write_tables
@@ -81,6 +92,5 @@ def _publish(stage: str, schedule: Schedule) -> None:
 
 
 if __name__ == "__main__":
-    # Numba, Matplotlib and SQLAlchemy make millions of objects, and collecting often is slow.
-    gc.set_threshold(100_000)
+    collect_rarely()
     sys.exit(exit_status(lambda: run_job(Path(sys.argv[1]))))

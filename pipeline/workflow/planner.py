@@ -19,7 +19,7 @@ from ..stages.cost import BASE_MB, Cost, allocation_cost, channel_cost
 from ..store.blocks import Shelf
 from ..store.keys import allocation_key, channel_key, plan_of
 from ..store.output import write_text
-from ..tracking.database import is_logged
+from ..tracking.database import is_logged, is_own_database
 from .packing import START_UP_MINUTES, Task, memory_mb, minutes, pack
 from .schedule import Job, Schedule
 from .stamps import STAGES, stage_keys, stale_stages
@@ -66,15 +66,21 @@ class Planner:
             self._add(f"channels-{number}", tasks, [])
             for task in tasks:
                 drawn_by.setdefault(task.shelf.key, []).append(f"channels-{number}")
-        # Sorted by algorithm, few jobs load each solver or wait for the compiler.
-        allocating.sort(key=_algorithm)
-        for number, tasks in enumerate(pack(allocating, self.cpus)):
+        for number, tasks in enumerate(self._packed(allocating, uncompiled)):
             after = {job for task in tasks for job in drawn_by.get(channels_of[task.shelf], ())}
             after |= {f"compile-{part}" for part in _parts(tasks).intersection(uncompiled)}
             self._add(f"allocate-{number}", tasks, sorted(after))
         if timing:
             # It waits for every job so far and every later one waits for it, so it runs alone.
             self._add("timing-0", timing, list(self.schedule.jobs))
+
+    def _packed(self, tasks: list[Task], uncompiled: list[str]) -> list[list[Task]]:
+        """Work that waits for the compiler has its own jobs, so that the rest can start."""
+        waiting: list[Task] = []
+        ready: list[Task] = []
+        for task in sorted(tasks, key=_algorithm):  # so that few jobs load each solver
+            (ready if _parts([task]).isdisjoint(uncompiled) else waiting).append(task)
+        return pack(ready, self.cpus) + pack(waiting, self.cpus)
 
     def _missing(
         self,
@@ -103,6 +109,8 @@ class Planner:
         jobs, points = self.schedule.jobs, self.plan.points
         rows = sum(point.config.drops * len(point.setup.crowd.names) for point in points)
         time = START_UP_MINUTES + int((rows * SECONDS_A_ROW + len(points) * SECONDS_A_POINT) / 60)
+        if "figures" in stale and self.cpus > 1 and is_own_database():
+            stale = [*stale, "runs"]  # logged while the figures are drawn
         if stale or not is_logged(self.plan.name, self.schedule.keys["track"]):
             stale = [*stale, "track"]
         for stage in stale:

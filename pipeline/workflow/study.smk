@@ -1,11 +1,13 @@
-"""channels -> allocate -> (timing) -> tables -> figures -> report -> track
+"""channels -> allocate -> (timing) -> tables -> figures and runs -> report -> track
 
 The schedule knows what is missing, from hashes of settings, data and code. It asks for a mark
 from each job that has to run, so no decision rests on the age of a file.
 """
 
+from flada_pipeline.workflow.garbage import collect_rarely
 from flada_pipeline.workflow.session import JOB, Session, or_exit
 
+collect_rarely()
 session = or_exit(lambda: Session(workflow, config))
 jobs = session.schedule
 OUT = jobs.results
@@ -36,6 +38,7 @@ onerror:
 # MLflow's SQLite file must not be written from several machines.
 localrules:
     all,
+    runs,
     track,
 
 
@@ -152,10 +155,24 @@ rule report:
         RUN
 
 
+rule runs:
+    input:
+        OUT / "drops.parquet",
+        jobs.marks("tables"),
+    output:
+        mark=jobs.mark("runs"),
+    log:
+        jobs.folder / "runs.log",
+    resources:
+        **needs("runs"),
+    shell:
+        RUN
+
+
 rule track:
     input:
         OUT / "report.html",
-        jobs.marks("report"),
+        jobs.marks("report", "runs"),
     output:
         mark=jobs.mark("track"),
     params:

@@ -62,14 +62,14 @@ def edit(rng):
 
 def interrupt(rng):
     """Stop a run a moment after one of its stages has begun."""
-    stage = rng.choice(["channels-0", "allocate-0", "tables", "figures", "report", "track"])
+    stage = rng.choice(["channels-0", "allocate-0", "tables", "figures", "runs", "report", "track"])
     words = [sys.executable, "-m", "flada_pipeline.cli", "study", STUDY]
     earlier = set(Path().glob("results/.store/work/*/*/*.progress"))
     study = subprocess.Popen(words, start_new_session=True, stderr=subprocess.DEVNULL)
     pattern = f"results/.store/work/*/*/{stage}.progress"
     while study.poll() is None and not set(Path().glob(pattern)) - earlier:
         time.sleep(0.02)
-    time.sleep(rng.uniform(0, 4 if stage == "track" else 1))
+    time.sleep(rng.uniform(0, 4 if stage == "runs" else 1))
     for kind in (rng.choice([signal.SIGKILL, signal.SIGINT]), signal.SIGKILL):
         with suppress(ProcessLookupError, subprocess.TimeoutExpired):
             os.killpg(study.pid, kind)

@@ -56,6 +56,19 @@ def test_a_laptop_gets_few_jobs_and_a_cluster_enough(folder, study, cpus, fewest
     assert not list(folder.iterdir())
 
 
+def test_no_work_waits_for_a_compiler_that_it_does_not_need(folder, monkeypatch):
+    monkeypatch.setattr("flada_pipeline.workflow.planner.is_compiled", lambda part: False)
+    (folder / "s.yaml").write_text("set: {drops: 2}\nallocators: [flada, flada-plus, greedy]")
+    planner = Planner(load_study("s"), 2)
+    waits = {
+        task.point.config.allocator.name: "compile-plus" in planner.schedule.jobs[name].after
+        for name, tasks in planner.tasks.items()
+        for task in tasks
+        if name.startswith("allocate")
+    }
+    assert waits == {"flada": False, "flada-plus": True, "greedy": False}
+
+
 def test_requests_follow_from_the_work(folder):
     def job(settings):
         (folder / "s.yaml").write_text(f"set: {{drops: 1, movement: waypoint, {settings}}}")

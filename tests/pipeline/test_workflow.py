@@ -28,7 +28,7 @@ from flada_pipeline.report.readings import ALL_READINGS, spreads
 from flada_pipeline.report.results import Results, where
 from flada_pipeline.stages.tables import write_tables
 from flada_pipeline.store.keys import plan_of
-from helpers import DATA, EXAMPLES, ROOT, command, logged_runs
+from helpers import DATA, EXAMPLES, ROOT, command, logged_runs, mlflow_client
 
 NAME = "=<b>$x_$"
 STUDY = f"""
@@ -46,6 +46,12 @@ def stored():
 
 def drops_of(folder):
     return pd.read_parquet(Path(folder, "drops.parquet")).drop(columns="runtime_s")
+
+
+def logged_report_files():
+    (run,) = (run for run in logged_runs("mine") if run.info.run_name == "figures and report")
+    listed = (mlflow_client().list_artifacts(run.info.run_id, at) for at in (None, "figures"))
+    return {artifact.path for artifacts in listed for artifact in artifacts}
 
 
 def test_a_users_study_from_first_run_to_edits(folder):
@@ -82,10 +88,13 @@ def test_a_users_study_from_first_run_to_edits(folder):
     assert not list(out.glob("figures/outage*"))
     assert (run.params["gamma"], run.params["seed"]) == ("0.9", "1")
 
-    before = stored()
+    before, report_files = stored(), logged_report_files()
+    assert {"report.html", "drops.parquet", "figures/jain_index-by-gamma.pdf"} <= report_files
     assert "Nothing to be done" in command("study", "mine")
-    command("study", "mine", "--forcerun", "tables")
+    shutil.rmtree("mlruns")
+    command("study", "mine", "--forcerun", "tables", "-j", 1)  # MLflow then comes last
     assert (out / "report.html").exists()
+    assert logged_report_files() == report_files
     command("study", "mine", "--forcerun", "allocate", "--until", "allocate")
     again = {path.parent.parent.name for path, _ in stored().items() - before.items()}
     assert (again, stored().keys()) == ({"allocations"}, before.keys())
@@ -129,6 +138,9 @@ def test_eight_first_runs_at_once_lose_nothing_and_repeat_nothing(folder):
     assert [run.wait() for run in runs] == [0] * 8
     command("run", "-m", "drops=1", "seed=range(8)")
     assert sorted(run.data.params["seed"] for run in logged_runs("runs")) == list("01234567")
+    (combined,) = Path("results").glob("sweep-seed-*")
+    alone = [flada.simulate(flada.Scenario(seed=k)).metrics["sum_rate_mbps"] for k in range(8)]
+    assert drops_of(combined)["sum_rate_mbps"].tolist() == alone
 
 
 def test_results_outlive_an_mlflow_failure_and_are_logged_later(folder, monkeypatch):

@@ -10,7 +10,7 @@ NEVER_IMPORTED := /(tests?|databricks|sklearn|pip|setuptools)/
 bytecode = $(BIN)/python -m compileall -q -j0 -x '$(NEVER_IMPORTED)' .venv/lib flada pipeline \
 	>/dev/null || true
 
-.PHONY: run test test-quick docs lint wheel-check browser cluster
+.PHONY: run test test-quick docs lint wheel-check browser cluster cluster-check
 
 run: .venv/.installed
 	$(BIN)/snakemake -j8
@@ -45,6 +45,10 @@ browser: .venv/.installed-dev
 
 cluster: .venv/.installed
 	$(call install,.[cluster])
+
+# Starts a SLURM cluster of its own on this machine, from Debian's slurm-wlm.
+cluster-check: cluster
+	$(BIN)/python tests/cluster/check.py
 
 .venv/.installed: pyproject.toml constraints.txt
 	@echo "Installing into .venv"

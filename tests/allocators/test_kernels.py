@@ -13,7 +13,8 @@ from flada.allocators.exact.master import make_master
 from flada.allocators.exact.pricing import price
 from flada.allocators.exact.region import whole_region
 from flada.allocators.exact.simplex import make_simplex, optimise
-from flada.allocators.kernels.knapsack import make_knapsack, pack
+from flada.allocators.kernels.knapsack.sack import make_knapsack
+from flada.allocators.kernels.knapsack.tolls import pack
 from flada.allocators.plus import bound
 from flada.allocators.plus.incumbent import Incumbent
 from flada.allocators.plus.search import run_rounds

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Records
 from ..common.network import Network
-from ..kernels.knapsack import make_knapsack
+from ..kernels.knapsack.sack import make_knapsack
 from . import pool, pricing, rows
 from .airtime import pricing as airtime_pricing
 from .airtime import relaxation as airtime_relaxation

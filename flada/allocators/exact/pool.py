@@ -5,7 +5,7 @@ import numpy as np
 from ...arrays import Records
 from ..common.network import Network
 from ..kernels.jit import hot, jit
-from ..kernels.knapsack import SLACK
+from ..kernels.knapsack.sack import SLACK
 from .region import Region
 from .rows import Master, keep_column, start_basis, write_load
 

@@ -7,7 +7,8 @@ import numpy as np
 from ...arrays import Floats
 from ..common.network import Network
 from ..kernels.jit import hot, inlined, jit
-from ..kernels.knapsack import SLACK, pack
+from ..kernels.knapsack.sack import SLACK
+from ..kernels.knapsack.tolls import pack
 from ..kernels.utility import utility, wanted_mbps
 from .region import Region
 from .rows import (

@@ -21,7 +21,7 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints, Records
 from ..common.network import Network
 from ..kernels.jit import hot, inlined, jit, record
-from ..kernels.knapsack import SLACK
+from ..kernels.knapsack.sack import SLACK
 from .region import Region
 from .simplex import GAIN_TOLERANCE, Simplex, reduced_gain
 

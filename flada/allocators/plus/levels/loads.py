@@ -6,7 +6,8 @@ import numpy as np
 
 from ....arrays import Bools, Floats, Ints
 from ...kernels.jit import hot, inlined, merged
-from ...kernels.knapsack import Knapsack, make_knapsack, pack
+from ...kernels.knapsack.sack import Knapsack, make_knapsack
+from ...kernels.knapsack.tolls import pack
 from .slices import Slices
 
 VISITS = 3_000  # of a knapsack's search, which then settles for its bound

@@ -1,46 +1,116 @@
-"""The depth-first search among the loads that the tables cannot rule out."""
+"""The depth-first search among the loads that the tables cannot rule out.
+
+It goes in rounds, each of which looks only for loads above a bar, and lowers the bar. So good
+loads are found early, and a search that runs out of steps has still lowered the bound.
+"""
 
 import numpy as np
 
-from ..jit import hot, inlined
-from .sack import SLACK, Knapsack, try_path
+from ..jit import inlined, merged
+from .sack import SLACK, Knapsack, offer, try_path
+
+# The first bar is this share of the way from the bound to the best load, and each next one
+# this many times as far.
+FIRST_DROP, DROP_GROWTH = 0.2, 1.5
 
 
-@hot
+@merged
 def search(
     sack: Knapsack, layers: int, groups: int, units: int, backhaul_mbps: float, best: float,
     visits: int, slack: float,
 ) -> float:  # fmt: skip
-    """The best load's value, or infinity if that takes more than `visits` steps."""
+    """A bound on the best load, within `slack` of it unless that takes more than `visits` steps."""
     slack += SLACK
+    first_bound, tightest = np.inf, 0
     for layer in range(layers):
         sack.earned[0, layer] = sack.tolls[layer] * backhaul_mbps
-    depth, index, floors_mbps = 0, 0, 0.0
-    for _ in range(visits):
-        group = sack.options[index].group if index < sack.first[groups] else groups
-        if group == groups or (
-            index == sack.first[group]
-            and _outlook(sack, layers, depth, group, units) <= best + slack
+        if sack.earned[0, layer] + sack.table[layer, 0, units] < first_bound:
+            first_bound, tightest = sack.earned[0, layer] + sack.table[layer, 0, units], layer
+    _find_reaches(sack, tightest, groups, units)
+    bound, drop = first_bound, max(slack, FIRST_DROP * (first_bound - best))
+    while bound > best + slack:
+        bar = max(first_bound - drop, best + slack)
+        _list_hopeful(sack, groups, bar)
+        best, visits = _round(
+            sack, layers, tightest, groups, units, backhaul_mbps, best, bar, visits, slack
+        )
+        if visits == 0:
+            break
+        bound = min(bound, max(bar, best + slack))
+        drop *= DROP_GROWTH
+    return bound
+
+
+@merged
+def _find_reaches(sack: Knapsack, layer: int, groups: int, units: int) -> None:
+    before, including, others = sack.lines[0], sack.lines[1], sack.lines[2]
+    for left in range(units + 1):
+        including[left] = 0.0
+    for group in range(groups):
+        for left in range(units + 1):
+            before[left], others[left] = including[left], 0.0
+        for used in range(units + 1):
+            if used == 0 or before[used] > before[used - 1]:
+                offer(others, sack.table[layer, group + 1], before[used], used, units)
+        for index in range(sack.first[group], sack.first[group + 1]):
+            taken, worth = sack.options[index].units, sack.worth[layer, index]
+            most = worth + others[units - taken] if taken <= units else -np.inf
+            sack.reach[index] = sack.earned[0, layer] + most
+            if taken <= units and worth > 0:
+                offer(including, before, worth, taken, units)
+
+
+@merged
+def _list_hopeful(sack: Knapsack, groups: int, bar: float) -> None:
+    count = 0
+    for group in range(groups):
+        for index in range(sack.first[group], sack.first[group + 1]):
+            if sack.reach[index] > bar:
+                sack.hopeful[count] = index
+                count += 1
+        sack.next_group[group] = count
+    sack.hopeful[count] = -1
+
+
+@merged
+def _round(
+    sack: Knapsack, layers: int, tightest: int, groups: int, units: int, backhaul_mbps: float,
+    best: float, bar: float, visits: int, slack: float,
+) -> tuple[float, int]:  # fmt: skip
+    """Try every load that may pass the bar. Returns the best, and the steps left, or 0."""
+    depth, place, group, floors_mbps = 0, 0, -1, 0.0
+    for left in range(visits, 0, -1):
+        index = sack.hopeful[place]
+        if index < 0 or (
+            sack.options[index].group != group
+            and _outlook(sack, layers, depth, sack.options[index].group, units) <= bar
         ):
             if depth == 0:
-                return best + slack
+                return best, left
             depth -= 1
-            undone, index = sack.options[sack.path[depth]], sack.path[depth] + 1
+            undone, place = sack.options[sack.path[depth]], sack.places[depth] + 1
             units, floors_mbps = units + undone.units, floors_mbps - undone.floor_mbps
+            group = undone.group
             continue
         option = sack.options[index]
-        if option.units <= units and floors_mbps + option.floor_mbps <= backhaul_mbps + SLACK:
-            for layer in range(layers):
-                sack.earned[depth + 1, layer] = sack.earned[depth, layer] + sack.worth[layer, index]
-            if _outlook(sack, layers, depth + 1, group + 1, units - option.units) > best + slack:
-                sack.path[depth], depth = index, depth + 1
-                units, floors_mbps = units - option.units, floors_mbps + option.floor_mbps
-                if _outlook(sack, layers, depth, groups, 0) > best:
-                    best = try_path(sack, depth, backhaul_mbps, best)
-                index = sack.first[group + 1]
-                continue
-        index += 1
-    return np.inf
+        group, rest = option.group, units - option.units
+        if rest >= 0 and floors_mbps + option.floor_mbps <= backhaul_mbps + SLACK:
+            earned = sack.earned[depth, tightest] + sack.worth[tightest, index]
+            if earned + sack.table[tightest, group + 1, rest] > bar:
+                for layer in range(layers):
+                    sack.earned[depth + 1, layer] = (
+                        sack.earned[depth, layer] + sack.worth[layer, index]
+                    )
+                if _outlook(sack, layers, depth + 1, group + 1, rest) > bar:
+                    sack.path[depth], sack.places[depth] = index, place
+                    depth, units, floors_mbps = depth + 1, rest, floors_mbps + option.floor_mbps
+                    if _outlook(sack, layers, depth, groups, 0) > best:
+                        best = try_path(sack, depth, backhaul_mbps, best)
+                        bar = max(bar, best + slack)
+                    place = sack.next_group[group]
+                    continue
+        place += 1
+    return best, 0
 
 
 @inlined

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..jit import hot
-from .sack import SLACK, TOLLS, Knapsack, try_path
+from .sack import SLACK, TOLLS, Knapsack, offer, try_path
 from .search import search
 
 
@@ -38,7 +38,7 @@ def pack(
         if abs(crossing - toll) < SLACK:
             break
         toll = crossing
-    return min(bound, search(sack, layer + 1, groups, units, backhaul_mbps, best, visits, slack))
+    return search(sack, layer + 1, groups, units, backhaul_mbps, best, visits, slack)
 
 
 @hot
@@ -58,11 +58,7 @@ def _tabulate(sack: Knapsack, layer: int, toll: float, groups: int, units: int) 
             sack.worth[layer, index] = worth = option.profit + (option.slope - toll) * flow
             if worth > 0 and (worth > earlier_worth or option.units < earlier_units):
                 earlier_worth, earlier_units = worth, option.units
-                # Unsigned places need no check for counting from the end, so this loop vectorises.
-                taken = np.uint64(option.units)
-                for rest in range(np.uint64(max(0, units + 1 - option.units))):
-                    with_it, without = worth + later[rest], line[rest + taken]
-                    line[rest + taken] = with_it if with_it > without else without
+                offer(line, later, worth, option.units, units)
 
 
 @hot

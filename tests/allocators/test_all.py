@@ -33,6 +33,11 @@ def test_rates_over_many_orders_of_magnitude_against_brute_force(seed):
     assert not list(found)
 
 
+@pytest.mark.parametrize("seed", [1810, 8017, 11863])
+def test_an_lp_that_ends_early_on_the_optimum_is_solved_to_its_end(seed):
+    assert not list(faults(small_problem(seed), ["exact"]))
+
+
 def test_the_random_problems_cover_the_corners():
     problems = [random_problem(seed) for seed in range(150)]
     answers = [flada.allocate(problem, "exact") for problem in problems]

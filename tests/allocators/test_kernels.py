@@ -9,10 +9,11 @@ import pytest
 from scipy.optimize import linprog
 
 from flada.allocators.common.network import network_of, user_rates_mbps
+from flada.allocators.exact.box import make_box, optimise_within
 from flada.allocators.exact.master import make_master
 from flada.allocators.exact.pricing import price
 from flada.allocators.exact.region import whole_region
-from flada.allocators.exact.simplex import make_simplex, optimise
+from flada.allocators.exact.simplex import make_simplex
 from flada.allocators.kernels.knapsack.sack import make_knapsack
 from flada.allocators.kernels.knapsack.tolls import pack
 from flada.allocators.plus import bound
@@ -60,8 +61,9 @@ def best_load(groups, units, backhaul_mbps):
 
 @pytest.mark.slow
 def test_the_knapsack_matches_enumeration():
-    packed = numba.njit(lambda sack, backhaul: pack(sack, 4, 9, backhaul, 0.0, 10**6, 0.0))
-    for seed in range(60):
+    packed = numba.njit(lambda sack, backhaul, visits: pack(sack, 4, 9, backhaul, 0.0, visits, 0.0))
+    narrowed = 0
+    for seed in range(300):
         rng, sack = np.random.default_rng(seed), make_knapsack(4, 9, 12)
         rows = rng.uniform([1, -10, -0.3, 0, 0], [5, 10, 1.5, 30, 30], (12, 5))
         rows[:, 0], rows[:, 4], backhaul = (
@@ -75,7 +77,11 @@ def test_the_knapsack_matches_enumeration():
             sack.options[name] = column
         sack.options["group"], sack.first[:] = np.arange(12) // 3, range(0, 13, 3)
         expected = best_load(rows.reshape(4, 3, 5).tolist(), 9, backhaul)
-        assert packed(sack, backhaul) == pytest.approx(expected, abs=1e-6)
+        bounds = [packed(sack, backhaul, visits) for visits in (1, 5, 10, 20, 40, 10**6)]
+        assert bounds[-1] == pytest.approx(expected, abs=1e-6)
+        assert bounds == sorted(bounds, reverse=True)
+        narrowed += any(bounds[0] > bound > expected + 1e-6 for bound in bounds)
+    assert narrowed > 20  # by a search that was cut short
 
 
 def single_options(net, link, level, profit=0.0):
@@ -92,7 +98,7 @@ def single_options(net, link, level, profit=0.0):
 def test_pricing_matches_enumeration():
     for _, net, rng in networks(40, aggregation=False):
         region = whole_region(net, *[rng.uniform(5, 30)] * 2)
-        master = make_master(net, region, 10, solving=False)
+        master = make_master(net, region, 10, np.zeros(1, bool), solving=False)
         prices, used = np.zeros((2, len(master.limit)))
         prices[: len(net.row)] = charges = rng.uniform(0, 15, len(net.row))
         expected = charges.sum()
@@ -139,22 +145,26 @@ def test_the_searchs_valuation_matches_enumeration():
     assert checked > 30
 
 
-def test_the_simplex_matches_scipy():
+def test_the_simplex_matches_scipy_in_one_box_after_another():
+    breaking, penalty, boxed_in = np.kron(np.eye(4), [1, -1]), 9.0, 0
     for seed in range(30):
-        rng = np.random.default_rng(seed)
-        matrix, gain = (
-            np.hstack([np.eye(4), rng.random((4, 7))]),
-            np.append(np.zeros(4), rng.random(7)),
-        )
-        lp = make_simplex(4, 11, 44, True)
-        lp.gain[:], lp.start[:], lp.row[:] = gain, range(0, 45, 4), np.tile(range(4), 11)
-        lp.value[:], lp.basis[:], lp.amount[:], lp.inverse[:] = (
-            matrix.T.ravel(),
-            range(4),
-            1,
-            np.eye(4),
-        )
-        assert optimise(lp, 11, 100)
-        assert gain[lp.basis] @ lp.amount == pytest.approx(
-            -linprog(-gain, A_eq=matrix, b_eq=np.ones(4)).fun
-        )
+        rng, lp = np.random.default_rng(seed), make_simplex(4, 15, 60, True)
+        matrix, loads_gain = np.hstack([breaking, rng.random((4, 7))]), rng.random(7)
+        lp.gain[:] = np.append(np.full(8, -penalty), loads_gain)
+        lp.start[:], lp.row[:] = range(0, 61, 4), np.tile(range(4), 15)
+        lp.value[:], lp.basis[:], lp.inverse[:] = matrix.T.ravel(), range(0, 8, 2), np.eye(4)
+        lp.amount[:], lp.prices[:] = 1, -penalty
+        box = make_box(lp, np.zeros(4))
+        for width in (0.1, 2.0, 0.5, 100.0):
+            box.width[:], centre = width, rng.uniform(-12, 12, 4)
+            value, broken = optimise_within(lp, box, centre, 15, 100)
+            # The dual LP, in which the box is a limit on the variables.
+            limits = centre.clip(-penalty, penalty)[:, None] + [-width, width]
+            dual = linprog(
+                np.ones(4), -matrix[:, 8:].T, -loads_gain, bounds=limits.clip(-penalty, penalty)
+            )
+            assert value == pytest.approx(dual.fun) or not dual.success
+            boxed_in += dual.success and broken > 0
+        assert dual.success
+        assert broken == 0
+    assert boxed_in > 20

@@ -3,14 +3,16 @@
 import time
 from functools import cache
 
+import numpy as np
+
 from ...allocation import NO_PROOF, TIME_LIMIT, Allocation
 from ...problem import Problem
 from ..common.network import network_of, sample_problem
 from ..common.objectives import aimed_network
 from ..kernels.compiled import compile_part, compiling, parts_of
 from ..plus.steps import incumbent_of, solve
+from .box import make_box, optimise_within
 from .master import priced_master
-from .simplex import optimise
 from .turns import take_turns
 
 
@@ -28,5 +30,5 @@ def exact(problem: Problem, *, time_limit_s: float = 60.0, threads: int = 1) -> 
 @cache
 def warm_up() -> None:
     with compiling("exact"):
-        master = priced_master(network_of(sample_problem()))
-        optimise(master.lp, int(master.sizes["columns"][0]), 1)
+        lp = priced_master(network_of(sample_problem())).lp
+        optimise_within(lp, make_box(lp, np.ones(len(lp.prices))), lp.prices.copy(), 1, 1)

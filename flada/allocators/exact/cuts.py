@@ -14,7 +14,7 @@ from ...arrays import Floats
 from ..common.network import Network
 from .region import Mix, Region, with_limit
 
-LEAST_VIOLATION = 0.02
+LEAST_VIOLATION = 0.005
 MARGIN_MBPS = 1e-4
 
 

@@ -72,7 +72,7 @@ class Descent:
     def _descend(self, interval: Interval) -> Interval:
         net, prices, bound_mbps = self.best.net, interval.prices.copy(), interval.bound_mbps
         region = whole_region(net, interval.low, interval.high)
-        master = make_master(net, region, len(net.row) + 1, solving=False)
+        master = make_master(net, region, len(net.row) + 1, self.best.stop, solving=False)
         direction, used = np.zeros(len(prices)), np.zeros(len(prices))
         step_mbps = interval.stride * self.best.value_mbps / len(net.row)
         for _ in range(STEPS_A_STRIDE):

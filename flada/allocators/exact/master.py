@@ -1,5 +1,6 @@
 """Column generation: the master LP over the loads found so far, and pricing for better ones."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,12 +12,15 @@ from . import pool, pricing, rows
 from .airtime import pricing as airtime_pricing
 from .airtime import relaxation as airtime_relaxation
 from .airtime import rows as airtime_rows
+from .box import make_box, optimise_within
 from .pace import pace_of
 from .region import PART, Region, whole_region
 from .rows import FLOOR, RANGE, SIZES, TOP, USER_RANGE, USER_ROWS, Master
-from .simplex import make_simplex, optimise
+from .simplex import make_simplex
 
-SMOOTHING = 0.6  # how near to the best prices so far the next are taken, which damps their swings
+SMOOTHING = 0.4  # how near to the best prices so far the next are taken, which damps their swings
+BOX_GROWTH = 3.0  # once the best prices within the box are found
+ROUNDING = 1e-5  # of all rows together, whose right-hand sides are slightly uneven
 PIVOTS_A_ROUND = 300
 PARTS_A_USER_OR_AP = 200  # room for new loads
 NO_USAGE = np.zeros(0)
@@ -28,7 +32,9 @@ def count_rows(net: Network) -> int:
     return USER_ROWS * len(net.row) + len(net.units) + of_fairness
 
 
-def make_master(net: Network, region: Region, room: int, *, solving: bool = True) -> Master:
+def make_master(
+    net: Network, region: Region, room: int, stop: Bools, *, solving: bool = True
+) -> Master:
     """With room for so many parts of loads. Only `solving` needs the basis, which is square."""
     limits, reached = len(region.limit), np.bincount(net.ap, minlength=len(net.units))
     limit = np.zeros(USER_ROWS * len(net.row) + len(net.units))
@@ -54,7 +60,7 @@ def make_master(net: Network, region: Region, room: int, *, solving: bool = True
         by_ap=np.argsort(net.ap, kind="stable"),
         ap_first=np.concatenate([[0], np.cumsum(reached)]),
         sack=sack,
-        stop=np.zeros(1, bool),
+        stop=stop,
     )
     set_ranges = airtime_rows.set_ranges if net.divisible else rows.set_ranges
     set_ranges(net, region, master.user_rates, master.item_flows)
@@ -66,7 +72,7 @@ def start_master(
 ) -> Master:
     """The LP over those loads that fit the region. Its rows can be broken at `penalty`."""
     room = len(loads) + PARTS_A_USER_OR_AP * (len(net.row) + len(net.units))
-    master = make_master(net, region, room)._replace(stop=stop)
+    master = make_master(net, region, room, stop)
     (airtime_rows.fill if net.divisible else pool.fill)(net, region, master, loads, penalty)
     return master
 
@@ -100,6 +106,7 @@ def generate(
     attempts = [(SMOOTHING, quick_visits, 0.0), (0.0, quick_visits, 0.0)]
     attempts += [(0.0, visits // len(net.units), share) for visits, share in pace.thorough_visits]
     best = price(net, region, master, centre, quick_visits, NO_USAGE)
+    box = make_box(lp, _first_width(net, len(centre), bound))
     while True:
         yield min(bound, best)
         if min(bound, best) <= cutoff:
@@ -107,11 +114,15 @@ def generate(
         columns = int(sizes["columns"])
         gap = min(bound, best) - cutoff
         sizes["slack_mbps"] = pace.knapsack_slack * gap
-        if not optimise(lp, columns, PIVOTS_A_ROUND):
+        value, broken = optimise_within(lp, box, centre, columns, PIVOTS_A_ROUND)
+        if math.isnan(value):
             continue
-        value = float(lp.gain[lp.basis] @ lp.amount)
+        is_boxed_in = broken > ROUNDING
         enough = value + max(pace.close_enough * (value - cutoff), 1e-7 * cutoff)
-        if min(bound, best) <= enough:
+        if is_boxed_in and best <= enough:
+            box.width[:] *= BOX_GROWTH
+            continue
+        if not is_boxed_in and min(bound, best) <= enough:
             return
         for weight, visits, share in attempts:
             if min(bound, best) - value < share * (min(bound, best) - cutoff):
@@ -122,10 +133,18 @@ def generate(
             if sizes["columns"] > columns or best <= max(enough, cutoff):
                 break
         else:
-            if min(bound, best) - cutoff < gap / 2:
-                continue  # what is left may be the knapsacks' slack
-            yield min(bound, best)
-            return
+            if is_boxed_in:
+                box.width[:] *= BOX_GROWTH
+            elif min(bound, best) - cutoff >= gap / 2:  # or else it may be the knapsacks' slack
+                yield min(bound, best)
+                return
+
+
+def _first_width(net: Network, rows: int, bound_mbps: float) -> Floats:
+    width = np.full(rows, pace_of(net).box_width * abs(bound_mbps) / len(net.row))
+    first_ap = USER_ROWS * len(net.row)
+    width[first_ap : first_ap + len(net.units)] = np.inf  # pricing sets these itself
+    return width
 
 
 def harvest(master: Master) -> tuple[Records, Floats, Floats]:

@@ -13,6 +13,9 @@ class Pace(NamedTuple):
     knapsack_slack: float  # it ends within this share of what separates the LP from the cutoff
     parts_kept_a_user: int  # of a node's loads, for its children
     idle_cuts_a_user: float  # cuts without a price are kept while a region has no more rows
+    box_width: (
+        float  # how far the LP's prices may stray at first, as a share of a user's mean value
+    )
     cut_rounds: int
     close_enough: float  # an LP counts as solved within this share of its distance to the cutoff
     # T is split if its interval explains this share of the gap, until a proof is near.
@@ -26,10 +29,11 @@ WHOLE = Pace(
     quick_visits=6_000,
     thorough_visits=((2_000_000, 0.0), (50_000_000, 0.9)),
     knapsack_slack=0.005,
-    parts_kept_a_user=10,
+    parts_kept_a_user=25,
     idle_cuts_a_user=3,
+    box_width=0.3,
     cut_rounds=15,
-    close_enough=0.15,
+    close_enough=0.25,
     loose_level=0.4,
     solves_between_dives=20,
     solves_a_dive=10,
@@ -42,6 +46,7 @@ DIVISIBLE = Pace(
     knapsack_slack=0.01,
     parts_kept_a_user=10,
     idle_cuts_a_user=0,
+    box_width=0.5,
     cut_rounds=6,
     close_enough=0.05,
     loose_level=0.15,

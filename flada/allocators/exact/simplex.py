@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ..kernels.jit import hot, inlined, jit
+from ..kernels.jit import hot, inlined
 
 PIVOT_TOLERANCE = 1e-7
 GAIN_TOLERANCE = 1e-7
@@ -54,14 +54,9 @@ def reduced_gain(lp: Simplex, column: int) -> float:
     return float(gain)
 
 
-@jit("exact")
-def optimise(lp: Simplex, columns: int, most_pivots: int) -> bool:
-    """Pivot from the current basis. Returns whether it became optimal."""
-    return pivot_to_optimum(lp, columns, most_pivots)
-
-
 @hot
 def pivot_to_optimum(lp: Simplex, columns: int, most_pivots: int) -> bool:
+    """From the current basis. Returns whether it became optimal."""
     rows, column = len(lp.basis), 0
     for _ in range(most_pivots):
         entering, gain, seen = -1, 0.0, 0

@@ -22,11 +22,11 @@ from .region import PART, Mix, Region, whole_region
 
 MOST_ROUNDS = 2000
 PENALTY = 4.0  # for breaking a row, times the most that a region's rates could be worth
-AT_TOPS = 0.9999
+AT_TOPS = 0.9999  # a bound this near to the sum of everyone's tops has not begun to fall
 STALLED = 0.01  # cuts end once a round closes less than this share of the gap
 # Divisible flows give ever new loads. Their LP ends once so many rounds gain this share of the gap.
 PATIENCE, LEAST_GAIN = 80, 0.03
-SHRUNK = 0.1  # a node is solved again once its gap has fallen to this share
+SHRUNK = 0.2  # a node is solved again once its gap has fallen to this share
 LEAST_DROP = 1e-3  # of the gap, so that a split that helps one side only still ranks
 GOOD_DROP = 0.05  # of the gap, on both sides; no further split is tried after such a one
 # A dive starts from one of the best few nodes, and searches briefly from each LP's answer.
@@ -162,6 +162,8 @@ class Tree:
             if children := self._best_split(node, region, gap_mbps):
                 return children
             regions = self.brancher.by_remainder(region, node.mix)
+        if not regions and node.cutoff_mbps < self.best.cutoff_mbps:
+            return [self._relax(node, node.region)]  # what is left of its gap may be the LP's
         # Left unsolved, so that two threads can take one each.
         return [replace(node, region=half, is_solved=False) for half in regions]
 

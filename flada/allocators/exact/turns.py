@@ -32,6 +32,7 @@ FEW_DIVISIBLE_ROWS = 500  # there, the descent lacks cuts that matter
 LONG_LOAD, FEW_USERS = 4, 20
 MOST_KNAPSACK_STEPS = 3e8  # in one round of pricing; beyond them only the quick bound is used
 STRIDES_A_TURN, TURNS_BEFORE_TREE, LONGER_AFTER_DESCENT = 8, 6, 4
+# Above this gap, the best allocation is often at fault, and the search gets more passes a turn.
 WIDE_GAP, MORE_PASSES = 0.007, 2
 MANY_USERS = 500  # from here on, a long pass of the search would crowd out the bound
 # A turn on the levels, in steps of their knapsacks for each user: beside the tree, and the first

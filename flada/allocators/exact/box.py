@@ -1,0 +1,52 @@
+"""A box around the best prices so far, within which the master LP must keep its own.
+
+Left free, the prices swing between extremes, and each swing takes dozens of pivots. The columns
+that break a row limit its price, so the box only makes them cheaper. While the LP uses one of
+those at less than its full penalty, its answer is not yet the master's.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats
+from ..kernels.jit import jit
+from .simplex import Simplex, pivot_to_optimum
+
+
+class Box(NamedTuple):
+    true_gain: Floats  # (2 · rows,) of the columns that break each row, up and down in turn
+    width: Floats  # (rows,) on each side
+
+
+def make_box(lp: Simplex, width: Floats) -> Box:
+    return Box(lp.gain[: 2 * len(width)].copy(), width)
+
+
+@jit("exact")
+def optimise_within(
+    lp: Simplex, box: Box, centre: Floats, columns: int, most_pivots: int
+) -> tuple[float, float]:
+    """The LP's value, and by how much it breaks rows thanks to the box; NaN if pivots ran out."""
+    rows = len(lp.basis)
+    for place in range(rows):
+        lp.ray[place] = lp.gain[lp.basis[place]]
+    for row in range(rows):
+        lowest, highest = box.true_gain[2 * row], -box.true_gain[2 * row + 1]
+        middle = min(max(centre[row], lowest), highest)
+        lp.gain[2 * row] = max(lowest, middle - box.width[row])
+        lp.gain[2 * row + 1] = -min(highest, middle + box.width[row])
+    for place in range(rows):
+        change = lp.gain[lp.basis[place]] - lp.ray[place]
+        if change != 0:
+            for row in range(rows):
+                lp.prices[row] += change * lp.inverse[row, place]
+    if not pivot_to_optimum(lp, columns, most_pivots):
+        return np.nan, np.nan
+    value = broken = 0.0
+    for place in range(rows):
+        column = lp.basis[place]
+        value += lp.gain[column] * lp.amount[place]
+        if column < 2 * rows and lp.gain[column] > box.true_gain[column]:
+            broken += lp.amount[place]
+    return value, broken

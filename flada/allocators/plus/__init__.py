@@ -17,6 +17,8 @@ from .following import RELUCTANCE, follow, with_standby
 from .incumbent import Incumbent
 from .steps import incumbent_of, solve
 
+USUAL_HANDOVER = Handover()
+
 
 def flada_plus(
     problem: Problem,
@@ -32,9 +34,7 @@ def flada_plus(
     With standby links, it also chooses each user's associations.
     """
     (divisible.warm_up if problem.divisible else warm_up)()
-    if previous is None and handover is None:
-        return _afresh(problem, effort)
-    handover = handover or Handover()
+    handover = handover or USUAL_HANDOVER
     if handover.standby:
         held, delay_s = links_now(previous, problem, handover)
         charged_s = np.where(held, delay_s, RELUCTANCE * delay_s)

@@ -132,6 +132,8 @@ class Incumbent:
                 self.lower_bounds(
                     self.net, work, self.value_mbps, first, min(first + size, splits + 1), steps
                 )
+        if not self.net.divisible:  # there, the LP of the best flows gives better ones
+            self.prices_mbps = work.prices[work.intervals["bound_mbps"].argmax()]
         hopeful = work.intervals[work.intervals["bound_mbps"] > self.value_mbps]
         self.lower_bound(float(hopeful["bound_mbps"].max(initial=-math.inf)))
         if len(hopeful):

@@ -5,15 +5,14 @@ import math
 import numpy as np
 
 from ..kernels.jit import hot, inlined, merged
-from ..kernels.utility import utility
-from .state import SLACK, State, attach, detach, place, uniform, units_for
+from .state import SLACK, State, attach, detach, place, uniform, units_for, utility_within_mbps
 from .valuation import most_gain_mbps, revalue, value_of
 
 NOISE = 0.06  # of a user's stake, added when comparing its links
 # Times as much when choosing the two links of a pair, a rougher guess; and that while repairing.
 ROOM_NOISE = (4.0, 16.0)
-# Of a floor that does not fit, at least this share is missed; the rest may be others' last units.
-SURELY_MISSED = 0.5
+# A guess: of a floor that does not fit, this share is missed, and the rest is others' last units.
+LIKELY_MISSED = 0.5
 
 
 @inlined
@@ -46,12 +45,6 @@ def _gain_mbps(
 
 
 @inlined
-def _utility_mbps(state: State, index: int, room_mbps: float) -> float:
-    user = state.users[index]
-    return utility(user.worth, state.totals[0].log_scale_mbps, min(room_mbps, user.top_mbps))
-
-
-@inlined
 def _hope_mbps(state: State, index: int, floor_mbps: float, top_mbps: float, worth: float) -> float:
     """About the most that a link adds with a flow in this range; it need not fit."""
     room_mbps = squeezed_room_mbps(state, index)
@@ -59,7 +52,7 @@ def _hope_mbps(state: State, index: int, floor_mbps: float, top_mbps: float, wor
         return most_gain_mbps(state, index, floor_mbps, min(top_mbps, room_mbps), worth)
     if state.totals[0].log_scale_mbps > 0:
         return np.inf
-    missed_mbps = SURELY_MISSED * (floor_mbps - max(room_mbps, 0.0))
+    missed_mbps = LIKELY_MISSED * (floor_mbps - max(room_mbps, 0.0))
     return float(worth * (floor_mbps - state.aps[state.links[index].ap].penalty * missed_mbps))
 
 
@@ -68,7 +61,7 @@ def insert(state: State, index: int, least_gain_mbps: float) -> bool:
     """Returns false, and leaves the user out, if it finds nothing that might gain so much."""
     user = state.users[index]
     floor, top = user.floor_mbps, user.top_mbps
-    if _utility_mbps(state, index, top) < least_gain_mbps:
+    if utility_within_mbps(state, index, top) < least_gain_mbps:
         return False
     best, main, fits = least_gain_mbps, -1, False
     room_noise = ROOM_NOISE[state.totals[0].repairing]
@@ -79,7 +72,7 @@ def insert(state: State, index: int, least_gain_mbps: float) -> bool:
         fits |= room >= floor - SLACK
         if (
             room >= floor - SLACK
-            and _utility_mbps(state, index, room) - cost + noise > best
+            and utility_within_mbps(state, index, room) - cost + noise > best
             and most_gain_mbps(state, link, floor, min(room, top), user.worth) - cost + noise > best
         ):
             gain = _gain_mbps(state, link, floor, top, 1.0, 0.0) + noise
@@ -97,7 +90,7 @@ def insert(state: State, index: int, least_gain_mbps: float) -> bool:
     if (
         state.totals[0].aggregation
         and min(wifi, lifi) >= 0
-        and best < _utility_mbps(state, index, top)
+        and best < utility_within_mbps(state, index, top)
     ):
         for fixed_link, other in ((wifi, lifi), (lifi, wifi)):
             gain, flow = _best_pair(state, index, fixed_link, other, best)
@@ -123,7 +116,10 @@ def _best_pair(
     """The gain and the flow on `second`, of two guesses: its free room, and some whole units."""
     user, beta = state.users[index], state.totals[0].beta
     room, main_room = squeezed_room_mbps(state, second), squeezed_room_mbps(state, main)
-    if _utility_mbps(state, index, beta * (room + main_room)) + NOISE * user.stake_mbps <= to_beat:
+    if (
+        utility_within_mbps(state, index, beta * (room + main_room)) + NOISE * user.stake_mbps
+        <= to_beat
+    ):
         return to_beat, 0.0
     per_ru, needed = state.links[second].per_ru_mbps, user.floor_mbps / beta - main_room
     units = (

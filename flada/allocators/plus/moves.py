@@ -7,12 +7,11 @@ import numpy as np
 
 from ...arrays import Bools, Ints, Records
 from ..kernels.jit import hot, inlined, merged
-from ..kernels.utility import utility
 from .kinds import insert, lift, place_alone, revalue_links, squeezed_room_mbps, undo, value_of
-from .state import SLACK, State, uniform
+from .state import SLACK, State, uniform, utility_within_mbps
 
 MOST_LIFTED = 5
-ROUNDING_MBPS = 1e-8
+ROUNDING_MBPS = 1e-8  # so that a move to an equal value is not refused for its rounding errors
 SHORT_MBPS = 1e-7  # an AP that misses more of its floors than this is short
 AT_SHORT_APS = 0.5  # the share of an anneal's moves that start at a short AP
 ONWARD = 0.7  # how often a chain goes on from its newest user, and not from its first
@@ -169,16 +168,10 @@ def _shake(state: State, scratch: Scratch, start: int, least_mbps: float) -> tup
     waiting, draw = count - placed, uniform(state)
     backwards, offset = draw < 0.5, int(2 * draw * waiting)
     for position in range(placed, count):
-        least_mbps -= _top_utility_mbps(state, lifted[position])
+        least_mbps -= utility_within_mbps(state, lifted[position], np.inf)
     for turn in range(waiting):
         user = lifted[placed + (offset + (waiting - turn if backwards else turn)) % waiting]
-        least_mbps += _top_utility_mbps(state, user)
+        least_mbps += utility_within_mbps(state, user, np.inf)
         if not insert(state, user, least_mbps - state.totals[0].value_mbps):
             return count, False
     return count, True
-
-
-@inlined
-def _top_utility_mbps(state: State, index: int) -> float:
-    user = state.users[index]
-    return utility(user.worth, state.totals[0].log_scale_mbps, user.top_mbps)

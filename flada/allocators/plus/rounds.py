@@ -25,19 +25,22 @@ HOTTER = 6.0  # times as much in every other round, with divisible airtime
 # A missed floor costs this many times its size, drawn anew each round: no one value suits all.
 PENALTY = (3.0, 9.0)
 STIFF_PENALTY = 30.0  # after a repair
+MOST_PAID = 0.65  # the share of a round's moves that may go to earlier repairs
 
 # Levels lie from `low` to `high`; in this pass, a repair has `failed` at that one.
 # `plan_*` describe the best plan, and `value_mbps` the best flows.
 # The search ends once that is `enough_mbps`. One that `keeps_floors` gives up none that it has met.
+# A move of a repair costs later rounds `repair_price` of theirs, and so many are still `owed`.
 PROGRESS = record(
     "rounds_a_pass keeps_floors",
-    "low high failed plan_value_mbps plan_level value_mbps enough_mbps",
+    "low high failed plan_value_mbps plan_level value_mbps enough_mbps repair_price owed",
 )
 
 
 def make_progress(rounds_a_pass: int, levels: tuple[float, float]) -> Records:
     low, high = levels
-    return np.array([(rounds_a_pass, 0, low, high, high, -np.inf, low, -np.inf, np.inf)], PROGRESS)
+    real = (low, high, high, -np.inf, low, -np.inf, np.inf, 0.0, 0.0)
+    return np.array([(rounds_a_pass, 0, *real)], PROGRESS)
 
 
 @merged
@@ -61,11 +64,16 @@ def anneal_round(net: Network, search: Any, number: int, moves: int, repairs: in
     for user in range(len(state.users)):
         heat += HEAT * state.users[user].stake_mbps / len(state.users)
     hotter = HOTTER if net.divisible and turn % 2 else 1.0
-    anneal(state, search.scratch, moves if turn else 0, hotter * heat, search.plan)
+    paid = int(min(progress.owed, MOST_PAID * moves))
+    progress.owed -= paid
+    anneal(state, search.scratch, moves - paid if turn else 0, hotter * heat, search.plan)
     if repairs and turn and level < progress.failed:
         load(state, net, search.plan, level)
         was_short = net.divisible and list_short_aps(state, search.scratch) > 0
-        if repair(state, search.scratch, repairs, heat):
+        earlier_moves = state.totals[0].move
+        is_repaired = repair(state, search.scratch, repairs, heat)
+        progress.owed += progress.repair_price * (state.totals[0].move - earlier_moves)
+        if is_repaired:
             copy_plan(state.users, search.plan)
             if was_short:
                 _anneal_within_floors(net, search, level, moves, heat)

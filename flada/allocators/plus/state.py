@@ -12,6 +12,7 @@ import numpy as np
 from ...arrays import Floats, Ints, Records
 from ..common.network import Network
 from ..kernels.jit import inlined, record
+from ..kernels.utility import utility
 
 SLACK = 1e-10
 # A small charge on the resource units that floors take breaks ties towards good links. It is
@@ -80,6 +81,13 @@ def uniform(state: Any) -> float:
     seed = np.uint64(state.totals[0].seed) * np.uint64(6364136223846793005) + np.uint64(1442695041)
     state.totals[0].seed = np.int64(seed)
     return float(np.int64(seed >> np.uint64(11))) * 2.0**-53
+
+
+@inlined
+def utility_within_mbps(state: Any, index: int, room_mbps: float) -> float:
+    """Of a user's top rate, or of as much of it as there is room for."""
+    user = state.users[index]
+    return utility(user.worth, state.totals[0].log_scale_mbps, min(room_mbps, user.top_mbps))
 
 
 @inlined

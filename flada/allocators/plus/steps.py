@@ -24,6 +24,9 @@ DIVISIBLE_FLOOR_MOVES = 0.7  # times as many again beyond a neighbourhood
 FEWEST_DIVISIBLE_MOVES = 20  # which take no longer than pricing their result
 # Beyond a neighbourhood, corners hold the level down: part of the moves go to repairing them.
 FLOOR_USERS, FLOOR_MOVES, REPAIRS_A_MOVE = 40, 0.5, 3
+# Between a room and a floor, repairs are often not needed. So they are paid for as they happen.
+ROOM_USERS, HALL_MOVES, HALL_REPAIR_PRICE = 15, 0.92, 1.5
+FIRST_SPLITS, FIRST_STEPS, LAST_SPLITS, LAST_STEPS = 4, 12, 8, 14  # of the quick bound
 PROOF_STEPS, CLIMB_EFFORT = 280, 2000
 HELD_BY_THE_LEVEL = 0.5  # the share of the users that makes a climb worth trying
 
@@ -44,9 +47,9 @@ def work_of(net: Network) -> Work:
         moves = max(FEWEST_DIVISIBLE_MOVES, math.ceil(moves))
         return Work(moves, math.ceil(DIVISIBLE_REPAIRS * moves) if net.gamma else 0)
     moves *= 1 if is_sum_rate(net) else LOGARITHM_MOVES if net.log_scale_mbps else WEIGHTED_MOVES
-    if users <= FLOOR_USERS:
+    if users <= ROOM_USERS:
         return Work(math.ceil(moves), 0)
-    moves = math.ceil(FLOOR_MOVES * moves)
+    moves = math.ceil((FLOOR_MOVES if users > FLOOR_USERS else HALL_MOVES) * moves)
     return Work(moves, REPAIRS_A_MOVE * moves if net.gamma else 0)
 
 
@@ -59,12 +62,14 @@ def incumbent_of(
 def solve(best: Incumbent, effort: float, start_mbps: Floats | None = None) -> Incumbent:
     """Narrow the levels down, search them, and tighten the bound on the result."""
     if not best.proven:
-        best.tighten(4, 12)
+        best.tighten(FIRST_SPLITS, FIRST_STEPS)
     if not best.finished:
         search = best.search_from(
             best.flow_mbps if start_mbps is None else start_mbps, best.levels, ROUNDS
         )
         moves, repairs = work_of(best.net)
+        if len(best.net.row) <= FLOOR_USERS and not best.net.divisible:
+            search.progress["repair_price"] = HALL_REPAIR_PRICE
         best.improve(search, range(1 + math.ceil(ROUNDS * min(effort, 1))), moves, repairs)
         if effort >= 1 and _may_climb(best) and (climb := Climb(best)).ascend(CLIMB_EFFORT):
             climb.polish(moves)
@@ -74,7 +79,7 @@ def solve(best: Incumbent, effort: float, start_mbps: Floats | None = None) -> I
             best.improve(
                 search, later, LONGER * moves, LONGER * max(repairs, moves * (best.net.gamma > 0))
             )
-    splits, steps = math.ceil(8 * effort**0.5), math.ceil(16 * effort**0.5)
+    splits, steps = math.ceil(LAST_SPLITS * effort**0.5), math.ceil(LAST_STEPS * effort**0.5)
     if not best.finished:
         best.tighten(splits, steps)
     proof_steps = PROOF_STEPS * (effort - (len(best.net.row) <= FLOOR_USERS))

@@ -8,13 +8,12 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+from itertools import product
 from pathlib import Path
 
 from common import row, timed
 
-import flada
 import flada_pipeline
-from flada.allocators.common.network import sample_problem
 
 ROOT = Path(__file__).parent.parent
 STUDY = """
@@ -27,34 +26,38 @@ allocators: [flada, flada-plus]
 """
 
 
-def command(folder: str | Path, *words: str) -> float:
-    """Run `flada`, and return the CPU time of all its processes."""
+def command(checkout: Path, folder: str | Path, *words: str) -> float:
+    """Run a checkout's `flada`, and return the CPU time of all its processes."""
 
     def used_s() -> float:
         return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
 
-    before_s, flada_command = used_s(), [sys.executable, "-m", "flada_pipeline.cli", *words]
-    subprocess.run(flada_command, cwd=folder, check=True, capture_output=True)
+    before_s, program = used_s(), checkout / ".venv/bin/flada"
+    subprocess.run([program, *words], cwd=folder, check=True, capture_output=True)
     return used_s() - before_s
 
 
-def overhead(drop_counts: list[int]) -> None:
-    flada.allocate(sample_problem())
-    row("drops", "CPU, s", "allocating, s", "ratio")
-    for drops in drop_counts:
+def overhead(drop_counts: list[int], checkouts: list[Path]) -> None:
+    for checkout in checkouts:
+        with tempfile.TemporaryDirectory() as folder:
+            command(checkout, folder, "run", "allocator=flada-plus", "drops=1")  # to compile it
+    row("checkout", "drops", "allocating, s", "other CPU time, s", "ratio")
+    for drops, checkout in product(drop_counts, checkouts):
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, "load.yaml").write_text(STUDY % drops)
-            total_s = command(folder, "study", "load", "-j8")
+            total_s = command(checkout, folder, "study", "load", "-j8")
             own_s = flada_pipeline.load_results(f"{folder}/results/load").drops["runtime_s"].sum()
-        row(drops, f"{total_s:.0f}", f"{own_s:.0f}", f"{total_s / own_s:.2f}")
+        row(
+            checkout.name, drops, f"{own_s:.1f}", f"{total_s - own_s:.1f}", f"{total_s / own_s:.2f}"
+        )
 
 
-def sweep(point_counts: list[int]) -> None:
-    row("points", "CPU a point, s")
-    for points in point_counts:
+def sweep(point_counts: list[int], checkouts: list[Path]) -> None:
+    row("checkout", "points", "CPU a point, s")
+    for points, checkout in product(point_counts, checkouts):
         with tempfile.TemporaryDirectory() as folder:
-            total_s = command(folder, "run", "-m", "drops=1", f"seed=range({points})")
-        row(points, f"{total_s / points:.2f}")
+            total_s = command(checkout, folder, "run", "-m", "drops=1", f"seed=range({points})")
+        row(checkout.name, points, f"{total_s / points:.3f}")
 
 
 def fresh_clone(revisions: list[str]) -> None:
@@ -82,10 +85,15 @@ def main() -> None:
     add("--drops", nargs="*", type=int, default=[], help="a study of 100 configurations")
     add("--points", nargs="*", type=int, default=[], help="flada run -m")
     add("--revisions", nargs="*", default=[], help="make run in a fresh clone")
+    add("--beside", nargs="*", type=Path, default=[], help="other checkouts, each with its .venv")
     args = parser.parse_args(sys.argv[1:] or ["--drops", "50", "500", "--points", "50", "1000"])
-    for part, sizes in zip((overhead, sweep, fresh_clone), vars(args).values(), strict=True):
-        if sizes:
-            part(sizes)
+    checkouts = [checkout.resolve() for checkout in (ROOT, *args.beside)]
+    if args.drops:
+        overhead(args.drops, checkouts)
+    if args.points:
+        sweep(args.points, checkouts)
+    if args.revisions:
+        fresh_clone(args.revisions)
 
 
 if __name__ == "__main__":

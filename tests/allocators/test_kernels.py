@@ -163,7 +163,7 @@ def test_the_simplex_matches_scipy_in_one_box_after_another():
             dual = linprog(
                 np.ones(4), -matrix[:, 8:].T, -loads_gain, bounds=limits.clip(-penalty, penalty)
             )
-            assert value == pytest.approx(dual.fun) or not dual.success
+            assert value == pytest.approx(dual.fun if dual.success else np.inf)
             boxed_in += dual.success and broken > 0
         assert dual.success
         assert broken == 0

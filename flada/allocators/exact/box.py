@@ -11,7 +11,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ..kernels.jit import jit
-from .simplex import Simplex, pivot_to_optimum
+from .simplex import GAIN_TOLERANCE, Simplex, pivot_to_optimum, reduced_gain
 
 
 class Box(NamedTuple):
@@ -27,8 +27,11 @@ def make_box(lp: Simplex, width: Floats) -> Box:
 def optimise_within(
     lp: Simplex, box: Box, centre: Floats, columns: int, most_pivots: int
 ) -> tuple[float, float]:
-    """The LP's value, and by how much it breaks rows thanks to the box; NaN if pivots ran out."""
-    rows = len(lp.basis)
+    """The LP's value, and by how much it breaks rows thanks to the box.
+
+    Both are NaN if the pivots ran out, and infinite if breaking rows is so cheap that it pays.
+    """
+    rows, is_narrowed = len(lp.basis), False
     for place in range(rows):
         lp.ray[place] = lp.gain[lp.basis[place]]
     for row in range(rows):
@@ -36,6 +39,8 @@ def optimise_within(
         middle = min(max(centre[row], lowest), highest)
         lp.gain[2 * row] = max(lowest, middle - box.width[row])
         lp.gain[2 * row + 1] = -min(highest, middle + box.width[row])
+    for column in range(2 * rows):
+        is_narrowed |= lp.gain[column] > box.true_gain[column]
     for place in range(rows):
         change = lp.gain[lp.basis[place]] - lp.ray[place]
         if change != 0:
@@ -43,6 +48,9 @@ def optimise_within(
                 lp.prices[row] += change * lp.inverse[row, place]
     if not pivot_to_optimum(lp, columns, most_pivots):
         return np.nan, np.nan
+    for column in range(columns if is_narrowed else 0):
+        if reduced_gain(lp, column) > GAIN_TOLERANCE:  # no row blocks it
+            return np.inf, np.inf
     value = broken = 0.0
     for place in range(rows):
         column = lp.basis[place]

@@ -13,9 +13,7 @@ class Pace(NamedTuple):
     knapsack_slack: float  # it ends within this share of what separates the LP from the cutoff
     parts_kept_a_user: int  # of a node's loads, for its children
     idle_cuts_a_user: float  # cuts without a price are kept while a region has no more rows
-    box_width: (
-        float  # how far the LP's prices may stray at first, as a share of a user's mean value
-    )
+    box_width: float  # how far the LP's prices may stray at first, in users' mean values
     cut_rounds: int
     close_enough: float  # an LP counts as solved within this share of its distance to the cutoff
     # T is split if its interval explains this share of the gap, until a proof is near.

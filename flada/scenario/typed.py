@@ -5,7 +5,7 @@ from dataclasses import dataclass, is_dataclass, replace
 from functools import cache
 from os import PathLike, fspath
 from types import NoneType, UnionType
-from typing import Annotated, Any, TypeVar, Union, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, NamedTuple, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from ..errors import InputError, unknown
 from ..files.text import Vocabulary, located, parse_number
 
 T = TypeVar("T")
+SCALARS = (bool, int, float, str)
+PLAIN = {*SCALARS, NoneType, list, dict}
 TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -35,7 +37,7 @@ class OneOf:
     names: tuple[str, ...]
 
     def check(self, value: str, key: str) -> str:
-        return Vocabulary(key, self.names).find(value)
+        return value if value in self.names else Vocabulary(key, self.names).find(value)
 
 
 @dataclass(frozen=True)
@@ -48,15 +50,24 @@ class Length:
         return value
 
 
+class Shape(NamedTuple):
+    """A type hint, taken apart once for all the values that it is to check."""
+
+    kind: Any  # Any, a scalar type, a dataclass, list or dict
+    inner: "Shape | None" = None  # of a list's or dict's values
+    optional: bool = False
+    rules: tuple[Any, ...] = ()
+
+
 def build(schema: type[T], data: object) -> T:
     """An instance of `schema`, with defaults for what `data` leaves out."""
-    built: T = _convert(schema, data, "", construct=True)
+    built: T = _convert(_shape(schema), data, "", construct=True)
     return built
 
 
 def normalise(schema: object, data: object, key: str = "") -> Any:
     """`data`, checked, with its keys spelt and its values typed as in `schema`."""
-    return _convert(schema, data, key, construct=False)
+    return _convert(_shape(schema), data, key, construct=False)
 
 
 def locate(schema: Any, dotted: str) -> tuple[list[str], object]:
@@ -87,6 +98,21 @@ def _hints(schema: Any) -> dict[str, Any]:
     return get_type_hints(schema, include_extras=True)
 
 
+def _shape(hint: Any) -> Shape:
+    origin, args = get_origin(hint), get_args(hint)
+    if origin in (Union, UnionType):
+        return _shape(args[0])._replace(optional=NoneType in args)
+    if origin is Annotated:
+        bare = _shape(args[0])
+        return bare._replace(rules=bare.rules + args[1:])
+    return Shape(origin, _shape(args[-1])) if origin in (list, dict) else Shape(hint)
+
+
+@cache
+def _field_shapes(schema: Any) -> dict[str, Shape]:
+    return {name: _shape(hint) for name, hint in _hints(schema).items()}
+
+
 @cache
 def _keys(schema: Any) -> Vocabulary:
     return Vocabulary("key", _hints(schema))
@@ -103,40 +129,40 @@ def _join(parent: str, name: object) -> str:
     return f"{parent}.{name}" if parent else str(name)
 
 
-def _convert(hint: Any, value: Any, key: str, construct: bool, default: Any = None) -> Any:
+def _convert(shape: Shape, value: Any, key: str, construct: bool, default: Any = None) -> Any:
     """`default` is what the parent gives a branch, which may differ from its class's defaults."""
-    origin, args = get_origin(hint), get_args(hint)
-    value = _plain(value)
-    if hint is Any:
+    kind, inner = shape.kind, shape.inner
+    if type(value) not in PLAIN:
+        value = _plain(value)
+    if kind is Any or (value is None and shape.optional):
         return value
-    if origin in (Union, UnionType):
-        return (
-            None if value is None and NoneType in args else _convert(args[0], value, key, construct)
-        )
-    if origin is Annotated:
-        value = _convert(args[0], value, key, construct)
-        for rule in args[1:]:
-            value = rule.check(value, key)
-        return value
-    if origin is list:
+    if kind in SCALARS:
+        value = _scalar(kind, value, key)
+    elif inner is None:
+        value = _branch(kind, value, key, construct, default)
+    elif kind is list:
         _expect(isinstance(value, list), value, key, "a list in [ ]")
-        return [_convert(args[0], v, f"{key}[{k}]", construct) for k, v in enumerate(value)]
-    if origin is dict:
+        value = [_convert(inner, v, f"{key}[{k}]", construct) for k, v in enumerate(value)]
+    else:
         _expect(isinstance(value, dict), value, key, "keys and values")
-        return {str(k): _convert(args[1], v, _join(key, k), construct) for k, v in value.items()}
-    if isinstance(hint, type) and is_dataclass(hint):
-        _expect(isinstance(value, dict), value, key, f"the keys {', '.join(_hints(hint))}")
-        default = default or hint()
-        found = {}
-        for given, item in value.items():
-            name = _field(hint, given, key)
-            if name in found:
-                raise InputError(f"duplicate key {_join(key, name)!r}")
-            found[name] = _convert(
-                _hints(hint)[name], item, _join(key, name), construct, getattr(default, name)
-            )
-        return replace(default, **found) if construct else found
-    return _scalar(hint, value, key)
+        value = {str(k): _convert(inner, v, _join(key, k), construct) for k, v in value.items()}
+    for rule in shape.rules:
+        value = rule.check(value, key)
+    return value
+
+
+def _branch(schema: Any, value: Any, key: str, construct: bool, default: Any) -> Any:
+    shapes = _field_shapes(schema)
+    _expect(isinstance(value, dict), value, key, f"the keys {', '.join(shapes)}")
+    default = default or schema()
+    found = {}
+    for given, item in value.items():
+        name = given if given in shapes else _field(schema, given, key)
+        path = _join(key, name)
+        if name in found:
+            raise InputError(f"duplicate key {path!r}")
+        found[name] = _convert(shapes[name], item, path, construct, getattr(default, name))
+    return replace(default, **found) if construct else found
 
 
 def _plain(value: Any) -> Any:

@@ -1,4 +1,4 @@
-"""The small font draws what the whole one does."""
+"""The small font draws what the whole one does, apart from ligatures."""
 
 import io
 import re
@@ -21,13 +21,18 @@ def saved(text, kind):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("text", ["AVATAR To office: γ ≤ 0.9 × 12 m²", "Зал", "ü"])
+@pytest.mark.parametrize("text", ["AVATAR To room: γ ≤ 0.9 × 12 m²", "Зал", "ü"])
 def test_every_pixel_stays_also_of_letters_that_it_lacks(text):
     whole, fonts = saved(text, "raw"), len(font_manager.fontManager.ttflist)
     with small_font():
         assert saved(text, "raw") == whole
         assert set(re.findall(rb"/BaseFont /\w+\+(\S+)", saved(text, "pdf"))) == {b"DejaVuSans"}
     assert len(font_manager.fontManager.ttflist) == fonts
+
+
+def test_a_pdf_embeds_it_once():
+    with small_font():
+        assert len(set(re.findall(rb"/BaseFont /\S+", saved("flada's office", "pdf")))) == 1
 
 
 def test_a_users_own_font_is_kept():

@@ -45,7 +45,8 @@ def _write_subset(source: str, target: Path) -> None:
     options = subset.Options(
         name_IDs=["*"], glyph_names=True, legacy_kern=True, notdef_outline=True
     )
-    options.drop_tables += ["MATH"]
+    # A ligature would put a second font into each PDF. The table `kern` keeps the spacing.
+    options.drop_tables += ["MATH", "GSUB", "GPOS", "GDEF"]
     with subset.load_font(source, options, dontLoadGlyphNames=False) as font:
         subsetter = subset.Subsetter(options)
         subsetter.populate(text=LETTERS)

@@ -38,10 +38,14 @@ def summarise(drops: pd.DataFrame) -> pd.DataFrame:
     return groups.mean().drop(columns="point").assign(drop_count=groups.size()).reset_index()
 
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
+def for_spreadsheets(table: pd.DataFrame) -> pd.DataFrame:
     texts = table.select_dtypes(exclude=["number", "bool"])
+    return table.assign(**texts.map(spreadsheet_safe))
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
     with atomic(path) as scratch:
-        table.assign(**texts.map(spreadsheet_safe)).to_csv(scratch, index=False)
+        for_spreadsheets(table).to_csv(scratch, index=False)
 
 
 def yaml_text(data: object) -> str:

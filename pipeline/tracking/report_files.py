@@ -2,7 +2,6 @@
 
 import json
 import shutil
-from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,16 +24,14 @@ class WaitingRun(NamedTuple):
         write_text(path, json.dumps(self))
 
 
-def report_files(folder: Path) -> Iterator[tuple[Path, str | None]]:
-    """Each with its folder among the artifacts."""
-    yield from ((folder / name, None) for name in REPORT_FILES if (folder / name).exists())
-    yield from ((figure, "figures") for figure in sorted((folder / "figures").glob("*.p??")))
+def copy_report_files(folder: Path, artifacts: Path) -> None:
+    (artifacts / "figures").mkdir(parents=True, exist_ok=True)
+    for path in [*(folder / name for name in REPORT_FILES), *folder.glob("figures/*.p??")]:
+        if path.exists():
+            shutil.copy(path, artifacts / path.relative_to(folder))
 
 
 def complete_run(saved: Path, folder: Path, study: str, key: str) -> None:
     run = WaitingRun(*json.loads(saved.read_bytes()))
-    for path, place in report_files(folder):
-        target = Path(run.artifacts, place or "")
-        target.mkdir(parents=True, exist_ok=True)
-        shutil.copy(path, target)
+    copy_report_files(folder, Path(run.artifacts))
     note_logged(study, key, run.link)

@@ -15,11 +15,11 @@ from ..config.nested import flatten
 from ..config.plan import Plan
 from ..config.points import Point, differing_labels, short_names, text_of
 from ..store.identity import config_identity, digest
-from ..store.tables import metric_columns, read_table, summarise, write_csv, yaml_text
+from ..store.tables import for_spreadsheets, metric_columns, read_table, summarise, yaml_text
 from .client import TrackingError, connect
 from .database import is_own_database, lost_artifacts, note_logged, own_folder
 from .experiment import Experiment
-from .report_files import WaitingRun, report_files
+from .report_files import WaitingRun, copy_report_files
 
 MOST_PARAM_CHARACTERS = 6000
 ONE_RUN = "A run is one allocator in one configuration, and its metrics are means over drops."
@@ -29,8 +29,8 @@ def log_study(folder: Path, key: str) -> None:
     plan = Plan.load(folder)
     with connect() as client:
         report_run, link = _log_all_but_the_report(client, plan, folder)
-        for path, place in report_files(folder):
-            client.log_artifact(report_run.run_id, str(path), place)
+        with _artifact_folder(client, report_run) as target:
+            copy_report_files(folder, target)
         note_logged(plan.name, key, link)
 
 
@@ -77,14 +77,16 @@ def log_runs(name: str, folders: Sequence[Path]) -> str:
 
 def _log_points(experiment: Experiment, plan: Plan, folder: Path) -> None:
     client, drops = experiment.client, metric_columns(plan, read_table(folder / "drops.parquet"))
-    means, rows = summarise(drops).set_index("point"), drops.groupby("point")
+    means = summarise(drops).set_index("point").astype(float).to_dict("index")
+    rows, rows_of = for_spreadsheets(drops).drop(columns="point"), drops.groupby("point").indices
     seen = set()
     for index, (point, name) in enumerate(zip(plan.points, short_names(plan.points), strict=True)):
-        config, metrics = asdict(point.config), means.loc[index].copy()
+        config, metrics = asdict(point.config), means[index]
         if placed := plan.placement:
             metrics["cost"] = placed.cost(placed.new_aps(point.setup.site))
         # Under a time limit, the same key may give other numbers.
-        result = digest(plan.keys[index], metrics.drop("runtime_s").dropna().to_dict())
+        numbers = {k: v for k, v in metrics.items() if k != "runtime_s" and not math.isnan(v)}
+        result = digest(plan.keys[index], numbers)
         if (identity := config_identity(point.config)) in seen:
             continue  # two sweeps of one study may hold the same configuration
         seen.add(identity)
@@ -97,7 +99,7 @@ def _log_points(experiment: Experiment, plan: Plan, folder: Path) -> None:
             params |= {"sweep": point.sweep, "code_version": plan.code_version}
             log_values(client, run.run_id, metrics, params)
         with _artifact_folder(client, run) as target:
-            write_csv(rows.get_group(index).drop(columns="point"), target / "drops.csv")
+            rows.iloc[rows_of[index]].to_csv(target / "drops.csv", index=False)
             # Last, since `lost_artifacts` looks for it.
             (target / "config.yaml").write_text(yaml_text(config), "utf-8")
         client.set_terminated(run.run_id)
@@ -107,6 +109,7 @@ def _log_points(experiment: Experiment, plan: Plan, folder: Path) -> None:
 def _artifact_folder(client: Any, run: Any) -> Iterator[Path]:
     """What is written here becomes the run's. To copy it, MLflow would first read the whole run."""
     if is_own_database() and (folder := own_folder(run.artifact_uri)):
+        folder.mkdir(parents=True, exist_ok=True)
         yield folder
         return
     with tempfile.TemporaryDirectory() as scratch:

@@ -1,10 +1,11 @@
 """`flada study`."""
 
-import os
+import runpy
 import sys
 from pathlib import Path
 
 from ..config.files import shipped_folder, yaml_files
+from ..workflow.garbage import collect_rarely
 from ..workflow.packing import usable_cpus
 from . import parser_for
 
@@ -33,13 +34,7 @@ def main(words: list[str]) -> None:
     at = 2 if words[:1] in (["-j"], ["--jobs"]) else 1 if words and words[0][:2] == "-j" else 0
     name = [f"study={words.pop(at)}"] if len(words) > at and not words[at].startswith("-") else []
     args, others = parser.parse_known_args(words)
-    command = [
-        sys.executable,
-        "-m",
-        "snakemake",
-        "--snakefile",
-        str(PACKAGE / "workflow/study.smk"),
-    ]
+    command = ["snakemake", "--snakefile", str(PACKAGE / "workflow/study.smk")]
     command += ["--workflow-profile", str(PACKAGE / "workflow/profiles/local")]
     if args.profile:
         command += [
@@ -49,4 +44,6 @@ def main(words: list[str]) -> None:
     if args.jobs or not args.profile:
         command += ["--jobs", args.jobs or str(usable_cpus())]
     settings = [*name, *args.config]
-    os.execv(sys.executable, [*command, *others, *(["--config", *settings] if settings else [])])
+    sys.argv = [*command, *others, *(["--config", *settings] if settings else [])]
+    collect_rarely()
+    runpy.run_module("snakemake", run_name="__main__", alter_sys=True)

@@ -7,7 +7,6 @@ Every variable and row is scaled to about 1, so the solvers' tolerances suit any
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csc_array
 
 from ...arrays import Bools, Floats, Ints
 from ..common.network import Network, best_allowed, link_ceiling_mbps
@@ -122,6 +121,7 @@ def _most_logarithm(
 ) -> tuple[Floats, Floats, bool]:
     """Each user has a variable t, and exp(t) <= its rate is a cone of three rows: t, 1, rate."""
     import clarabel
+    from scipy.sparse import csc_array
 
     users, linear = int(rate.row.max()) + 1, np.arange(len(rate.row) + 1)
     each, first_cone = np.arange(users), len(limit) + len(linear)

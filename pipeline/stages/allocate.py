@@ -1,4 +1,4 @@
-"""Stage 2: allocate drops. The timing stage does it again, on a shelf of its own."""
+"""Stage 2: allocate drops. The timing stage does the same, on a shelf of its own."""
 
 import json
 from collections.abc import Callable, Iterator
@@ -41,11 +41,23 @@ def ensure_outcomes(
         write_text(shelf.path(block), json.dumps(outcomes))
 
 
+def hand_on(timed: Shelf, drops: range) -> None:
+    """Let timed drops also stand as allocations with the same settings, where those are missing."""
+    allocations = Shelf("allocations", timed.key)
+    for missing in allocations.missing(drops):
+        for piece, outcomes in _read(timed, missing):
+            write_text(allocations.path(piece), json.dumps(outcomes))
+
+
 def stored_outcomes(point: Point, shelf: Shelf) -> Iterator[list[Outcome]]:
     """A point's drops in order, a block at a time."""
     drops = range(point.config.drops)
     if shelf.missing(drops):
         ensure_outcomes(point.setup, shelf, drops)
+    return (outcomes for _, outcomes in _read(shelf, drops))
+
+
+def _read(shelf: Shelf, drops: range) -> Iterator[tuple[range, list[Outcome]]]:
     for piece, block in shelf.pieces(drops):
         assert block is not None
-        yield json.loads(shelf.path(block).read_bytes())[within(piece, block)]
+        yield piece, json.loads(shelf.path(block).read_bytes())[within(piece, block)]

@@ -16,7 +16,7 @@ from flada.scenario.setup import Setup, prepare
 from flada.scenario.typed import build
 
 from ..config.plan import Plan
-from ..stages.allocate import ensure_outcomes
+from ..stages.allocate import ensure_outcomes, hand_on
 from ..stages.channels import ensure_channels
 from ..stages.cost import channel_cost
 from ..store.blocks import Shelf, cut
@@ -34,7 +34,8 @@ def run_job(mark: Path) -> None:
     schedule = Schedule.load(mark.parent.parent.name)
     count_as_given(schedule.warnings)
     if stage == "compile":
-        compile_part(part)
+        for name in part.split("+"):
+            compile_part(name)
     elif stage == "channels":
         for setup, shelf, drops in _tasks(mark):
             model = setup.channel_model
@@ -45,6 +46,8 @@ def run_job(mark: Path) -> None:
     elif stage in ("allocate", "timing"):
         for setup, shelf, drops in _tasks(mark):
             ensure_outcomes(setup, shelf, drops, tally.add_drop)
+            if stage == "timing":
+                hand_on(shelf, drops)
     elif stage in ("runs", "track"):
         _track(stage, schedule)
     else:

@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 from itertools import filterfalse
 from typing import Any
 
-from flada.allocators.kernels.compiled import is_compiled, parts_of
+from flada.allocators.kernels.compiled import SEARCH_PARTS, is_compiled, parts_of
 from flada.errors import warnings_given
 from flada.scenario.setup import Setup
 
@@ -50,6 +50,7 @@ class Planner:
         allocating = self._missing("allocate", "allocations", planned, allocation_cost)
         timed = ((allocation_key(point.setup), point) for point in self.plan.timed().values())
         timing = self._missing("timing", "timings", timed, allocation_cost)
+        allocating = _not_timed(allocating, timing)
         points = {task.shelf: task.point for task in [*allocating, *timing]}
         channels_of = {shelf: channel_key(p.setup.channel_model) for shelf, p in points.items()}
         drawing = self._missing(
@@ -59,8 +60,9 @@ class Planner:
             lambda setup: channel_cost(setup.channel_model),
         )
         uncompiled = sorted(filterfalse(is_compiled, _parts([*allocating, *timing])))
-        for part in uncompiled:
-            self.schedule.jobs[f"compile-{part}"] = Job([], START_UP_MINUTES, BASE_MB)
+        compiled_by = _compile_jobs(uncompiled)
+        for name in compiled_by.values():
+            self.schedule.jobs[name] = Job([], START_UP_MINUTES, BASE_MB)
         drawn_by: dict[str, list[str]] = {}
         for number, tasks in enumerate(pack(drawing, self.cpus)):
             self._add(f"channels-{number}", tasks, [])
@@ -68,7 +70,7 @@ class Planner:
                 drawn_by.setdefault(task.shelf.key, []).append(f"channels-{number}")
         for number, tasks in enumerate(self._packed(allocating, uncompiled)):
             after = {job for task in tasks for job in drawn_by.get(channels_of[task.shelf], ())}
-            after |= {f"compile-{part}" for part in _parts(tasks).intersection(uncompiled)}
+            after |= {compiled_by[part] for part in _parts(tasks).intersection(uncompiled)}
             self._add(f"allocate-{number}", tasks, sorted(after))
         if timing:
             # It waits for every job so far and every later one waits for it, so it runs alone.
@@ -137,10 +139,32 @@ def _plan(study: Study) -> Plan:
     )
 
 
+def _not_timed(allocating: list[Task], timing: list[Task]) -> list[Task]:
+    """The timing job hands on its outcomes, so a drop with the same settings is allocated once."""
+    for timed in timing:
+        left = []
+        for task in allocating:
+            start, stop = task.drops.start, task.drops.stop
+            if task.shelf.key != timed.shelf.key:
+                left.append(task)
+                continue
+            before = range(start, min(stop, timed.drops.start))
+            after = range(max(start, timed.drops.stop), stop)
+            left += [task._replace(drops=drops) for drops in (before, after) if drops]
+        allocating = left
+    return allocating
+
+
 def _parts(tasks: list[Task]) -> set[str]:
     """The compiled code that these tasks run."""
     kinds = {(_algorithm(task), task.point.config.divisible) for task in tasks}
     return {part for kind in kinds for part in parts_of(*kind)}
+
+
+def _compile_jobs(parts: list[str]) -> dict[str, str]:
+    """The job for each part. A search takes longest; the others share code, and so a process."""
+    shared = "+".join(part for part in parts if part not in SEARCH_PARTS)
+    return {part: f"compile-{part if part in SEARCH_PARTS else shared}" for part in parts}
 
 
 def _algorithm(task: Task) -> str:

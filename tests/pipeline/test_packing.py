@@ -69,6 +69,28 @@ def test_no_work_waits_for_a_compiler_that_it_does_not_need(folder, monkeypatch)
     assert waits == {"flada": False, "flada-plus": True, "greedy": False}
 
 
+def test_each_part_is_compiled_by_one_job_that_the_work_waits_for(folder, monkeypatch):
+    monkeypatch.setattr("flada_pipeline.workflow.planner.is_compiled", lambda part: False)
+    (folder / "s.yaml").write_text("set: {drops: 1}\nallocators: [exact]")
+    jobs = Planner(load_study("s"), 2).schedule.jobs
+    compiling = {name for name in jobs if name.startswith("compile")}
+    assert compiling == {"compile-plus", "compile-exact+levels"}
+    assert compiling < set(jobs["allocate-0"].after)
+
+
+@pytest.mark.parametrize(("limit_s", "drops"), [(1, [2, 3, 4]), (3, [0, 1, 2, 3, 4])])
+def test_timed_drops_are_allocated_again_only_under_another_limit(folder, limit_s, drops):
+    (folder / "s.yaml").write_text(
+        "set: {drops: 5, allocator.time_limit_s: 1}\nallocators: [ilp]\n"
+        f"timing: {{drops: 2, time_limit_s: {limit_s}}}"
+    )
+    planned = {"allocations": [], "timings": [], "channels": []}
+    for tasks in Planner(load_study("s"), 2).tasks.values():
+        for task in tasks:
+            planned[task.shelf.kind] += task.drops
+    assert (planned["allocations"], planned["timings"]) == (drops, [0, 1])
+
+
 def test_requests_follow_from_the_work(folder):
     def job(settings):
         (folder / "s.yaml").write_text(f"set: {{drops: 1, movement: waypoint, {settings}}}")

@@ -21,6 +21,7 @@ MODULES = {
     "plus-divisible": "..plus.divisible",
     "exact-divisible": "..exact.divisible",
 }
+SEARCH_PARTS = ("plus", "plus-divisible")
 WHOLE_PARTS = {
     "flada-plus": ("plus", "levels"),
     "strongest-links": ("plus", "levels"),

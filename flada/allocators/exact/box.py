@@ -11,7 +11,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ..kernels.jit import jit
-from .simplex import GAIN_TOLERANCE, Simplex, pivot_to_optimum, reduced_gain
+from .simplex import UNBOUNDED, UNFINISHED, Simplex, pivot_to_optimum
 
 
 class Box(NamedTuple):
@@ -46,11 +46,11 @@ def optimise_within(
         if change != 0:
             for row in range(rows):
                 lp.prices[row] += change * lp.inverse[row, place]
-    if not pivot_to_optimum(lp, columns, most_pivots):
+    ending = pivot_to_optimum(lp, columns, most_pivots)
+    if ending == UNFINISHED:
         return np.nan, np.nan
-    for column in range(columns if is_narrowed else 0):
-        if reduced_gain(lp, column) > GAIN_TOLERANCE:  # no row blocks it
-            return np.inf, np.inf
+    if ending == UNBOUNDED and is_narrowed:  # without a box, only rounding errors lead there
+        return np.inf, np.inf
     value = broken = 0.0
     for place in range(rows):
         column = lp.basis[place]

@@ -15,6 +15,7 @@ PIVOT_TOLERANCE = 1e-7
 GAIN_TOLERANCE = 1e-7
 FEASIBILITY_TOLERANCE = 1e-10
 CANDIDATES = 24  # pricing stops after this many improving columns
+OPTIMAL, UNBOUNDED, UNFINISHED = range(3)
 
 
 class Simplex(NamedTuple):
@@ -55,8 +56,8 @@ def reduced_gain(lp: Simplex, column: int) -> float:
 
 
 @hot
-def pivot_to_optimum(lp: Simplex, columns: int, most_pivots: int) -> bool:
-    """From the current basis. Returns whether it became optimal."""
+def pivot_to_optimum(lp: Simplex, columns: int, most_pivots: int) -> int:
+    """From the current basis. Returns how it ended."""
     rows, column = len(lp.basis), 0
     for _ in range(most_pivots):
         entering, gain, seen = -1, 0.0, 0
@@ -70,7 +71,7 @@ def pivot_to_optimum(lp: Simplex, columns: int, most_pivots: int) -> bool:
                 if seen == CANDIDATES:
                     break
         if entering < 0:
-            return True
+            return OPTIMAL
         for row in range(rows):
             lp.ray[row] = 0.0
         for at in range(lp.start[entering], lp.start[entering + 1]):
@@ -79,9 +80,9 @@ def pivot_to_optimum(lp: Simplex, columns: int, most_pivots: int) -> bool:
                 lp.ray[row] += value * line[row]
         leaving = _ratio_test(lp)
         if leaving < 0:
-            return True  # every column is bounded, so only rounding errors lead here
+            return UNBOUNDED
         _pivot(lp, entering, leaving, gain)
-    return False
+    return UNFINISHED
 
 
 @hot

@@ -23,7 +23,7 @@ class Knapsack(NamedTuple):
     reach: Floats  # (options,) the most that a load with each can be worth
     hopeful: Ints  # (options + 1,) those that a round of the search tries, ending in -1
     next_group: Ints  # (groups,) where the hopeful ones of later groups begin
-    places: Ints  # (groups + 1,) those of the path among the hopeful
+    places: Ints  # (groups + 1,) where among the hopeful each step of the path goes on
     path: Ints  # (groups + 1,) the options being tried
     earned: Floats  # (groups + 1, TOLLS) their worth so far
     chosen: Ints  # (groups + 1,) the best options found, ending in -1

@@ -6,7 +6,7 @@ loads are found early, and a search that runs out of steps has still lowered the
 
 import numpy as np
 
-from ..jit import inlined, merged
+from ..jit import hot, inlined, merged
 from .sack import SLACK, Knapsack, offer, try_path
 
 # The first bar is this share of the way from the bound to the best load, and each next one
@@ -26,11 +26,11 @@ def search(
         sack.earned[0, layer] = sack.tolls[layer] * backhaul_mbps
         if sack.earned[0, layer] + sack.table[layer, 0, units] < first_bound:
             first_bound, tightest = sack.earned[0, layer] + sack.table[layer, 0, units], layer
-    _find_reaches(sack, tightest, groups, units)
+    find_reaches(sack, tightest, groups, units)
     bound, drop = first_bound, max(slack, FIRST_DROP * (first_bound - best))
     while bound > best + slack:
         bar = max(first_bound - drop, best + slack)
-        _list_hopeful(sack, groups, bar)
+        _list_hopeful(sack, groups, bar - sack.earned[0, tightest])
         best, visits = _round(
             sack, layers, tightest, groups, units, backhaul_mbps, best, bar, visits, slack
         )
@@ -41,8 +41,9 @@ def search(
     return bound
 
 
-@merged
-def _find_reaches(sack: Knapsack, layer: int, groups: int, units: int) -> None:
+@hot
+def find_reaches(sack: Knapsack, layer: int, groups: int, units: int) -> None:
+    """Fill `reach` from this layer's table, without what its toll earns on the backhaul."""
     before, including, others = sack.lines[0], sack.lines[1], sack.lines[2]
     for left in range(units + 1):
         including[left] = 0.0
@@ -54,8 +55,7 @@ def _find_reaches(sack: Knapsack, layer: int, groups: int, units: int) -> None:
                 offer(others, sack.table[layer, group + 1], before[used], used, units)
         for index in range(sack.first[group], sack.first[group + 1]):
             taken, worth = sack.options[index].units, sack.worth[layer, index]
-            most = worth + others[units - taken] if taken <= units else -np.inf
-            sack.reach[index] = sack.earned[0, layer] + most
+            sack.reach[index] = worth + others[units - taken] if taken <= units else -np.inf
             if taken <= units and worth > 0:
                 offer(including, before, worth, taken, units)
 
@@ -88,28 +88,26 @@ def _round(
             if depth == 0:
                 return best, left
             depth -= 1
-            undone, place = sack.options[sack.path[depth]], sack.places[depth] + 1
+            undone, place = sack.options[sack.path[depth]], sack.places[depth]
             units, floors_mbps = units + undone.units, floors_mbps - undone.floor_mbps
             group = undone.group
             continue
-        option = sack.options[index]
+        option, place = sack.options[index], place + 1
         group, rest = option.group, units - option.units
-        if rest >= 0 and floors_mbps + option.floor_mbps <= backhaul_mbps + SLACK:
-            earned = sack.earned[depth, tightest] + sack.worth[tightest, index]
-            if earned + sack.table[tightest, group + 1, rest] > bar:
-                for layer in range(layers):
-                    sack.earned[depth + 1, layer] = (
-                        sack.earned[depth, layer] + sack.worth[layer, index]
-                    )
-                if _outlook(sack, layers, depth + 1, group + 1, rest) > bar:
-                    sack.path[depth], sack.places[depth] = index, place
-                    depth, units, floors_mbps = depth + 1, rest, floors_mbps + option.floor_mbps
-                    if _outlook(sack, layers, depth, groups, 0) > best:
-                        best = try_path(sack, depth, backhaul_mbps, best)
-                        bar = max(bar, best + slack)
-                    place = sack.next_group[group]
-                    continue
-        place += 1
+        if rest < 0 or floors_mbps + option.floor_mbps > backhaul_mbps + SLACK:
+            continue
+        earned = sack.earned[depth, tightest] + sack.worth[tightest, index]
+        if earned + sack.table[tightest, group + 1, rest] <= bar:
+            continue
+        for layer in range(layers):
+            sack.earned[depth + 1, layer] = sack.earned[depth, layer] + sack.worth[layer, index]
+        if _outlook(sack, layers, depth + 1, group + 1, rest) <= bar:
+            continue
+        sack.path[depth], sack.places[depth], place = index, place, sack.next_group[group]
+        depth, units, floors_mbps = depth + 1, rest, floors_mbps + option.floor_mbps
+        if _outlook(sack, layers, depth, groups, 0) > best:
+            best = try_path(sack, depth, backhaul_mbps, best)
+            bar = max(bar, best + slack)
     return best, 0
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from ....arrays import Bools, Floats, Ints
 from ...kernels.jit import inlined, jit, merged
+from ...kernels.knapsack.search import find_reaches
 from .loads import Market, load_by_units, load_within_backhaul, make_market, reach_of, sum_up
 from .slices import Slices
 
@@ -31,8 +32,6 @@ class Auction(NamedTuple):
     direction: Floats  # (slices,)
     covered: Floats  # (slices,) by how many APs
     waste: Floats  # (ways,) what its AP would lose by taking it
-    before: Floats  # (most units + 1,) the most that an AP's earlier links earn
-    after: Floats  # as much, with one more link
     stop: Bools
 
 
@@ -57,9 +56,8 @@ def first_bid(floors: Slices, user_rewards: Floats) -> Bid:
 
 def make_auction(floors: Slices, stop: Bools, work: Ints) -> Auction:
     direction, covered = np.zeros((2, len(floors.slices)))
-    before, after = np.zeros((2, floors.aps["units"].max() + 1))
     market = make_market(floors, np.ones(len(floors.ways), bool), work)
-    return Auction(market, direction, covered, np.zeros(len(floors.ways)), before, after, stop)
+    return Auction(market, direction, covered, np.zeros(len(floors.ways)), stop)
 
 
 def improved(
@@ -141,23 +139,13 @@ def _earned_share(floors: Slices, auction: Auction, usage: Floats, striking: boo
     return earned / rewards
 
 
-@inlined
+@merged
 def _find_waste(auction: Auction, groups: int, units: int, earned: float) -> None:
-    """For each way in the knapsack, from its table of what the later links earn."""
-    sack, before, after = auction.market.sack, auction.before, auction.after
-    for left in range(units + 1):
-        before[left] = after[left] = 0.0
-    for group in range(groups):
-        later = sack.table[0, group + 1]
-        for index in range(sack.first[group], sack.first[group + 1]):
-            option, others = sack.options[index], 0.0
-            taken, spare = np.uint64(option.units), np.uint64(units - option.units)
-            for used in range(spare + np.uint64(1)):
-                others = max(others, before[used] + later[spare - used])
-                after[used + taken] = max(after[used + taken], before[used] + option.profit)
-            auction.waste[option.item] = earned - option.profit - others
-        for left in range(units + 1):
-            before[left] = after[left]
+    """For each way in the knapsack."""
+    sack = auction.market.sack
+    find_reaches(sack, 0, groups, units)
+    for index in range(sack.first[groups]):
+        auction.waste[sack.options[index].item] = earned - sack.reach[index]
 
 
 @inlined

@@ -9,8 +9,8 @@ from ..common.network import Network
 from ..kernels.jit import hot, jit, merged
 from ..kernels.rates.fill import best_flows, fill
 from ..kernels.rates.flows import Flows, connect, make_flows
+from .kinds import load
 from .moves import Scratch, list_short_aps, make_scratch
-from .plans import load
 from .rounds import anneal_round, copy_plan, make_progress, note_best_plan
 from .state import State, make_state
 

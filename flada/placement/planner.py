@@ -5,6 +5,7 @@ import random
 from typing import NamedTuple
 
 from ..allocators.kernels.compiled import is_compiled, parts_of
+from ..scenario.method import algorithm_of
 from ..scenario.settings import Config
 from .grids import Grid, Grids, regular_grid, thinned
 from .judge import Judge
@@ -140,5 +141,5 @@ class Planner:
 
 
 def _must_compile(config: Config) -> bool:
-    algorithm = config.allocator.algorithm or config.allocator.name
+    algorithm = algorithm_of(config.allocator)
     return not all(map(is_compiled, (PART, *parts_of(algorithm, config.divisible))))

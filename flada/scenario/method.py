@@ -23,9 +23,13 @@ class Method:
         return not isinstance(self.algorithm, str)
 
 
+def algorithm_of(allocator: Allocator) -> str:
+    return allocator.algorithm or allocator.name
+
+
 def method_of(allocator: Allocator) -> Method:
     """A user's function is read from its file now."""
-    algorithm = allocator.algorithm or allocator.name
+    algorithm = algorithm_of(allocator)
     if allocator.handover_aware and (allocator.function or algorithm != "flada-plus"):
         raise InputError("allocator.handover_aware is true; allowed only for flada-plus")
     name = honest_name(allocator)
@@ -45,12 +49,12 @@ def options_of(allocator: Allocator) -> dict[str, Any]:
     """Those of the allocator's settings that its algorithm reads."""
     if allocator.function:
         return allocator.options
-    names = ALGORITHMS[allocator.algorithm or allocator.name].options
+    names = ALGORITHMS[algorithm_of(allocator)].options
     return {name: getattr(allocator, name) for name in names if hasattr(allocator, name)}
 
 
 def follows(allocator: Allocator) -> bool:
-    hysteresis = (allocator.algorithm or allocator.name) == "hysteresis"
+    hysteresis = algorithm_of(allocator) == "hysteresis"
     return bool(allocator.function) or allocator.handover_aware or hysteresis
 
 
@@ -60,4 +64,4 @@ def honest_name(allocator: Allocator) -> str:
         return allocator.name
     if allocator.function:
         return function_name(allocator.function)
-    return allocator.algorithm or allocator.name
+    return algorithm_of(allocator)

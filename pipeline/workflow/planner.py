@@ -10,6 +10,7 @@ from typing import Any
 
 from flada.allocators.kernels.compiled import SEARCH_PARTS, is_compiled, parts_of
 from flada.errors import warnings_given
+from flada.scenario.method import algorithm_of
 from flada.scenario.setup import Setup
 
 from ..config.plan import PLAN_FILE, Plan
@@ -169,7 +170,7 @@ def _compile_jobs(parts: list[str]) -> dict[str, str]:
 
 def _algorithm(task: Task) -> str:
     allocator = task.point.config.allocator
-    return allocator.function or allocator.algorithm or allocator.name
+    return allocator.function or algorithm_of(allocator)
 
 
 def _saved(task: Task) -> list[Any]:

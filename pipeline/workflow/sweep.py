@@ -76,10 +76,12 @@ def _finish(points: list[Point], endings: Sequence[Ending | None]) -> int:
     """Name the points that failed, gather the others, and log. Returns the exit status."""
     status, finished = 0, []
     for point, ending in zip(points, endings, strict=True):
-        if ending and ending.status:
+        if ending is None:
+            continue
+        if ending.status:
             status = max(status, ending.status)
             print_error(f"{point.name}: {ending.message}")
-        elif ending:
+        else:
             finished.append(point)
     if len(points) > 1 and finished:
         print(printable(f"The sweep's combined tables are in {_combine(finished)}/."))

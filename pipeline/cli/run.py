@@ -19,7 +19,7 @@ from ..config.options import GROUPS
 from ..config.overrides import MOST_POINTS, is_hydras, spell, spell_key
 from ..config.points import Point, tell_functions_apart
 from ..stages.cost import threads_of
-from ..workflow.garbage import collect_rarely
+from ..workflow.interpreter import collect_rarely
 from ..workflow.packing import usable_cpus
 from ..workflow.sweep import Cases, Launch, run_here, run_job
 from . import Parser

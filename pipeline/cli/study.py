@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from ..config.files import shipped_folder, yaml_files
-from ..workflow.garbage import collect_rarely
+from ..workflow.interpreter import collect_rarely
 from ..workflow.packing import usable_cpus
 from . import parser_for
 

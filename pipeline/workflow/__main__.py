@@ -24,7 +24,7 @@ from ..store.keys import CHANGED, channel_key
 from ..tracking.report_files import complete_run
 from . import stamps
 from .errors import exit_status
-from .garbage import collect_rarely
+from .interpreter import collect_rarely
 from .progress import Tally
 from .schedule import Schedule
 

@@ -4,7 +4,7 @@ The schedule knows what is missing, from hashes of settings, data and code. It a
 from each job that has to run, so no decision rests on the age of a file.
 """
 
-from flada_pipeline.workflow.garbage import collect_rarely
+from flada_pipeline.workflow.interpreter import collect_rarely
 from flada_pipeline.workflow.session import JOB, Session, or_exit
 
 collect_rarely()

@@ -41,6 +41,8 @@ IDENTITY = (
     "channel.wifi.breakpoint_m", "channel.wifi.wall_loss_db",
 )  # fmt: skip
 MODIFIED = "-modified"
+# These only shape a run of Hydra's, and take a third of a composition's time.
+UNREAD = ("help", "hydra_help", "hydra_logging", "job_logging", "launcher", "sweeper", "output")
 
 
 class Composer:
@@ -134,7 +136,7 @@ class Composer:
         return parse_overrides(overrides, self.options)
 
     def _composed(self, picked: dict[str, str]) -> dict[str, Any]:
-        """A composition takes 0.2 s. Each branch depends only on its own option and the site."""
+        """A composition takes 0.1 s. Each branch depends only on its own option and the site."""
         site = picked.get("site")
         sources = {key.name: (site, key.name, picked.get(key.name)) for key in fields(Config)}
         if not self._branches.keys() >= set(sources.values()):
@@ -183,5 +185,6 @@ def _picks(key: str, value: object) -> bool:
 
 
 def _compose_groups(choices: list[str]) -> Any:
+    left_out = [f"~hydra/{group}" for group in UNREAD]
     with initialize_config_module(CONFIG_MODULE, version_base="1.3"):
-        return OmegaConf.to_container(compose("config", choices))
+        return OmegaConf.to_container(compose("config", [*choices, *left_out]))

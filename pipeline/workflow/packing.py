@@ -48,7 +48,7 @@ def pack(tasks: Sequence[Task], cpus: int) -> list[list[Task]]:
 
 def _cut(tasks: Sequence[Task], cpus: int) -> list[list[Task]]:
     """In order. A task is split where a job is full."""
-    total_s = sum(len(task.drops) * task.cost.expected_s for task in tasks)
+    total_s = expected_s(tasks)
     jobs: list[list[Task]] = [[] for _ in range(job_count(total_s, cpus))]
     share_s, done_s = total_s / len(jobs), 0.0
     for task in tasks:
@@ -59,6 +59,10 @@ def _cut(tasks: Sequence[Task], cpus: int) -> list[list[Task]]:
             jobs[job].append(task._replace(drops=drops[:count]))
             drops, done_s = drops[count:], done_s + count * drop_s
     return [job for job in jobs if job]
+
+
+def expected_s(tasks: Sequence[Task]) -> float:
+    return sum(len(task.drops) * task.cost.expected_s for task in tasks)
 
 
 def minutes(tasks: Sequence[Task]) -> int:

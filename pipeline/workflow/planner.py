@@ -21,7 +21,7 @@ from ..store.blocks import Shelf
 from ..store.keys import allocation_key, channel_key, plan_of
 from ..store.output import write_text
 from ..tracking.database import is_logged, is_own_database
-from .packing import START_UP_MINUTES, Task, memory_mb, minutes, pack
+from .packing import START_UP_MINUTES, Task, expected_s, memory_mb, minutes, pack
 from .schedule import Job, Schedule
 from .stamps import STAGES, stage_keys, stale_stages
 
@@ -105,7 +105,9 @@ class Planner:
     def _add(self, name: str, tasks: list[Task], after: list[str]) -> None:
         drops = sum(len(task.drops) for task in tasks if task.shelf.kind != "channels")
         threads = max(task.cost.threads for task in tasks)
-        self.schedule.jobs[name] = Job(after, minutes(tasks), memory_mb(tasks), drops, threads)
+        self.schedule.jobs[name] = Job(
+            after, minutes(tasks), memory_mb(tasks), drops, threads, expected_s(tasks)
+        )
         self.tasks[name] = tasks
 
     def _add_publishing(self, stale: list[str]) -> None:

@@ -15,6 +15,7 @@ class Job:
     memory_mb: int
     drops: int = 0  # that it allocates
     threads: int = 1
+    expected_s: float = 0.0
 
 
 @dataclass

@@ -61,6 +61,11 @@ class Session:
         found = self.schedule.jobs.get(job)
         return int(getattr(found or Job([], minutes=15, memory_mb=2000), name))
 
+    def priority(self, job: str) -> float:
+        """Below 1, and higher for a longer job, which would otherwise run alone at the end."""
+        found = self.schedule.jobs.get(job)
+        return 1 - 1 / (1 + found.expected_s) if found else 0.0
+
     def start(self) -> None:
         self.lock = claim_store()
         self.planner.save()

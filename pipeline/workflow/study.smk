@@ -84,6 +84,7 @@ rule allocate:
         mark=jobs.mark("allocate-{part}"),
     log:
         jobs.folder / "allocate-{part}.log",
+    priority: lambda w: session.priority(f"allocate-{w.part}")
     threads: of_job("allocate", "threads")
     resources:
         **needs("allocate"),

@@ -25,14 +25,19 @@ NEWTON_STEPS = 12
 
 INTERVAL = record("", "low high bound_mbps")
 # One of an AP's three supplies. `price` is for all of it; `used` and `share` are parts of it:
-# what users would take, and what one unit, Mbit/s or seat is.
-SUPPLY = record("", "price used share direction")
+# what users would take, and what one unit, Mbit/s or seat is. `cost` is the price of that one.
+SUPPLY = record("", "price used share cost direction")
+# What stays the same for all prices on one interval: of a user, and of each of its links.
+NEED = record("", "floor_mbps top_mbps together_mbps")
+CHOICE = record("floor_units most_units", "most_mbps")
 
 
 class Bounding(NamedTuple):
     intervals: Records
     prices: Floats  # (intervals, APs, 3) the best so far
     supplies: Records  # (APs, 3)
+    needs: Records  # (users,)
+    choices: Records  # (links,)
 
 
 def make_bounding(
@@ -41,7 +46,13 @@ def make_bounding(
     """All intervals but the first are unused, with a bound of -inf."""
     intervals, aps = np.zeros(splits + 1, INTERVAL), len(net.units)
     intervals["bound_mbps"], intervals[0] = -np.inf, (low, high, bound_mbps)
-    return Bounding(intervals, np.zeros((splits + 1, aps, 3)), np.zeros((aps, 3), SUPPLY))
+    return Bounding(
+        intervals=intervals,
+        prices=np.zeros((splits + 1, aps, 3)),
+        supplies=np.zeros((aps, 3), SUPPLY),
+        needs=np.zeros(len(net.row), NEED),
+        choices=np.zeros(len(net.ap), CHOICE),
+    )
 
 
 @hot
@@ -98,6 +109,7 @@ def _descend(net: Network, work: Bounding, index: int, goal_mbps: float, steps: 
     """Improve an interval's prices, and lower its bound."""
     interval, supplies = work.intervals[index], work.supplies
     _set_shares(net, supplies, interval.low)
+    _set_needs(net, work, interval.low, interval.high)
     for ap in range(len(net.units)):
         for kind in range(3):
             supplies[ap, kind].price, supplies[ap, kind].direction = (
@@ -106,7 +118,7 @@ def _descend(net: Network, work: Bounding, index: int, goal_mbps: float, steps: 
             )
     best_bound, stride = np.inf, 1.0
     for _ in range(steps):
-        bound = _dual(net, supplies, interval.low, interval.high)
+        bound = _dual(net, work)
         improved, norm = bound < best_bound, 0.0
         best_bound, stride = (bound, stride) if improved else (best_bound, stride * SHRINK)
         for ap in range(len(net.units)):
@@ -141,22 +153,37 @@ def _set_shares(net: Network, supplies: Records, low: float) -> None:
         supplies[ap, SEATS].share = 1 / max(math.floor(seats + SLACK), 1)
 
 
+@hot
+def _set_needs(net: Network, work: Bounding, low: float, high: float) -> None:
+    for user in range(len(net.row)):
+        need, wifi_most, lifi_most = work.needs[user], 0.0, 0.0
+        need.top_mbps = min(net.demand_mbps[user], high * net.weight[user])
+        need.floor_mbps = min(need.top_mbps, net.gamma * low * net.weight[user])
+        for link in range(net.first[user], net.first[user + 1]):
+            choice, ap, per_ru = work.choices[link], net.ap[link], net.per_ru_mbps[link]
+            choice.most_mbps = min(need.top_mbps, net.units[ap] * per_ru, net.backhaul_mbps[ap])
+            choice.floor_units = units_for(min(need.floor_mbps, choice.most_mbps), per_ru)
+            choice.most_units = units_for(choice.most_mbps, per_ru)
+            if net.is_wifi[ap]:
+                wifi_most = max(wifi_most, choice.most_mbps)
+            else:
+                lifi_most = max(lifi_most, choice.most_mbps)
+        together_mbps = net.beta * (wifi_most + net.lamps_per_user * lifi_most)
+        need.together_mbps = min(need.top_mbps, together_mbps)
+
+
 @inlined
-def _dual(net: Network, supplies: Records, low: float, high: float) -> float:
+def _dual(net: Network, work: Bounding) -> float:
     """The bound at the supplies' prices; they also get what users would take."""
     bound = 0.0
     for ap in range(len(net.units)):
         for kind in range(3):
-            bound, supplies[ap, kind].used = bound + supplies[ap, kind].price, 0.0
+            supply = work.supplies[ap, kind]
+            supply.used, supply.cost = 0.0, supply.price * supply.share
+            bound += supply.price
     for user in range(len(net.row)):
-        top = min(net.demand_mbps[user], high * net.weight[user])
-        bound += _choose(net, supplies, user, min(top, net.gamma * low * net.weight[user]), top)
+        bound += _choose(net, work, user)
     return bound
-
-
-@inlined
-def _cost(supplies: Records, ap: int, kind: int) -> float:
-    return float(supplies[ap, kind].price * supplies[ap, kind].share)
 
 
 @inlined
@@ -165,29 +192,28 @@ def _take(supplies: Records, ap: int, kind: int, amount: float) -> None:
 
 
 @inlined
-def _choose(net: Network, supplies: Records, user: int, floor: float, top: float) -> float:
+def _choose(net: Network, work: Bounding, user: int) -> float:
     """A user's best utility less what it pays."""
     worth, scale = net.worth[user], net.log_scale_mbps
+    supplies, floor = work.supplies, work.needs[user].floor_mbps
     best = -np.inf if net.gamma > 0 or scale > 0 else 0.0
     chosen, chosen_units, chosen_flow = -1, 0.0, 0.0
-    # Each technology's cheapest link, its cost for a Mbit/s, and the most that any link carries.
-    wifi, lifi, wifi_cost, lifi_cost, wifi_most, lifi_most = -1, -1, np.inf, np.inf, 0.0, 0.0
+    # Each technology's cheapest link, and its cost for a Mbit/s.
+    wifi, lifi, wifi_cost, lifi_cost = -1, -1, np.inf, np.inf
     runner_up, runner_up_cost = -1, np.inf  # among the lamps
-    for link in range(net.first[user], net.first[user + 1]):
-        ap, per_ru = net.ap[link], net.per_ru_mbps[link]
-        unit_cost, flow_cost = _cost(supplies, ap, UNITS), _cost(supplies, ap, BACKHAUL)
-        most = min(top, net.units[ap] * per_ru, net.backhaul_mbps[ap])
-        cost, seat_cost = flow_cost + unit_cost / per_ru, _cost(supplies, ap, SEATS)
+    # Unsigned places need no check for counting from the end.
+    for place in range(np.uint64(net.first[user]), np.uint64(net.first[user + 1])):
+        link, choice = int(np.int64(place)), work.choices[place]
+        ap, per_ru, most = np.uint64(net.ap[place]), net.per_ru_mbps[place], choice.most_mbps
+        unit_cost, flow_cost = supplies[ap, UNITS].cost, supplies[ap, BACKHAUL].cost
+        cost, seat_cost = flow_cost + unit_cost / per_ru, supplies[ap, SEATS].cost
         if net.is_wifi[ap]:
-            wifi_most = max(wifi_most, most)
             wifi, wifi_cost = (link, cost) if cost < wifi_cost else (wifi, wifi_cost)
-        else:
-            lifi_most = max(lifi_most, most)
-            if cost < lifi_cost:
-                runner_up, runner_up_cost = lifi, lifi_cost
-                lifi, lifi_cost = link, cost
-            elif cost < runner_up_cost:
-                runner_up, runner_up_cost = link, cost
+        elif cost < lifi_cost:
+            runner_up, runner_up_cost = lifi, lifi_cost
+            lifi, lifi_cost = link, cost
+        elif cost < runner_up_cost:
+            runner_up, runner_up_cost = link, cost
         aim = wanted_mbps(worth, scale, cost, floor, most)
         if most < floor - SLACK or utility(worth, scale, aim) - cost * aim - seat_cost <= best:
             continue
@@ -196,15 +222,15 @@ def _choose(net: Network, supplies: Records, user: int, floor: float, top: float
             chosen, chosen_units, chosen_flow = link, aim / per_ru, aim
             continue
         # The value is concave in the units, so it peaks next to the best fraction of them.
-        enough = units_for(aim, per_ru)
-        for units in (max(units_for(floor, per_ru), enough - 1), enough):
+        enough = choice.most_units if aim == most else units_for(aim, per_ru)
+        for units in (max(choice.floor_units, enough - 1), enough):
             flow = wanted_mbps(
                 worth, scale, flow_cost, floor, min(units * per_ru * (1 + SLACK), most)
             )
             value = utility(worth, scale, flow) - flow * flow_cost - units * unit_cost - seat_cost
             if value > best:
                 best, chosen, chosen_units, chosen_flow = value, link, float(units), flow
-    most = min(top, net.beta * (wifi_most + net.lamps_per_user * lifi_most))
+    most = work.needs[user].together_mbps
     other, other_cost = wifi, wifi_cost
     if net.lamps_per_user > 1 and runner_up_cost < wifi_cost:
         other, other_cost = runner_up, runner_up_cost

@@ -48,7 +48,7 @@ def solve_relaxation(
     best = net.per_ru_mbps[net.first[net.user]]
     nudged[:links] = tie_break * TIE_BREAK * (net.per_ru_mbps / best - 2)
     z, prices = SOLVERS[solver](lp._replace(gain=nudged))
-    z = np.clip(z, 0, lp.upper)
+    z = np.minimum(np.maximum(z, 0), lp.upper)
     # A floor below the solver's tolerance comes back as 0, which would leave its user unserved.
     rates = np.maximum(z[links:-1], net.gamma * net.weight * max(z[-1], 1e-9))
     return Relaxation(z[:links], rates, _dual_bound(net, lp, np.maximum(prices, 0)))

@@ -132,14 +132,15 @@ class Incumbent:
                 self.lower_bounds(
                     self.net, work, self.value_mbps, first, min(first + size, splits + 1), steps
                 )
+        lows, highs, bounds_mbps = zip(*work.intervals.tolist(), strict=True)
         if not self.net.divisible:  # there, the LP of the best flows gives better ones
-            self.prices_mbps = work.prices[work.intervals["bound_mbps"].argmax()]
-        hopeful = work.intervals[work.intervals["bound_mbps"] > self.value_mbps]
-        self.lower_bound(float(hopeful["bound_mbps"].max(initial=-math.inf)))
-        if len(hopeful):
+            self.prices_mbps = work.prices[bounds_mbps.index(max(bounds_mbps))]
+        hopeful = [k for k, bound_mbps in enumerate(bounds_mbps) if bound_mbps > self.value_mbps]
+        self.lower_bound(max(bounds_mbps))
+        if hopeful:
             with self._lock:
-                high = min(self.levels[1], float(hopeful["high"].max()))
-                self.levels = min(high, float(hopeful["low"].min())), high
+                high = min(self.levels[1], max(highs[k] for k in hopeful))
+                self.levels = min(high, min(lows[k] for k in hopeful)), high
         return work
 
     def lower_bound(self, bound_mbps: float) -> None:

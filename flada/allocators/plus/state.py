@@ -62,11 +62,11 @@ def make_state(net: Network, cost_mbps: Floats, seed: int) -> State:
     links["user"], links["ap"] = net.user, net.ap
     links["per_ru_mbps"], links["cost_mbps"] = net.per_ru_mbps, cost_mbps
     aps["is_wifi"], aps["units"], aps["backhaul_mbps"] = net.is_wifi, net.units, net.backhaul_mbps
-    aps["first_member"] = np.cumsum(reached) - reached
+    aps["first_member"] = np.add.accumulate(reached) - reached
     unit_worth = np.bincount(net.ap, net.per_ru_mbps * net.worth[net.user], len(aps))
     aps["unit_charge_mbps"] = UNIT_CHARGE * unit_worth / np.maximum(reached, 1) * (net.gamma > 0)
     members = np.zeros(len(links), np.int64)
-    return State(users, links, aps, aps.copy(), members, make_totals(net, seed))
+    return State(users, links, aps, np.zeros(len(aps), AP), members, make_totals(net, seed))
 
 
 def make_totals(net: Network, seed: int) -> Records:

@@ -5,7 +5,7 @@ import gc
 from collections.abc import Callable
 
 # Numba, Matplotlib and SQLAlchemy make millions of objects. Python's own threshold is 700.
-OBJECTS_BETWEEN_COLLECTIONS = 100_000
+OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 # A frame just over 1 MB gets a block of 2 MB, whose rest holds the frames of its callees.
 FRAME_WORDS = 140_000
 

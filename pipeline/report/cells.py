@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from flada.estimate import Estimate
 
+NOISE_PLACES = 9  # what differs from 0 or 100 only beyond these is written as 0 or 100
+
 
 class Section(NamedTuple):
     title: str
@@ -19,6 +21,7 @@ def number(value: float) -> str:
         return "∞" if value > 0 else "−∞"
     if math.isnan(value):
         return "–"
+    value = round(value, NOISE_PLACES)
     places = sum(0 < abs(value) < edge for edge in (1, 10, 100))  # three significant digits
     return f"{round(value, places) + 0.0:.{places}f}".replace("-", "−")
 

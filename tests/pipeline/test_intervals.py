@@ -8,7 +8,7 @@ from scipy import stats
 import flada
 from flada.estimate import Estimate, mean_interval
 from flada.metrics import HEADLINE
-from flada_pipeline.report.cells import interval
+from flada_pipeline.report.cells import interval, number
 from flada_pipeline.report.intervals import (
     DIFFERS,
     HOLDS,
@@ -120,6 +120,14 @@ def test_where_few_drops_differ_their_number_stands_for_the_interval(gains, text
     assert interval(estimate) == text
     assert (verdict(estimate, -100, 100) == HOLDS) == ("[" in text)
     assert ("[" in interval(ratio_of_means(before + gains, before))) == ("[" in text)
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [(1e-13, "0"), (-1e-13, "0"), (1e-4, "0.000"), (100 - 1e-13, "100"), (99.99, "100.0")],
+)
+def test_rounding_noise_adds_no_digits(value, text):
+    assert number(value) == text
 
 
 def test_no_spread_is_said_only_of_data_without_any():

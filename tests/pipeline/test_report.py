@@ -12,6 +12,7 @@ from flada_pipeline.report.answer import answers
 from flada_pipeline.report.claims import claims
 from flada_pipeline.report.figures.floor_map import floor_map
 from flada_pipeline.report.figures.paper import _boxes_by_gamma
+from flada_pipeline.report.figures.readings import _mark_readings
 from flada_pipeline.report.figures.style import STYLE, legend, panels
 from flada_pipeline.report.findings import paper_allocators, paper_findings
 from flada_pipeline.report.planning import ap_limits, user_limits
@@ -171,6 +172,20 @@ def test_a_figure_shows_when_a_solver_was_unproven_or_fell_back():
     assert figure.legends[0].get_texts()[0].get_text() == " ilp*"
     assert figure.get_supxlabel() == "* ilp: 2 of 4 unproven, 1 fell back"
     assert [(text.get_text(), text.xy[0]) for text in figure.axes[0].texts] == [("×", 1)]
+
+
+@pytest.mark.parametrize(
+    ("percents", "marks", "texts"),
+    [
+        ([20, 70], {"readings": [20, 70], "default": [20]}, []),
+        ([239, 70, 420], {"readings": [70], "off the scale": [130]}, ["420"]),
+    ],
+)
+def test_a_reading_off_the_scale_is_marked_as_such(percents, marks, texts):
+    _, (panel,) = panels([""], "%", "")
+    _mark_readings(panel, 0, percents)
+    assert {line.get_gid(): list(line.get_xdata()) for line in panel.lines} == marks
+    assert [text.get_text() for text in panel.texts] == texts
 
 
 @pytest.mark.parametrize(

@@ -1,16 +1,18 @@
 """How far the paper's percentages move with the reading."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..cells import number
 from ..intervals import HOLDS
 from ..readings import spreads
 from ..results import Results, distinct
 from .style import COLOURS, COLUMN_IN, Drawing, legend
 
-WIDEST_PERCENT = 130
+WIDEST_PERCENT = 130  # gains of several hundred would leave the other rows no room
 
 
 def readings_figures(results: Results) -> Iterator[Drawing]:
@@ -27,7 +29,7 @@ def readings_figures(results: Results) -> Iterator[Drawing]:
         figure = Figure((COLUMN_IN, 0.8 + 0.26 * len(shown)), layout="constrained")
         panel = figure.subplots()
         for row, spread in enumerate(shown):
-            claim, values = spread.claims[0], [min(v, WIDEST_PERCENT) for v in spread.values]
+            claim = spread.claims[0]
             panel.plot(
                 [claim.low, claim.high],
                 [row] * 2,
@@ -36,10 +38,7 @@ def readings_figures(results: Results) -> Iterator[Drawing]:
                 solid_capstyle="butt",
                 gid="paper",
             )
-            panel.plot(
-                values, [row] * len(values), "|", color=COLOURS["flada"], ms=6, gid="readings"
-            )
-            panel.plot(values[0], row, "o", color="black", mfc="none", ms=5, gid="default")
+            _mark_readings(panel, row, spread.values)
         titles = [textwrap.fill(spread.claims[0].text, 34) for spread in shown]
         panel.set_yticks(range(len(shown)), titles, fontsize=5.5)
         panel.set(ylim=(len(shown) - 0.4, -0.6), xlabel="%")
@@ -47,6 +46,27 @@ def readings_figures(results: Results) -> Iterator[Drawing]:
         legend(figure)
         caption = (
             f"Percentages that do not hold by default, under the {channel} plan: the paper's "
-            f"range, and a stroke for each reading. Values above {WIDEST_PERCENT} are drawn there."
+            "range, and a stroke for each reading. An arrow gives the highest of those above "
+            f"{WIDEST_PERCENT}."
         )
         yield Drawing(f"readings-{channel}", caption, figure)
+
+
+def _mark_readings(panel: Axes, row: int, percents: Sequence[float]) -> None:
+    """The first is the default. None is drawn at a value that it does not have."""
+    colour = COLOURS["flada"]
+    inside = [percent for percent in percents if percent <= WIDEST_PERCENT]
+    beyond = [percent for percent in percents if percent > WIDEST_PERCENT]
+    panel.plot(inside, [row] * len(inside), "|", color=colour, ms=6, gid="readings")
+    if percents[0] <= WIDEST_PERCENT:
+        panel.plot(percents[0], row, "o", color="black", mfc="none", ms=5, gid="default")
+    if beyond:
+        panel.plot(WIDEST_PERCENT, row, ">", color=colour, gid="off the scale")
+        panel.annotate(
+            number(max(beyond)),
+            (WIDEST_PERCENT, row),
+            xytext=(4, 0),
+            textcoords="offset points",
+            va="center",
+            fontsize=5.5,
+        )

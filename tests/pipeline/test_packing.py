@@ -1,5 +1,6 @@
 """Blocks in the store, and the jobs that fill them."""
 
+import json
 import os
 from collections import Counter
 from types import SimpleNamespace
@@ -9,6 +10,7 @@ import pytest
 
 from flada_pipeline.cli.run import cores_asked_for
 from flada_pipeline.config.study import load_study
+from flada_pipeline.stages.allocate import hand_on
 from flada_pipeline.stages.cost import Cost
 from flada_pipeline.store.blocks import Shelf
 from flada_pipeline.store.output import write_text
@@ -89,6 +91,16 @@ def test_timed_drops_are_allocated_again_only_under_another_limit(folder, limit_
         for task in tasks:
             planned[task.shelf.kind] += task.drops
     assert (planned["allocations"], planned["timings"]) == (drops, [0, 1])
+
+
+def test_timed_drops_fill_only_the_gaps_among_the_allocations(folder):
+    timed, allocations = Shelf("timings", "key"), Shelf("allocations", "key")
+    write_text(timed.path(range(3)), "[0, 1, 2]")
+    write_text(timed.path(range(3, 5)), "[3, 4]")
+    write_text(allocations.path(range(1, 2)), '["kept"]')
+    hand_on(timed, range(4))
+    stored = {path.stem: json.loads(path.read_text()) for path in allocations.folder.iterdir()}
+    assert stored == {"0-1": [0], "1-2": ["kept"], "2-3": [2], "3-4": [3]}
 
 
 def test_requests_follow_from_the_work(folder):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from flada.estimate import Estimate
 
-NOISE_PLACES = 9  # what differs from 0 or 100 only beyond these is written as 0 or 100
+NOISE_PLACES = 6  # later ones are within the solvers' tolerances
 
 
 class Section(NamedTuple):

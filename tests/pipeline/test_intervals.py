@@ -124,7 +124,7 @@ def test_where_few_drops_differ_their_number_stands_for_the_interval(gains, text
 
 @pytest.mark.parametrize(
     ("value", "text"),
-    [(1e-13, "0"), (-1e-13, "0"), (1e-4, "0.000"), (100 - 1e-13, "100"), (99.99, "100.0")],
+    [(1e-13, "0"), (-1e-8, "0"), (1e-4, "0.000"), (100 - 1e-8, "100"), (99.99, "100.0")],
 )
 def test_rounding_noise_adds_no_digits(value, text):
     assert number(value) == text

@@ -42,7 +42,7 @@ def optional_module(name: str) -> Any:
         return import_module(name)
     except ModuleNotFoundError:
         raise InputError(
-            f"reading it takes {name}; install it from flada's folder with pip install '.[import]'"
+            f"reading it takes {name}; in flada's folder, run pip install -e '.[import]'"
         ) from None
 
 

@@ -71,4 +71,4 @@ def test_wrong_words(words, message, capsys):
 def test_without_the_extra_it_says_what_to_install(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "ezdxf", None)
     assert main(STUDIO) == 2
-    assert "pip install '.[import]'" in capsys.readouterr().err
+    assert "pip install -e '.[import]'" in capsys.readouterr().err

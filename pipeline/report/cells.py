@@ -21,8 +21,8 @@ def number(value: float) -> str:
         return "∞" if value > 0 else "−∞"
     if math.isnan(value):
         return "–"
-    value = round(value, NOISE_PLACES)
-    places = sum(0 < abs(value) < edge for edge in (1, 10, 100))  # three significant digits
+    size = round(abs(value), NOISE_PLACES)
+    places = sum(0 < size < edge for edge in (1, 10, 100))  # three significant digits
     return f"{round(value, places) + 0.0:.{places}f}".replace("-", "−")
 
 

@@ -21,6 +21,7 @@ class Estimate(NamedTuple):
     high: float
     drops: int
     differing: int | None = None  # drops that differ from the rest, if that is none or too few
+    left_out: int = 0  # further drops, in which the value is undefined
 
     def scaled(self, factor: float, offset: float = 0.0) -> "Estimate":
         low, high = sorted((factor * self.low + offset, factor * self.high + offset))
@@ -42,9 +43,11 @@ NOTHING = Estimate(math.nan, math.nan, math.nan, 0)
 
 
 def mean_interval(values: ArrayLike) -> Estimate:
-    """Student's t."""
-    sample = np.asarray(values, float)
-    return students_interval(sample, count_differing(sample, sample))
+    """Student's t, over the values that are not NaN."""
+    given = np.asarray(values, float)
+    sample = given[~np.isnan(given)]
+    estimate = students_interval(sample, count_differing(sample, sample))
+    return estimate._replace(left_out=len(given) - len(sample))
 
 
 def students_interval(sample: Floats, differing: int) -> Estimate:

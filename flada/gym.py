@@ -3,6 +3,7 @@
 env = gymnasium.make("flada.gym:flada/Association-v0", scenario=flada.Scenario())
 """
 
+import math
 from typing import Any
 
 import gymnasium
@@ -19,6 +20,7 @@ from .limits import FIRST_TRAINING_DROP, MAX_RATE_MBPS
 from .metrics import objective_value
 from .problem import Problem, with_channel
 from .scenario.channels import Channels
+from .scenario.crowd import MOST_IDLE_DROPS, has_demand
 from .scenario.scenario import Scenario, channels_of, setup_of
 from .simulation.links import Links
 from .simulation.score import WalkScore
@@ -39,6 +41,7 @@ class AssociationEnv(gymnasium.Env[Any, np.ndarray]):
     number says which get resource units: 0 those that are ready, 1 WiFi, 2 the lamp, 3 both.
 
     Episodes come from drops that no study uses. `reset(options={"drop": 7})` picks another.
+    Only the sum rate has a value where everyone is idle, so other objectives skip such drops.
 
     Args:
         scenario: the `flada.Scenario`; by default the paper's room.
@@ -114,6 +117,7 @@ class AssociationEnv(gymnasium.Env[Any, np.ndarray]):
             drop, channels, index = options["drop"], channels_of(self.scenario, options["drop"]), 0
         else:
             drop, channels, index = (self._waiting or self._draw()).pop()
+        self._is_scored = self._has_objective(channels, index)
         self._present = ~np.isnan(channels.position_m[index, ..., 0])
         self._per_ru_mbps = self._setup.rules.rates_per_ru_mbps(channels.sinr_db[index])
         base = with_channel(self._base, self._per_ru_mbps[0], channels.demand_mbps[index])
@@ -151,6 +155,8 @@ class AssociationEnv(gymnasium.Env[Any, np.ndarray]):
             reward = objective_value(
                 problem.objective, rates_mbps[counted], problem.demand_mbps[counted]
             )
+        if not self._is_scored:
+            reward = _reward_without_demand(problem.objective)
         self._answer = problem, shares, associated
         info: dict[str, Any] = {"sum_rate_mbps": float(rates_mbps.sum())}
         if self.bound:
@@ -177,16 +183,31 @@ class AssociationEnv(gymnasium.Env[Any, np.ndarray]):
     def _walks_reward(self) -> float:
         """That which brings the mean of all rewards so far to the objective of the walk so far."""
         earlier = self._rewarded
-        self._rewarded = self._updates * self._score.value
+        value = self._score.value
+        self._rewarded = 0.0 if math.isnan(value) else self._updates * value
         return self._rewarded - earlier
 
     def _draw(self) -> list[tuple[int, Channels, int]]:
-        self._setup.crowd.warn_if_unfit_for_training()
+        """A batch of training drops in which the objective has a value."""
+        model = self._setup.channel_model
+        model.crowd.warn_if_unfit_for_training()
         count = max(1, BATCH_SAMPLES // (self.scenario.steps * self._base.rate_per_ru_mbps.size))
-        drops = self.np_random.integers(FIRST_TRAINING_DROP, 2**62, count).tolist()
-        channels = self._setup.channel_model.draw(drops)
-        self._waiting = [(drop, channels, index) for index, drop in enumerate(drops)]
-        return self._waiting
+        for _ in range(math.ceil(MOST_IDLE_DROPS / count)):
+            drops = self.np_random.integers(FIRST_TRAINING_DROP, 2**62, count).tolist()
+            channels = model.draw(drops)
+            self._waiting = [
+                (drop, channels, index)
+                for index, drop in enumerate(drops)
+                if self._has_objective(channels, index)
+            ]
+            if self._waiting:
+                return self._waiting
+        raise InputError(f"no user has a demand in {MOST_IDLE_DROPS:,} drops in a row")
+
+    def _has_objective(self, channels: Channels, index: int) -> bool:
+        return self._base.objective == "sum-rate" or has_demand(
+            channels.position_m[index], channels.demand_mbps[index]
+        )
 
     def _chosen(self, action: np.ndarray) -> tuple[Bools, Bools]:
         """(users, APs) the links to be set up, and those that are to get resource units."""
@@ -225,6 +246,16 @@ class AssociationEnv(gymnasium.Env[Any, np.ndarray]):
             "held": links.held.astype(np.float32),
             "ready": ready.astype(np.float32),
         }
+
+
+def _reward_without_demand(objective: str) -> float:
+    """For a drop that was picked by its number. NaN would spoil a learner's weights."""
+    reward = float(objective == "satisfaction")
+    warn_once(
+        f"everyone is idle in a drop that reset was given, so the objective {objective} has no "
+        f"value; its reward is {reward:g}, and belongs in no mean"
+    )
+    return reward
 
 
 gymnasium.register("flada/Association-v0", entry_point="flada.gym:AssociationEnv")

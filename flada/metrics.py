@@ -1,50 +1,92 @@
-"""How good an allocation is. Idle users are left out; unserved users count as zeros."""
+"""Every metric of what users receive, for a drop or for any group of its users.
+
+Idle and absent users are left out, and unserved users count as zeros. A metric that is undefined,
+such as the satisfaction of nobody, is NaN.
+"""
+
+import math
+from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .arrays import Floats
+from .arrays import Bools, Floats, Ints
 
 HEADLINE = ("sum_rate_mbps", "jain_index", "satisfaction", "energy_efficiency_mbit_per_j")
+# Columns as in users.parquet: demand_mbps and rate_mbps, and optionally wifi_mbps and lifi_mbps.
+# Users who move also have present_s and outage_s, and their rates are means over their stay.
+Users = Mapping[str, ArrayLike]
 
 
-def jain_index(rates_mbps: Floats) -> float:
-    """(Σr)² / (m·Σr²): 1 if all get the same, 1/m if one gets all; 0 if nobody gets anything."""
-    return _ratio(rates_mbps.sum() ** 2, len(rates_mbps) * (rates_mbps**2).sum())
-
-
-def rate_metrics(
-    rates_mbps: Floats, demand_mbps: Floats, power_w: float, sum_rate_mbps: float | None = None
-) -> dict[str, float]:
-    """Metrics of (users,) rates, where all access points together draw `power_w`.
-
-    `sum_rate_mbps` stands in for the rates' sum when users are there at different times.
-    """
-    active = demand_mbps > 0
-    rates = rates_mbps[active]
-    total = float(rates.sum()) if sum_rate_mbps is None else sum_rate_mbps
+def drop_metrics(users: Users, power_w: float, duration_s: float = 1.0) -> dict[str, float]:
+    """Of all users of a drop, whose APs together draw `power_w`. Only a walk has a duration."""
+    rate_mbps = np.asarray(users["rate_mbps"], float)
+    sum_rate_mbps = float((rate_mbps * _present_s(users)).sum() / duration_s)
+    everyone = np.zeros(len(rate_mbps), np.int64)
     return {
-        "sum_rate_mbps": total,
-        "mean_rate_mbps": _ratio(rates.sum(), len(rates)),
-        "jain_index": jain_index(rates),
-        "satisfaction": _ratio((rates / demand_mbps[active]).sum(), len(rates)),
-        "outage_share": _ratio((rates <= 0).sum(), len(rates)),
+        "sum_rate_mbps": sum_rate_mbps,
+        **{name: float(values[0]) for name, values in group_metrics(users, everyone, 1).items()},
         "power_w": power_w,
-        "energy_efficiency_mbit_per_j": _ratio(total, power_w),
+        "energy_efficiency_mbit_per_j": ratio(sum_rate_mbps, power_w),
     }
 
 
-def traffic_shares(wifi_mbps: float, lifi_mbps: float, delivered_mbps: float) -> dict[str, float]:
-    """How what the links carry divides among the technologies, and how much aggregation loses."""
-    carried = wifi_mbps + lifi_mbps
-    return {
-        "wifi_share": _ratio(wifi_mbps, carried),
-        "lifi_share": _ratio(lifi_mbps, carried),
-        "aggregation_loss_share": round(_ratio(carried - delivered_mbps, carried), 12) + 0.0,
-    }
+def group_metrics(users: Users, group: Ints, groups: int) -> dict[str, Floats]:
+    """(groups,) values of each metric. `group` is the number of each user's group."""
+    active = is_active(users)
+
+    def column(name: str) -> Floats:
+        return np.asarray(users[name], float)[active]
+
+    def total(values: Floats | None = None) -> Floats:
+        return np.asarray(np.bincount(group[active], values, groups), float)
+
+    count = total()
+    rate_mbps = column("rate_mbps")
+    present_s = _present_s(users)[active]
+    squares = count * total(rate_mbps**2)
+    with np.errstate(invalid="ignore"):  # 0 / 0 is undefined
+        metrics = {
+            "mean_rate_mbps": total(rate_mbps) / count,
+            # Where users get nothing at all it is 0, since leaving that out would flatter.
+            "jain_index": total(rate_mbps) ** 2 / np.where(squares > 0, squares, count),
+            "satisfaction": total(rate_mbps / column("demand_mbps")) / count,
+            "outage_share": total(_outage_s(users)[active]) / total(present_s),
+        }
+        if "wifi_mbps" in users:
+            wifi_mbit = total(column("wifi_mbps") * present_s)
+            lifi_mbit = total(column("lifi_mbps") * present_s)
+            carried_mbit = wifi_mbit + lifi_mbit
+            lost_mbit = carried_mbit - total(rate_mbps * present_s)
+            metrics["wifi_share"] = wifi_mbit / carried_mbit
+            metrics["lifi_share"] = lifi_mbit / carried_mbit
+            metrics["aggregation_loss_share"] = (lost_mbit / carried_mbit).round(12) + 0.0
+    return metrics
 
 
-def _ratio(part: float | np.number, whole: float | np.number) -> float:
-    return float(part / whole) if whole else 0.0
+def is_active(users: Users) -> Bools:
+    """(users,) who wants something, and is there at some time."""
+    return (np.asarray(users["demand_mbps"], float) > 0) & (_present_s(users) > 0)
+
+
+def _present_s(users: Users) -> Floats:
+    return _or_standing(users, "present_s", np.ones(np.shape(users["demand_mbps"])))
+
+
+def _outage_s(users: Users) -> Floats:
+    return _or_standing(users, "outage_s", np.asarray(users["rate_mbps"], float) <= 0)
+
+
+def _or_standing(users: Users, name: str, standing: ArrayLike) -> Floats:
+    """Users who stand lack the columns of a walk, and count as staying for one second."""
+    if name not in users:
+        return np.asarray(standing, float)
+    moving = np.asarray(users[name], float)
+    return np.asarray(np.where(np.isnan(moving), standing, moving), float)
+
+
+def ratio(part: float, whole: float) -> float:
+    return float(part / whole) if whole else math.nan
 
 
 def objective_value(objective: str, rates_mbps: Floats, demand_mbps: Floats) -> float:
@@ -54,3 +96,8 @@ def objective_value(objective: str, rates_mbps: Floats, demand_mbps: Floats) -> 
     if objective == "satisfaction":
         return float((rates_mbps / demand_mbps).mean())
     return float(np.exp(np.log(rates_mbps).mean())) if (rates_mbps > 0).all() else 0.0
+
+
+def if_defined(objective: str, demand_mbps: Floats, value: float) -> float:
+    """The value of an objective or its bound; NaN for a mean over users who are all idle."""
+    return value if objective == "sum-rate" or demand_mbps.any() else math.nan

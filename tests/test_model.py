@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 import flada
 from flada.admission import statuses
 from flada.explain import limits_of
-from flada.metrics import rate_metrics, traffic_shares
+from flada.metrics import drop_metrics
 from helpers import make
 from oracle import random_problem
 
@@ -103,7 +103,7 @@ def test_the_check_refuses_a_false_bound_and_a_user_who_was_not_admitted():
 
 
 def test_metrics_leave_out_the_idle_and_count_the_unserved():
-    metrics = rate_metrics(np.array([30.0, 60, 0, 0]), np.array([60.0, 60, 60, 0]), power_w=10)
+    metrics = drop_metrics({"rate_mbps": [30, 60, 0, 0], "demand_mbps": [60, 60, 60, 0]}, 10)
     assert metrics == pytest.approx(
         {
             "sum_rate_mbps": 90,
@@ -115,7 +115,9 @@ def test_metrics_leave_out_the_idle_and_count_the_unserved():
             "energy_efficiency_mbit_per_j": 9,
         }
     )
-    assert list(traffic_shares(40, 60, 80).values()) == pytest.approx([0.4, 0.6, 0.2])
+    pair = {"rate_mbps": [80], "demand_mbps": [90], "wifi_mbps": [40], "lifi_mbps": [60]}
+    shares = [drop_metrics(pair, 10)[f"{of}_share"] for of in ("wifi", "lifi", "aggregation_loss")]
+    assert shares == pytest.approx([0.4, 0.6, 0.2])
 
 
 @pytest.mark.parametrize(

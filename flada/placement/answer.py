@@ -48,6 +48,8 @@ def headline(facts: Facts, counts: dict[str, int], unseen: Estimate) -> str:
         f"{aps}, at a cost of {money(facts.cost(counts))}, the mean satisfaction is "
         f"{_with_interval(unseen)} on {unseen.drops:,} drops that the search never saw"
     )
+    if unseen.left_out:
+        result += f", leaving out {unseen.left_out:,} more in which everyone is idle"
     if facts.target is None:
         return f"The best plan found within a budget of {money(facts.budget or 0)}: with {result}."
     if facts.is_reached(unseen):

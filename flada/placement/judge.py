@@ -1,15 +1,17 @@
 """What a plan is worth: the mean satisfaction that the scenario's allocator gets from it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import count, islice
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats
 from ..estimate import FEWEST_DROPS
 from ..limits import FIRST_TRAINING_DROP, MAX_DROPS
-from ..metrics import rate_metrics
+from ..metrics import drop_metrics
 from ..scenario.setup import Setup
 from ..simulation.controller import Controller
 from ..simulation.outcome import allocate_once
@@ -38,7 +40,8 @@ TOLERANCE = 0.007
 NO_DIFFERENCE = 0.001
 
 
-def satisfactions(setup: Setup, drops: range) -> Iterator[float]:
+def served_users(setup: Setup, drops: Sequence[int]) -> Iterator[dict[str, Any]]:
+    """For each drop, its users' `demand_mbps`, `rate_mbps` and `position_m`."""
     controller = Controller(setup)
     batch_drops = max(1, LINKS_A_BATCH // (len(setup.crowd.names) * len(setup.site.names)))
     for first in range(0, len(drops), batch_drops):
@@ -46,8 +49,15 @@ def satisfactions(setup: Setup, drops: range) -> Iterator[float]:
         channels = setup.channel_model.draw(batch)
         for index, drop in enumerate(batch):
             problem = setup.rules.problem(channels, index)
-            rate_mbps = allocate_once(controller, problem, drop).rate_mbps
-            yield rate_metrics(rate_mbps, problem.demand_mbps, 0.0)["satisfaction"]
+            yield {
+                "demand_mbps": problem.demand_mbps,
+                "rate_mbps": allocate_once(controller, problem, drop).rate_mbps,
+                "position_m": channels.position_m[index],
+            }
+
+
+def satisfactions(setup: Setup, drops: Sequence[int]) -> Iterator[float]:
+    return (drop_metrics(users, 0.0)["satisfaction"] for users in served_users(setup, drops))
 
 
 def hurried(setup: Setup) -> Setup:
@@ -71,6 +81,13 @@ class Judge:
         self.fewest_final_drops = max(FEWEST_FINAL_DROPS * factor, self.glance_drops)
         self.most_drops = max(self.fewest_final_drops, min(MOST_USERS // users, MOST_DROPS))
         self._values: dict[Layout, list[float]] = {}
+        self._drops: list[int] = []
+        self._further_drops = venue.crowd.drops_with_demand(venue.seed, count(FIRST_JUDGING_DROP))
+
+    def first_drops(self, drops: int) -> list[int]:
+        """Their numbers. Drops in which everyone is idle have no satisfaction, and are skipped."""
+        self._drops += islice(self._further_drops, max(0, drops - len(self._drops)))
+        return self._drops[:drops]
 
     @property
     def judged(self) -> list[Layout]:
@@ -82,7 +99,7 @@ class Judge:
     def measure(self, layout: Layout, drops: int) -> Floats:
         values = self._values.setdefault(layout, [])
         if len(values) < drops:
-            missing = range(FIRST_JUDGING_DROP + len(values), FIRST_JUDGING_DROP + drops)
+            missing = self.first_drops(drops)[len(values) :]
             for value in satisfactions(hurried(self.venue.setup_with(layout)), missing):
                 values.append(value)
                 if self.judged:  # there must be a plan to return

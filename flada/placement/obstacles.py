@@ -6,11 +6,11 @@ from copy import deepcopy
 import numpy as np
 
 from ..limits import MAX_RATE_MBPS
-from ..metrics import rate_metrics
+from ..metrics import drop_metrics
 from ..problem import Problem, aggregation_pays, lone_rates_mbps
 from ..scenario.settings import Allocator, Config
 from ..scenario.setup import prepare
-from .judge import FIRST_JUDGING_DROP, Judge, hurried, satisfactions
+from .judge import Judge, hurried, satisfactions
 from .layout import Layout, counts_of
 from .venue import PLANNING_ALLOCATOR
 
@@ -19,7 +19,7 @@ WORTH_SAYING = 0.005
 
 def obstacles(judge: Judge, layout: Layout) -> Iterator[str]:
     """Sentences, the weightiest of each sort first."""
-    drops = range(FIRST_JUDGING_DROP, FIRST_JUDGING_DROP + judge.glance_drops)
+    drops = judge.first_drops(judge.glance_drops)
     setup = judge.venue.setup_with(layout)
     problems = (setup.rules.problem(setup.channel_model.draw([drop])) for drop in drops)
     unlinked, alone = np.mean([_when_alone(problem) for problem in problems], axis=0)
@@ -51,7 +51,8 @@ def _when_alone(problem: Problem) -> tuple[float, float]:
         lamps_mbps = np.sort(lone_mbps * ~problem.is_wifi)[:, -problem.lamps_per_user :].sum(axis=1)
         wifi_mbps = (lone_mbps * problem.is_wifi).max(axis=1)
         rate_mbps = np.maximum(rate_mbps, problem.beta * (lamps_mbps + wifi_mbps))
-    metrics = rate_metrics(np.minimum(rate_mbps, problem.demand_mbps), problem.demand_mbps, 0.0)
+    rate_mbps = np.minimum(rate_mbps, problem.demand_mbps)
+    metrics = drop_metrics({"demand_mbps": problem.demand_mbps, "rate_mbps": rate_mbps}, 0.0)
     return metrics["outage_share"], metrics["satisfaction"]
 
 

@@ -3,12 +3,14 @@
 import math
 import os
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..allocators import OPTION_RANGES
 from ..errors import InputError
 from ..estimate import FEWEST_DROPS, Estimate, mean_interval
+from ..limits import MAX_DROPS
 from ..scenario.scenario import Scenario, setup_of
 from .answer import Facts, details, headline, money
 from .brief import Brief, positive
@@ -93,7 +95,7 @@ class Project:
             cost_bound=facts.cost_bound,
             satisfaction=unseen.value,
             satisfaction_interval=(unseen.low, unseen.high),
-            drops=unseen.drops,
+            drops=unseen.drops + unseen.left_out,
             reached=None if facts.target is None else facts.is_reached(unseen),
             cut_short=facts.stopped_by is not None,
             parts=parts_list(setup_of(scenario), facts),
@@ -105,9 +107,13 @@ class Project:
         precise = math.ceil((self.judge.spread(layout) / UNSEEN_ERROR) ** 2)
         drops = max(FEWEST_UNSEEN_DROPS, min(precise, MOST_UNSEEN_DROPS, self.judge.most_drops))
         self.clock.say(f"Trying the plan on {drops:,} unseen drops")
+        setup = setup_of(scenario)
+        numbers = list(
+            islice(setup.crowd.drops_with_demand(self.venue.seed, range(MAX_DROPS)), drops)
+        )
         values: list[float] = []
         try:
-            for value in satisfactions(setup_of(scenario), range(drops)):
+            for value in satisfactions(setup, numbers):
                 values.append(value)
                 if len(values) >= FEWEST_DROPS and self.clock.left_s < self.clock.kept_back_s / 3:
                     break
@@ -115,7 +121,8 @@ class Project:
             if len(values) < FEWEST_DROPS:
                 raise
             self.clock.hurry()
-        return mean_interval(values).within(0, 1)
+        idle_drops = numbers[len(values) - 1] + 1 - len(values)
+        return mean_interval(values).within(0, 1)._replace(left_out=idle_drops)
 
     def _explain(self, layout: Layout, unseen: Estimate) -> None:
         """The bounds, and what stands in the way of a missed target."""

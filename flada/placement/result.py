@@ -17,6 +17,7 @@ class Placement:
         cost_bound: proven: on the search's own drops, no cheaper plan reaches the target. Under a
             budget or a missed target, that holds for this plan's satisfaction instead.
         satisfaction: the mean over the first `drops` of `scenario`, which the search never saw.
+            Those in which everyone is idle are left out.
         satisfaction_interval: its 95 % interval; NaN if the drops hardly differ.
         drops: how many those are.
         reached: whether the target is reached; None under a budget.

@@ -1,6 +1,7 @@
 """The users: who they are, where they are at each step, and what they want."""
 
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,7 @@ from .streams import stream
 from .whereabouts import Clock, Group, Listed, Recorded, Scattered, Walking
 
 WALK_S = 60.0
+MOST_IDLE_DROPS = 5_000  # in a row
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,17 @@ class Crowd:
         """(users,) constant over a drop, whose (steps, users, 3) positions decide the zones."""
         zone_mbps = np.append(self.zone_demand_mbps, np.nan)[self.zones(position_m)]
         return self.demand.draw_mbps(stream(seed, drop, "demand"), zone_mbps)
+
+    def drops_with_demand(self, seed: int, drops: Iterable[int]) -> Iterator[int]:
+        """Those in which someone is present and wants something."""
+        idle_drops = 0
+        for drop in drops:
+            position_m = self.positions_m(seed, drop)
+            if has_demand(position_m, self.demand_mbps(seed, drop, position_m)):
+                idle_drops = 0
+                yield drop
+            elif (idle_drops := idle_drops + 1) == MOST_IDLE_DROPS:
+                raise InputError(f"no user has a demand in {idle_drops:,} drops in a row")
 
     def zones(self, position_m: Floats) -> Ints:
         """(users,) the zone that counts each as its own, else where each is first seen, or -1."""
@@ -61,6 +74,11 @@ class Crowd:
         if not isinstance(self.places, Recorded):
             return len(self.names)
         return int((~np.isnan(self.places.replayed_m[..., 0])).sum(axis=1).max())
+
+
+def has_demand(position_m: Floats, demand_mbps: Floats) -> bool:
+    """Whether anyone wants something at any of a drop's (steps, users, 3) positions."""
+    return bool((demand_mbps * ~np.isnan(position_m[..., 0])).any())
 
 
 def read_crowd(room: Room, movement: Movement, demand: Demand, floor: Floor) -> Crowd:

@@ -1,5 +1,7 @@
 """Allocate one drop, and measure the answer."""
 
+import math
+from functools import partial
 from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
@@ -8,7 +10,7 @@ from ..admission import statuses
 from ..allocation import UNREPEATABLE, Allocation, link_columns
 from ..arrays import Bools, Floats
 from ..errors import FladaError
-from ..metrics import rate_metrics, traffic_shares
+from ..metrics import drop_metrics, if_defined, ratio
 from ..problem import Problem, with_channel
 from ..scenario.channels import Channels
 from .controller import Controller
@@ -71,6 +73,16 @@ def allocate_once(controller: Controller, problem: Problem, drop: int) -> Alloca
         return save_energy(problem, setup.power, setup.keep_share, decide)
 
 
+def objective_metrics(allocation: Allocation) -> dict[str, Any]:
+    """The objective and its bound, which is None if the allocator proved none."""
+    defined = partial(if_defined, allocation.problem.objective, allocation.problem.demand_mbps)
+    bound = allocation.objective_bound
+    return {
+        "objective_value": defined(allocation.objective_value),
+        "objective_bound": None if bound is None else defined(bound),
+    }
+
+
 def note_unrepeatable(outcome: Outcome) -> None:
     metrics = outcome["metrics"]
     metrics["note"] = "; ".join(filter(None, [metrics["note"], UNREPEATABLE]))
@@ -80,17 +92,14 @@ def _standing(controller: Controller, problem: Problem, position_m: Floats, drop
     setup = controller.setup
     allocation = allocate_once(controller, problem, drop)
     power_w = setup.power.draw_w(allocation, sleep=setup.keep_share is not None)
-    rates = allocation.rate_mbps
-    users: Columns = {"rate_mbps": rates.tolist(), "status": statuses(problem)}
+    users: Columns = {"rate_mbps": allocation.rate_mbps.tolist(), "status": statuses(problem)}
     users |= {"x_m": position_m[:, 0].tolist(), "y_m": position_m[:, 1].tolist()}
     users |= link_columns(allocation)
-    metrics: dict[str, Any] = rate_metrics(rates, problem.demand_mbps, power_w)
-    metrics |= traffic_shares(sum(users["wifi_mbps"]), sum(users["lifi_mbps"]), float(rates.sum()))
+    metrics: dict[str, Any] = drop_metrics({**users, "demand_mbps": problem.demand_mbps}, power_w)
     metrics |= {
         "aps_in_use": int(allocation.resource_units.any(axis=0).sum()),
         "runtime_s": controller.take_spent_s(),
-        "objective_value": allocation.objective_value,
-        "objective_bound": allocation.objective_bound,
+        **objective_metrics(allocation),
         "upper_bound_mbps": allocation.upper_bound_mbps,
         "proven_optimal": allocation.proven_optimal,
         "note": allocation.note,
@@ -113,37 +122,31 @@ def _moving(
         span = slice(step, step + updates.step)
         problem = with_channel(base, per_ru_mbps[step], base.demand_mbps * present[step])
         score.add(problem, run.rate_mbps[span], present[span])
-    total_mbps = score.sum_rate_mbps
     active = present & (base.demand_mbps > 0)
     in_outage = active & (run.rate_mbps <= 0)
     steps = active.sum(axis=0)
-    starved = in_outage.sum(axis=0)
     longest_s = longest_runs(in_outage) * step_s
+    # A user's rates are means over its own stay.
     rates = run.rate_mbps.sum(axis=0) / np.maximum(steps, 1)
     flows = run.flow_mbps.sum(axis=0).T / np.maximum(steps, 1)
-    user_steps = max(1, int(steps.sum()))
-    # Users' rates are means over their own stay; the sum rate is a mean over the whole run.
-    metrics: dict[str, Any] = rate_metrics(
-        rates, base.demand_mbps * (steps > 0), walk.power_w, total_mbps
-    )
-    wifi_mbps, lifi_mbps = run.flow_mbps.sum(axis=1).mean(axis=0).tolist()
-    metrics |= traffic_shares(wifi_mbps, lifi_mbps, total_mbps)
-    metrics |= {
-        "outage_share": float(starved.sum() / user_steps),
-        "longest_outage_s": float(longest_s.max()),
-        "handovers_per_user_min": float(run.handovers.sum() / (user_steps * step_s / 60)),
-        "runtime_s": controller.take_spent_s() / len(updates),
-        "objective_value": score.value,
-        "note": walk.note,
-    }
     users = {
         "rate_mbps": rates.tolist(),
         "wifi_mbps": flows[0].tolist(),
         "lifi_mbps": flows[1].tolist(),
         "present_s": (present.sum(axis=0) * step_s).tolist(),
-        "outage_s": (starved * step_s).tolist(),
+        "outage_s": (in_outage.sum(axis=0) * step_s).tolist(),
         "longest_outage_s": longest_s.tolist(),
         "handovers": run.handovers.tolist(),
+    }
+    metrics: dict[str, Any] = drop_metrics(
+        {**users, "demand_mbps": base.demand_mbps}, walk.power_w, len(present) * step_s
+    )
+    metrics |= {
+        "longest_outage_s": float(longest_s.max()) if active.any() else math.nan,
+        "handovers_per_user_min": ratio(run.handovers[steps > 0].sum(), steps.sum() * step_s / 60),
+        "runtime_s": controller.take_spent_s() / len(updates),
+        "objective_value": score.value,
+        "note": walk.note,
     }
     timeline = _timeline(base, run, present, int(steps.argmax()), step_s)
     return Measured(metrics, users, timeline, walk.last)

@@ -7,7 +7,7 @@ import numpy as np
 from ..admission import admit
 from ..arrays import Bools, Floats
 from ..handover import Handover
-from ..metrics import objective_value
+from ..metrics import if_defined, objective_value
 from ..problem import Problem
 
 
@@ -40,15 +40,14 @@ class WalkScore:
         self.delivered_mbps += rate_mbps.sum(axis=0)
 
     @property
-    def sum_rate_mbps(self) -> float:
-        return float(self.delivered_mbps.sum()) / self.steps
-
-    @property
     def value(self) -> float:
-        if self.base.objective == "sum-rate":
-            return self.sum_rate_mbps
+        """NaN for a mean over users, until one who wants something has been there."""
+        base = self.base
+        if base.objective == "sum-rate":
+            return float(self.delivered_mbps.sum()) / self.steps
         too_brief = self.is_late & (self.admitted_steps <= self.setup_steps)
         waiting = too_brief & (self.delivered_mbps == 0)
         counted = (self.admitted_steps > 0) & ~waiting
         rates_mbps = self.delivered_mbps[counted] / self.present_steps[counted]
-        return objective_value(self.base.objective, rates_mbps, self.base.demand_mbps[counted])
+        value = objective_value(base.objective, rates_mbps, base.demand_mbps[counted])
+        return if_defined(base.objective, base.demand_mbps[self.present_steps > 0], value)

@@ -25,7 +25,8 @@ class Simulated:
     """What `simulate` returns: one drop's rows of drops.parquet and users.parquet.
 
     Attributes:
-        metrics: a dict of the drop's metrics, such as `sum_rate_mbps` and `jain_index`.
+        metrics: a dict of the drop's metrics, such as `sum_rate_mbps` and `jain_index`. One that
+            is undefined, such as the satisfaction when everyone is idle, is NaN.
         users: a dict of (users,) lists, ready for `pandas.DataFrame`. Rates are in Mbit/s.
         allocation: the `Allocation`; the last one, if users move.
     """

@@ -64,7 +64,7 @@ def describe(allocation: Allocation, answer: dict[str, Any]) -> Iterator[str]:
     quality = "" if gap is None else f", at most {gap:.2%} below the optimum"
     aim = (
         ""
-        if problem.objective == "sum-rate"
+        if problem.objective == "sum-rate" or not problem.demand_mbps.any()
         else AIMS[problem.objective].format(allocation.objective_value)
     )
     yield (

@@ -1,6 +1,7 @@
 """`flada score`."""
 
 import json
+import math
 import re
 import sys
 from collections.abc import Iterator
@@ -20,7 +21,7 @@ from ..scoring.judge import judge
 from ..store.fingerprint import fingerprint
 from ..store.output import printable
 from ..store.sets import DropSet, read_set
-from ..store.tables import write_csv
+from ..store.tables import summarise, write_csv
 from ..workflow.errors import print_error
 from . import parser_for
 
@@ -69,12 +70,19 @@ def main(words: list[str]) -> int:
     return int(bool(score["infeasible"]))
 
 
+def _means(table: pd.DataFrame) -> dict[str, float]:
+    """And for each that leaves out undefined values, how many those are."""
+    summary = summarise(table[list(MEANS)].assign(point=0))
+    means: dict[str, float] = summary.drop(columns=["point", "drop_count"]).to_dict("records")[0]
+    return means
+
+
 def _summary(drop_set: DropSet, table: pd.DataFrame, path: Path) -> dict[str, Any]:
     faulty = table[~table["feasible"]]
     return {
         "drops": len(table),
         "objective": drop_set.base.objective,
-        **{column: float(table[column].mean()) for column in MEANS},
+        **{column: None if math.isnan(mean) else mean for column, mean in _means(table).items()},
         "drops_with_proven_optimum": int(table["optimum_proven"].sum()),
         "largest_shares_gap": float(table["shares_gap"].max()),
         "infeasible": [
@@ -111,7 +119,7 @@ def _lines(score: dict[str, Any], table: pd.DataFrame) -> Iterator[str]:
 def _track(name: str, set_path: Path, drop_set: DropSet, table: pd.DataFrame, path: Path) -> str:
     from ..tracking.scores import log_score  # it loads SQLAlchemy
 
-    means = {column: float(table[column].mean()) for column in MEANS}
+    means = _means(table)
     means |= {"infeasible_share": float((~table["feasible"]).mean()), "drop_count": len(table)}
     settings = {key: value for key, value in drop_set.settings.items() if key != "allocator"}
     settings |= {"drops": len(table), "set": set_path.name}

@@ -70,6 +70,25 @@ def _compare(table: pd.DataFrame, title: str, aim: str) -> Section:
     )
 
 
+def undefined_sentence(results: Results) -> str:
+    """How many values the means in tables and figures leave out."""
+    drops = results.drops
+    labels = METRICS | {"objective_value": "Objective", "ratio": "Share of the best"}
+    by_count: dict[int, list[str]] = {}
+    for column in (column for column in labels if column in drops):
+        has_mean = drops[column].groupby(drops["point"]).transform("count") > 0
+        if count := int((drops[column].isna() & has_mean).sum()):
+            by_count.setdefault(count, []).append(labels[column].partition(" (")[0])
+    if not by_count:
+        return ""
+    parts = [f"{', '.join(names)} in {count:,}" for count, names in by_count.items()]
+    return (
+        "Some metrics are undefined where everyone is idle or nothing is carried, and means leave "
+        f"those drops out. Of the {len(drops):,} drops of all configurations, that is so for "
+        f"{'; '.join(parts)}."
+    )
+
+
 def constant_sentence(results: Results) -> str:
     """The metrics that get no plot."""
     sentences, sweeps = [], distinct(results.drops, "sweep")

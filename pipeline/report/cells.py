@@ -29,7 +29,13 @@ def number(value: float) -> str:
 def interval(estimate: Estimate, unit: str = "") -> str:
     if math.isnan(estimate.value):
         return "–"
-    value = f"{number(estimate.value)} {unit}".rstrip()
+    text = _with_spread(estimate, f"{number(estimate.value)} {unit}".rstrip())
+    if left_out := estimate.left_out:
+        return f"{text}, undefined in {left_out} of {left_out + estimate.drops} drops"
+    return text
+
+
+def _with_spread(estimate: Estimate, value: str) -> str:
     if estimate.differing == 0:
         return f"{value} (no spread)"
     if estimate.differing:

@@ -9,7 +9,7 @@ import jinja2
 from plotly.offline import get_plotlyjs
 
 from ..store.output import write_text
-from .answer import answers, constant_sentence
+from .answer import answers, constant_sentence, undefined_sentence
 from .findings import paper_allocators, paper_findings
 from .intervals import DIFFERS, HOLDS, UNCLEAR
 from .latex import latex_table
@@ -56,6 +56,7 @@ def write_report(folder: Path) -> list[Path]:
         findings=list(FINDINGS[kind](results)) if kind in FINDINGS else [],
         answers=[] if kind == "readings" else opening,
         constant="" if kind in ("planning", "placement") else constant_sentence(results),
+        undefined=undefined_sentence(results),
         sections=list(sections(results)),
         styles={
             HOLDS: "holds",

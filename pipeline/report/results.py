@@ -65,10 +65,11 @@ class Results:
         same = [drops["point"].map(number), drops["drop"]]
         drops["best"] = values.groupby(same).transform("max")
         drops["best_bound"] = bounds.astype(float).groupby(same).transform("min")
-        drops["ratio"] = (values / drops["best"]).fillna(1.0)
-        drops["bound_ratio"] = (values / drops["best_bound"]).mask(drops["best_bound"] == 0, 1.0)
+        # Where nothing could be reached, a share of it is undefined.
+        drops["ratio"] = values / drops["best"]
+        drops["bound_ratio"] = values / drops["best_bound"].mask(drops["best_bound"] == 0)
         carried_mbps = self.drops["sum_rate_mbps"] / (1 - self.drops["aggregation_loss_share"])
-        self.drops["lifi_mbps"] = carried_mbps * self.drops["lifi_share"]
+        self.drops["lifi_mbps"] = (carried_mbps * self.drops["lifi_share"]).fillna(0.0)
         for table in (self.drops, self.timings):
             notes = table.get("note", pd.Series("", table.index)).fillna("").astype(str)
             table["unproven"] = notes.str.contains(f"{TIME_LIMIT}|{NO_PROOF}")
@@ -165,7 +166,7 @@ def distinct(table: pd.DataFrame, column: str) -> list[Any]:
 
 
 def per_drop(table: pd.DataFrame, column: str, **labels: Any) -> pd.Series:
-    """One value for each drop. Axes that the labels leave open are averaged."""
+    """One value for each drop that has one. Axes that the labels leave open are averaged."""
     if column not in table:
         return pd.Series(dtype=float)
     values = table[column].to_numpy(float, na_value=np.nan)
@@ -179,7 +180,9 @@ def per_drop(table: pd.DataFrame, column: str, **labels: Any) -> pd.Series:
 def mean_of(table: pd.DataFrame, column: str, **labels: Any) -> Estimate:
     """Over the drops of the rows with these labels."""
     highest = _highest(table, column, labels)
-    return mean_interval(per_drop(table, column, **labels)).within(0, highest)
+    estimate = mean_interval(per_drop(table, column, **labels)).within(0, highest)
+    drops = np.unique(table["drop"].to_numpy()[_matching(table, labels)]) if len(table) else ()
+    return estimate._replace(left_out=len(drops) - estimate.drops)
 
 
 def difference_of(

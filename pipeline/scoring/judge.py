@@ -1,6 +1,7 @@
 """Each drop's answer: checked, measured, and set against the optimum."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from flada.admission import working_links
 from flada.allocation import OPTIMALITY_GAP
 from flada.arrays import Bools
 from flada.feasibility import link_count_faults
-from flada.metrics import rate_metrics
+from flada.metrics import drop_metrics, if_defined, ratio
 from flada.problem import with_links
 
 from ..store.sets import DropSet
@@ -44,16 +45,18 @@ def _row(drop_set: DropSet, answers: Answers, index: int, time_limit_s: float) -
     best = max(best, value)
     bound = max(bound, best)
     power_w = drop_set.power.draw_w(allocation, sleep=drop_set.sleeps)
+    users = {"demand_mbps": problem.demand_mbps, "rate_mbps": allocation.rate_mbps}
+    defined = partial(if_defined, problem.objective, problem.demand_mbps)
     return {
         "drop": int(drop_set.drops[index]),
         "feasible": not fault,
-        **rate_metrics(allocation.rate_mbps, problem.demand_mbps, power_w),
-        "objective_value": value,
-        "best_known": best,
-        "objective_bound": bound,
+        **drop_metrics(users, power_w),
+        "objective_value": defined(value),
+        "best_known": defined(best),
+        "objective_bound": defined(bound),
         "optimum_proven": _is_proven(best, bound),
-        "share_of_optimum": value / best if best else float(not fault),
-        "share_of_bound": value / bound if bound else float(not fault),
+        "share_of_optimum": 0.0 if fault else ratio(value, best),
+        "share_of_bound": 0.0 if fault else ratio(value, bound),
         "shares_gap": shares_gap,
         "fault": fault,
     }
@@ -84,7 +87,7 @@ def _optimum(
     drop_set: DropSet, index: int, problem: Problem, time_limit_s: float
 ) -> tuple[float, float]:
     """The best objective known, and the lowest bound. A set may have proven it already."""
-    best = float(drop_set.objective_value[index])
+    best = float(np.nan_to_num(drop_set.objective_value[index]))
     bound = float(np.nan_to_num(drop_set.objective_bound[index], nan=math.inf, posinf=math.inf))
     if _is_proven(best, bound):
         return best, bound

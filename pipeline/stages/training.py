@@ -12,7 +12,7 @@ from flada import InputError, Scenario
 from flada.limits import FIRST_TRAINING_DROP, MAX_LINK_SAMPLES
 from flada.scenario.scenario import setup_of
 from flada.simulation.controller import Controller, warn_unrepeatable
-from flada.simulation.outcome import allocate_once
+from flada.simulation.outcome import allocate_once, objective_metrics
 
 from ..store.sets import SET_FORMAT, write_set
 from ..store.tables import write_parquet
@@ -56,10 +56,9 @@ def _solved(scenario: Scenario, drops: range, step: int) -> dict[str, Any]:
             "resource_units": answer.resource_units,
             "link_rate_mbps": answer.link_rate_mbps,
             "rate_mbps": answer.rate_mbps,
-            "objective_value": answer.objective_value,
-            "objective_bound": np.nan if answer.objective_bound is None else answer.objective_bound,
+            **objective_metrics(answer),
         }.items():
-            columns[name].append(value)
+            columns[name].append(np.nan if value is None else value)
     controller.check_repeatable()
     if not controller.repeatable:
         warn_unrepeatable(controller.setup.method.name)

@@ -17,6 +17,7 @@ from .output import atomic, spreadsheet_safe
 
 TABLE_FORMAT = 1
 FORMAT_KEY = b"flada_format"
+LEFT_OUT = "_left_out"  # after the name of a metric
 # The C emitter is ten times as fast, but not part of every PyYAML.
 DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
@@ -33,9 +34,16 @@ def label_table(plan: Plan) -> pd.DataFrame:
 
 def summarise(drops: pd.DataFrame) -> pd.DataFrame:
     """Each point's mean of every metric, and the number of drops behind it."""
-    numbers = drops.drop(columns=["drop", "note"], errors="ignore").astype(float)
-    groups = numbers.groupby(drops["point"])
-    return groups.mean().drop(columns="point").assign(drop_count=groups.size()).reset_index()
+    numbers = drops.drop(columns=["point", "drop", "note"], errors="ignore").astype(float)
+    return means_of(numbers.groupby(drops["point"])).reset_index()
+
+
+def means_of(groups: Any) -> pd.DataFrame:
+    """Of pandas' groups of drops. A mean that leaves out undefined values says how many."""
+    means = groups.mean()
+    left_out = groups.count().rsub(groups.size(), axis="index") * means.notna()
+    counts = left_out.loc[:, left_out.any()].add_suffix(LEFT_OUT)
+    return means.assign(drop_count=groups.size()).join(counts)
 
 
 def for_spreadsheets(table: pd.DataFrame) -> pd.DataFrame:

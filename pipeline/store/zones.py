@@ -2,6 +2,10 @@
 
 import pandas as pd
 
+from flada.metrics import group_metrics, is_active
+
+from .tables import means_of
+
 ZONE_METRICS = ("demand_mbps", "mean_rate_mbps", "satisfaction", "outage_share", "lifi_share")
 
 
@@ -10,30 +14,17 @@ def zones_by_drop(users: pd.DataFrame) -> pd.DataFrame:
 
     As in a drop's metrics, idle and absent users are left out.
     """
-    is_absent = users["present_s"] == 0 if "present_s" in users else False
-    users = users[(users["demand_mbps"] > 0) & ~pd.Series(is_absent, users.index)]
-    users = users.assign(
-        zone=users["zone"].fillna(""),
-        satisfaction=users["rate_mbps"] / users["demand_mbps"],
-        outage=users["rate_mbps"] <= 0,
-        carried_mbps=users["wifi_mbps"] + users["lifi_mbps"],
-    )
-    groups = users.groupby(["point", "zone", "drop"])
-    table = groups.agg(
-        users=("user", "size"),
-        demand_mbps=("demand_mbps", "mean"),
-        mean_rate_mbps=("rate_mbps", "mean"),
-        satisfaction=("satisfaction", "mean"),
-        outage_share=("outage", "mean"),
-    )
-    table["lifi_share"] = groups["lifi_mbps"].sum() / groups["carried_mbps"].sum()
-    return table.reset_index()
+    users = users[is_active(users)]
+    groups = users.assign(zone=users["zone"].fillna("")).groupby(["point", "zone", "drop"])
+    table = groups.agg(users=("user", "size"), demand_mbps=("demand_mbps", "mean"))
+    metrics = group_metrics(users, groups.ngroup().to_numpy(), len(table))
+    return table.assign(**metrics).reset_index()
 
 
 def zone_summary(users: pd.DataFrame) -> pd.DataFrame:
     """Each point's and zone's means over the drops with users there; `users` is over all drops."""
     groups = zones_by_drop(users).groupby(["point", "zone"])
-    summary = groups[list(ZONE_METRICS)].mean().assign(drop_count=groups.size())
+    summary = means_of(groups[list(ZONE_METRICS)])
     drops = users.groupby("point")["drop"].nunique()
     summary.insert(0, "users", groups["users"].sum().div(drops, level="point"))
     return summary.reset_index()

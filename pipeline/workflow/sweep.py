@@ -1,10 +1,11 @@
 """A sweep: each point writes its files, here or in a job of Hydra's, and this process logs them."""
 
 import json
+import math
 import re
 import shutil
 import uuid
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,16 +23,21 @@ from ..store.blocks import RESULTS, STORE, Shelf
 from ..store.identity import config_identity, digest
 from ..store.keys import plan_of
 from ..store.output import printable, write_text
+from ..store.tables import LEFT_OUT
 from ..tracking.runs import log_runs
 from .errors import print_error, status_of
 
 RUNS, UNLOGGED = RESULTS / "runs", STORE / "unlogged"
 Cases = list[tuple[list[str], Point]]  # each point with its overrides
 ENDING_FILE = "ended.json"
-SUMMARY = (
-    "{sum_rate_mbps:.1f} Mbit/s, Jain {jain_index:.3f}, satisfaction {satisfaction:.3f}, "
-    "{energy_efficiency_mbit_per_j:.2f} Mbit/J"
-)
+# Each metric's text, and the format of its number.
+SUMMARY = {
+    "sum_rate_mbps": ("{} Mbit/s", ".1f"),
+    "jain_index": ("Jain {}", ".3f"),
+    "satisfaction": ("satisfaction {}", ".3f"),
+    "energy_efficiency_mbit_per_j": ("{} Mbit/J", ".2f"),
+}
+AIM = {"objective_value": ("objective {}", ".4g")}
 
 
 class Ending(NamedTuple):
@@ -121,8 +127,17 @@ def _run(plan: Plan, *, is_alone: bool) -> None:
     folder = RUNS / f"{_file_name(point.name)}-{config_identity(config)[:8]}"
     means = write_tables(plan, folder).iloc[0]
     write_text(UNLOGGED / folder.name, "")
-    aim = "" if config.objective == "sum-rate" else f", objective {means['objective_value']:.4g}"
-    print(printable(f"{point.name}: {SUMMARY.format(**means)}{aim}"), flush=True)
+    shown = SUMMARY if config.objective == "sum-rate" else SUMMARY | AIM
+    texts = (_in_words(means, metric, *form) for metric, form in shown.items())
+    print(printable(f"{point.name}: {', '.join(texts)}"), flush=True)
+
+
+def _in_words(means: Mapping[str, float], metric: str, text: str, number_format: str) -> str:
+    mean = means[metric]
+    text = text.format("undefined" if math.isnan(mean) else format(mean, number_format))
+    if left_out := means.get(metric + LEFT_OUT):
+        return f"{text} (undefined in {left_out:.0f} of {means['drop_count']:.0f} drops)"
+    return text
 
 
 def _combine(points: list[Point]) -> Path:

@@ -180,7 +180,11 @@ def _by_users(table: pd.DataFrame) -> Iterator[Drawing]:
     )
 
     carried = table["mean_rate_mbps"] / (1 - table["aggregation_loss_share"])
-    table = table.assign(wifi=carried * table["wifi_share"], lifi=carried * table["lifi_share"])
+    is_unserved = table["mean_rate_mbps"] == 0  # where the shares are undefined
+    table = table.assign(
+        wifi=(carried * table["wifi_share"]).mask(is_unserved, 0.0),
+        lifi=(carried * table["lifi_share"]).mask(is_unserved, 0.0),
+    )
     figure, plans = _plans(table, "Users", METRICS["mean_rate_mbps"])
     for panel, channel in plans:
         rows = where(table, channel=channel)

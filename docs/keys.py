@@ -13,9 +13,8 @@ from typing import Annotated, Any, Union, get_args, get_origin, get_type_hints
 import yaml
 
 from flada.scenario.settings import Config
-from flada.scenario.typed import Length, OneOf, Range
+from flada.scenario.typed import Length, OneOf, Range, flatten
 from flada_pipeline.config.files import shipped_folder
-from flada_pipeline.config.nested import flatten
 from flada_pipeline.config.options import Options
 
 PAGE = Path(__file__).with_name("keys.md")

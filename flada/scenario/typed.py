@@ -1,6 +1,7 @@
 """Plain data to dataclasses, with one-line errors that name the key and what is allowed."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, is_dataclass, replace
 from functools import cache
 from os import PathLike, fspath
@@ -84,6 +85,15 @@ def locate(schema: Any, dotted: str) -> tuple[list[str], object]:
             raise InputError(f"unknown key {dotted!r}; {'.'.join(path)} takes a value")
         path.append(part)
     return path, schema
+
+
+def flatten(data: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested settings under dotted keys."""
+    flat: dict[str, Any] = {}
+    for key, value in data.items():
+        nested = isinstance(value, dict) and value
+        flat |= flatten(value, f"{prefix}{key}.") if nested else {prefix + key: value}
+    return flat
 
 
 def _bare(hint: Any) -> Any:

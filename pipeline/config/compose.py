@@ -16,10 +16,10 @@ from flada import InputError, Scenario
 from flada.scenario.scenario import config_of
 from flada.scenario.settings import Config
 from flada.scenario.setup import prepare
-from flada.scenario.typed import locate
+from flada.scenario.typed import flatten, locate
 
 from .effects import check_effects
-from .nested import flatten, merged, set_key
+from .nested import merged, set_key
 from .options import GROUPS, Options
 from .overrides import parse_overrides, spell
 from .points import Point, label_at

@@ -9,10 +9,10 @@ import pandas as pd
 import pyarrow as pa
 
 from flada.allocation import UNREPEATABLE
+from flada.scenario.typed import flatten
 from flada.simulation.controller import warn_unrepeatable
 from flada.simulation.outcome import Columns, Outcome
 
-from ..config.nested import flatten
 from ..config.plan import PLAN_FILE, PLAN_FORMAT, Plan
 from ..store.blocks import Shelf
 from ..store.keys import allocation_key

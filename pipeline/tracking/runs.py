@@ -11,7 +11,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ..config.nested import flatten
+from flada.scenario.typed import flatten
+
 from ..config.plan import Plan
 from ..config.points import Point, differing_labels, short_names, text_of
 from ..store.identity import config_identity, digest

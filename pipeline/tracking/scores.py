@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..config.nested import flatten
+from flada.scenario.typed import flatten
+
 from ..store.identity import digest
 from .client import connect
 from .experiment import Experiment

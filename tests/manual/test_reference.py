@@ -10,7 +10,7 @@ import flada
 import flada_pipeline
 from flada.allocators import ALGORITHMS
 from flada.gym import AssociationEnv
-from flada_pipeline.config.nested import flatten
+from flada.scenario.typed import flatten
 from flada_pipeline.config.overrides import parse_overrides
 from helpers import ROOT
 

@@ -11,8 +11,8 @@ import pytest
 
 import flada
 import flada_pipeline
+from flada.scenario.typed import flatten
 from flada_pipeline.cli import main
-from flada_pipeline.config.nested import flatten
 from helpers import EXAMPLES, make
 
 

@@ -1,0 +1,98 @@
+"""Keys that the rest of a config leaves without effect."""
+
+from collections.abc import Iterator, Sequence
+
+from ..allocators import OPTION_RANGES, READINGS
+from .crowd import zones_count_users
+from .method import follows, options_of
+from .settings import Config
+
+SOLVER_KEYS = (*OPTION_RANGES, *READINGS, "seed")
+PROPAGATION = (
+    "frequency_ghz",
+    "breakpoint_m",
+    "slope_db_per_decade",
+    "shadowing_db",
+    "rician_k",
+    "wall_loss_db",
+)
+
+
+def reason_for(key: str, unused: dict[str, str]) -> str | None:
+    parts = key.split(".")
+    return next(
+        filter(None, (unused.get(".".join(parts[:k])) for k in range(1, len(parts) + 1))), None
+    )
+
+
+def unused_keys(config: Config) -> Iterator[tuple[str, str]]:
+    """Keys, or whole branches of them, each with the reason."""
+    movement, demand, allocator = config.movement, config.demand, config.allocator
+
+    def keys(branch: str, names: Sequence[str], reason: str) -> Iterator[tuple[str, str]]:
+        return ((f"{branch}.{name}", reason) for name in names)
+
+    if config.room.users_file or movement.model == "tracks":
+        yield "room.users", "a file lists the users"
+    elif zones_count_users(config.room):
+        yield "room.users", "room.zones count the users"
+        if all(zone.demand_mbps for zone in config.room.zones if zone.users):
+            yield "demand.mean_mbps", "room.zones give the demands"
+    yield (
+        f"demand.{'mean_mbps' if demand.model == 'mix' else 'classes'}",
+        f"demand is {demand.model}",
+    )
+    if demand.model != "gamma":
+        yield from keys("demand", ("shape", "range_mbps"), f"demand is {demand.model}")
+    if not config.aggregation:
+        yield "lamps_per_user", "aggregation is off"
+    if "mcs" not in (config.channel.wifi.rate, config.channel.lifi.rate):
+        yield "channel.mcs", "neither technology's rate is mcs"
+    if config.tilt.model == "flat":
+        yield from keys("tilt", ("polar_deg", "polar_std_deg", "azimuth_deg"), "tilt is flat")
+    if movement.model == "static":
+        # An allocator that is given the handover settings may act on them while nobody moves.
+        given = ("model", "update_s") if follows(allocator) else ("model",)
+        if not follows(allocator):
+            yield "handover", "movement is static"
+        yield from keys(
+            "movement", [k for k in vars(movement) if k not in given], "movement is static"
+        )
+    elif movement.model == "tracks":
+        yield from keys("movement", ("speed_m_per_s", "pause_s"), "movement is tracks")
+    else:
+        yield "movement.tracks", "movement is waypoint"
+    if config.blockage.model in ("none", "auto" if movement.model == "static" else "none"):
+        yield from keys("blockage", ("radius_m", "height_m"), "there is no blockage")
+    if not config.channel.lifi.reflections:
+        yield from keys("channel.lifi", ("wall_reflectivity", "patch_m"), "reflections are off")
+    if config.mac.model == "none":
+        yield from keys("mac", ("guard_ns", "payload_bytes", "block_ack_window"), "mac is none")
+    else:
+        yield "channel.mcs.symbol_rate", "mac=ax sets the symbol rate"
+    if config.survey.file:
+        yield from keys("channel.wifi", PROPAGATION, "a survey replaces the WiFi model")
+        yield from keys(
+            "ap.wifi", ("grid", "spacing_m", "power_dbm"), "a survey gives the WiFi APs"
+        )
+    else:
+        yield from keys(
+            "survey", [k for k in vars(config.survey) if k != "file"], "survey.file is not set"
+        )
+    if config.sinr_map.file:
+        reason = "sinr_map.file replaces the channel model"
+        for kind in ("wifi", "lifi"):
+            modelled = [key for key in vars(getattr(config.channel, kind)) if key != "rate"]
+            yield from keys(f"channel.{kind}", modelled, reason)
+            yield from keys(f"ap.{kind}", ("grid", "spacing_m", "power_w", "power_dbm"), reason)
+        yield "room.device_height_m", reason
+    else:
+        unset = [key for key in vars(config.sinr_map) if key != "file"]
+        yield from keys("sinr_map", unset, "sinr_map.file is not set")
+    for kind in ("wifi", "lifi"):
+        if any(ap.technology == kind for ap in config.ap.listed):
+            yield from keys(f"ap.{kind}", ("grid", "spacing_m"), "ap.listed replaces the grid")
+        elif getattr(config.ap, kind).grid:
+            yield f"ap.{kind}.spacing_m", f"ap.{kind}.grid is set"
+    ignored = [key for key in SOLVER_KEYS if allocator.function or key not in options_of(allocator)]
+    yield from keys("allocator", ignored, f"{allocator.name} has no such option")

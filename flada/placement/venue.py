@@ -1,7 +1,7 @@
 """A scenario as the search sees it: what is installed, and where more may go."""
 
 from copy import deepcopy
-from dataclasses import asdict, replace
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from ..arrays import Floats
 from ..errors import InputError, warn_once
 from ..problem import TECHNOLOGIES
 from ..scenario.method import method_of
-from ..scenario.scenario import Scenario, config_of, setup_of
+from ..scenario.scenario import Scenario, config_of, scenario_from, setup_of
 from ..scenario.settings import Allocator, Config, ListedAp
 from ..scenario.setup import Setup, with_aps
 from .layout import Layout, NewAp
@@ -89,7 +89,7 @@ class Venue:
         )
 
     def scenario_with(self, layout: Layout) -> Scenario:
-        return Scenario(**asdict(self.config_with(layout)))
+        return scenario_from(deepcopy(self.config_with(layout)))
 
     def config_with(self, layout: Layout) -> Config:
         listed = [

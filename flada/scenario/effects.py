@@ -1,11 +1,15 @@
 """Keys that the rest of a config leaves without effect."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
 
 from ..allocators import OPTION_RANGES, READINGS
+from ..errors import warn_once
 from .crowd import zones_count_users
 from .method import follows, options_of
 from .settings import Config
+from .typed import flatten, normalise
 
 SOLVER_KEYS = (*OPTION_RANGES, *READINGS, "seed")
 PROPAGATION = (
@@ -16,6 +20,26 @@ PROPAGATION = (
     "rician_k",
     "wall_loss_db",
 )
+
+
+def warn_of_unused(config: Config, settings: Mapping[str, Any]) -> None:
+    """Of those among a caller's nested settings that have no effect."""
+    unused = dict(unused_keys(config))
+    defaults = asdict(Config())
+    for name, value in normalise(Config, settings).items():
+        given = flatten({name: value})
+        usual = flatten({name: defaults[name]})
+        # Whoever gives most keys of a branch has copied `Scenario.settings`, and chose only the
+        # values that differ. A planned scenario has empty grids beside its listed APs.
+        is_copied = len(given) > len(usual) / 2
+        for key in given:
+            reason = reason_for(key, unused)
+            if reason and not (is_copied and given[key] in (usual.get(key), [0, 0])):
+                warn_once(no_effect(key, reason))
+
+
+def no_effect(key: str, reason: str | None) -> str:
+    return f"{key} has no effect, since {reason}"
 
 
 def reason_for(key: str, unused: dict[str, str]) -> str | None:

@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..problem import Problem, counted_aps
 from .channels import Channels
 from .checks import checked_setup
+from .effects import warn_of_unused
 from .settings import Config
 from .setup import Setup
 from .typed import build
@@ -26,12 +27,18 @@ class Scenario:
     Args:
         **settings: config keys, with a dict for each branch, such as
             `Scenario(room={"users": 20}, gamma=0.9)`. The files that they name are read once, now.
+            A key that the others leave without effect gets a warning.
     """
 
     def __init__(self, **settings: Any) -> None:
-        self._config = build(Config, settings)
-        self._setup = checked_setup(self._config)
-        self._config.allocator.name = self._setup.method.name
+        config = build(Config, settings)
+        self._take(config, checked_setup(config))
+        warn_of_unused(config, settings)
+
+    def _take(self, config: Config, setup: Setup) -> None:
+        self._config = config
+        self._setup = setup
+        config.allocator.name = setup.method.name
         self._latest: tuple[int, Channels] | None = None
 
     @property
@@ -87,6 +94,16 @@ class Scenario:
             f"{counted_aps(setup.site.technology)}, gamma {setup.rules.gamma:g}, "
             f"seed {setup.channel_model.seed}>"
         )
+
+
+def scenario_from(config: Config, setup: Setup | None = None) -> Scenario:
+    """Without warnings of unused keys, since a whole config does not tell which were given.
+
+    With its checked setup, no file is read.
+    """
+    scenario = object.__new__(Scenario)
+    scenario._take(config, setup or checked_setup(config))
+    return scenario
 
 
 def setup_of(scenario: Scenario) -> Setup:

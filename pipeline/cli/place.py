@@ -17,7 +17,7 @@ from flada.placement.place import USUAL_LIMIT_S
 from flada.placement.planner import Family
 from flada.placement.project import Project
 from flada.placement.result import Placement
-from flada.scenario.scenario import config_of, setup_of
+from flada.scenario.scenario import config_of, scenario_from, setup_of
 from flada.scenario.settings import Allocator, Config, ListedAp
 
 from ..config.compose import Composer, proper_key
@@ -108,7 +108,7 @@ def _scenario(overrides: list[str]) -> Scenario:
     is_named = {"allocator", "allocator.name"} & set(map(proper_key, composer.parse(overrides)))
     if is_named and config.allocator == Allocator():
         config.allocator.algorithm = config.allocator.name
-    return Scenario(**asdict(config))
+    return scenario_from(config)
 
 
 def _composed(composer: Composer, overrides: list[str]) -> Config:

@@ -12,11 +12,11 @@ from hydra.core.config_store import ConfigStore
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from flada import InputError, Scenario
-from flada.scenario.scenario import config_of
+from flada import InputError
+from flada.scenario.scenario import config_of, scenario_from
 from flada.scenario.settings import Config
 from flada.scenario.setup import prepare
-from flada.scenario.typed import flatten, locate
+from flada.scenario.typed import build, flatten, locate
 
 from .effects import check_effects
 from .nested import merged, set_key
@@ -173,7 +173,7 @@ def checked(composed: DictConfig | dict[str, Any]) -> Config:
             data = OmegaConf.to_container(composed, resolve=True)
         except OmegaConfBaseException as error:
             raise InputError(f"{error.full_key}: {str(error).splitlines()[0]}") from None
-    return config_of(Scenario(**data))
+    return config_of(scenario_from(build(Config, data)))
 
 
 def proper_key(key: str) -> str:

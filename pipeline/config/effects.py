@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from flada.errors import InputError, warn_once
-from flada.scenario.effects import reason_for, unused_keys
+from flada.scenario.effects import no_effect, reason_for, unused_keys
 from flada.scenario.settings import Config
 from flada.scenario.typed import flatten
 
@@ -24,7 +24,7 @@ def check_effects(
     for key in dict.fromkeys([*given, *axes]):
         reasons = [reason_for(key, each) for each in unused]
         if all(reasons):
-            message = f"{key} has no effect, since {reasons[0]}"
+            message = no_effect(key, reasons[0])
             if key in given and key.startswith(DESCRIBING):
                 raise InputError(message)
             warn_once(message)

@@ -1,8 +1,7 @@
 """A scenario from the command line's words."""
 
-from dataclasses import asdict
-
 from flada import Scenario
+from flada.scenario.scenario import scenario_from
 
 from .compose import Composer
 
@@ -14,4 +13,4 @@ def load_scenario(*overrides: str) -> Scenario:
         *overrides: a group's option or a key's value each, such as "room=large", "gamma=0.9".
             Options of your own are looked for in the working folder's conf/.
     """
-    return Scenario(**asdict(Composer().single(overrides)))
+    return scenario_from(Composer().single(overrides))

@@ -22,7 +22,7 @@ from .effects import check_effects
 from .nested import merged, set_key
 from .options import GROUPS, Options
 from .overrides import parse_overrides, spell
-from .points import Point, label_at
+from .points import Label, Point, label_at
 
 CONFIG_MODULE = "flada_pipeline.conf"
 Setting = tuple[str, Any]
@@ -80,11 +80,16 @@ class Composer:
 
     def point(self, settings: Sequence[Setting], sweep: str, axes: Sequence[str]) -> Point:
         """A group's axis is labelled with its option's name, as long as that tells the truth."""
-        config, labels = self.resolve(settings), {}
+        config = self.resolve(settings)
+        labels: dict[str, Label] = {}
         for key, value in settings:
             if _picks(key, value):
                 name = self._options.find(key, value)
                 labels[key] = name if self._is_still(config, key, name) else name + MODIFIED
+            elif (
+                key in axes and type(value) in (int, float) and label_at(config, key) == str(value)
+            ):
+                labels[key] = value  # a number stays one, though its key holds text
             else:
                 labels.pop(key, None)
         return Point.of(config, sweep, axes, labels)

@@ -38,10 +38,12 @@ class Point:
 
     @classmethod
     def of(
-        cls, config: Config, sweep: str, keys: Sequence[str], options: Mapping[str, str]
+        cls, config: Config, sweep: str, keys: Sequence[str], labels: Mapping[str, Label]
     ) -> Self:
-        """A point on the axes `keys`; a group's axis is labelled with its option's name."""
-        return cls(config, sweep, {k: options.get(k) or label_at(config, k) for k in keys})
+        """A point on the axes `keys`. One without a label is labelled with the config's value."""
+        return cls(
+            config, sweep, {k: labels[k] if k in labels else label_at(config, k) for k in keys}
+        )
 
     @cached_property
     def setup(self) -> Setup:

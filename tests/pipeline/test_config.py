@@ -279,3 +279,14 @@ def test_an_option_that_no_allocator_reads_is_named(folder, warned):
     (folder / "s.yaml").write_text("allocators: [flada, ilp]")
     load_study("s", ["allocator.effort=2", "allocator.time_limit_s=1"])
     assert warned == {"allocator.effort has no effect, since flada has no such option"}
+
+
+def test_numbers_on_an_axis_stay_numbers_where_their_key_holds_text(folder):
+    rows = [f"{tilt},{x},{x},20" for tilt in (0, 5, 7.5, 40) for x in range(6)]
+    (folder / "map.csv").write_text("\n".join(["tilt,x,y,wifi", *rows]))
+    (folder / "tilts.yaml").write_text(
+        "set: {sinr_map: {file: map.csv, wifi_columns: [wifi]}}\n"
+        "axes: {sinr_map.where.tilt: [5, 40, 0, 7.5]}"
+    )
+    labels = [point.axes["sinr_map.where.tilt"] for point in load_study("tilts").points]
+    assert sorted(labels) == [0, 5, 7.5, 40]

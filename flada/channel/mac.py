@@ -27,7 +27,8 @@ SIFS_US, SLOT_US = 16.0, 9.0
 # Best effort waits three slots, and then half of its contention window of 15.
 ARBITRATION_US = SIFS_US + 3 * SLOT_US
 BACKOFF_US = 15 / 2 * SLOT_US
-CARRIER_SENSE_DBM = -82.0  # the standard's
+CARRIER_SENSE_DBM = -82.0  # the standard's, which holds in each part of this width:
+SENSED_MHZ = 20.0
 CONTROL_RATE_MBPS, LEGACY_PREAMBLE_US, LEGACY_SYMBOL_US = 24, 20, 4
 BLOCK_ACK_BYTES = 24  # without its bitmap
 

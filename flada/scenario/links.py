@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats
 from ..channel import optical, radio, reflections
+from ..channel.mac import SENSED_MHZ
 from ..channel.sinr import sinr_db
 from ..channel.survey import Survey
 from ..channel.walls import is_clear, wall_loss_db
@@ -97,7 +98,9 @@ class Radio:
         else:
             blocks_m = np.array_split(self.aps.position_m, 1 + len(self.places_m) // BLOCK_APS)
             signal_mw = np.vstack([self._modelled_mw(rows_m, 0.0, None) for rows_m in blocks_m])
-        hears = signal_mw >= radio.from_db(level_dbm)
+        # A sender spreads its power over its whole channel, of which a listener senses a part.
+        sensed_share = np.minimum(SENSED_MHZ / self.aps.bandwidth_mhz, 1.0)
+        hears = signal_mw * sensed_share >= radio.from_db(level_dbm)
         np.fill_diagonal(hears, False)
         return np.asarray(hears | hears.T)
 

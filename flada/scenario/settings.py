@@ -289,8 +289,8 @@ class Mac:
     block_ack_window: Annotated[int, Range(1, 1024)] = 256
     """The most packets in one aggregated frame."""
     carrier_sense_dbm: Decibels | None = None
-    """The level from which WiFi APs on one channel hear each other and take turns. The standard's
-    is -82; null lets all send at once."""
+    """The level in 20 MHz from which WiFi APs on one channel hear each other and take turns. The
+    standard's is -82; null lets all send at once."""
 
 
 @dataclass

@@ -121,3 +121,31 @@ def test_surveyed_aps_hear_what_was_measured_where_they_are_strongest(folder):
         mac={"carrier_sense_dbm": -82},
     )
     np.testing.assert_allclose(setup_of(scenario).rules.airtime[:3], [0.5, 0.5, 1], atol=0.005)
+
+
+@pytest.mark.parametrize("is_surveyed", [False, True])
+@pytest.mark.parametrize(
+    ("widths_mhz", "threshold_dbm"),
+    [((20, 20), -82), ((40, 40), -79), ((80, 80), -76), ((160, 160), -73), ((160, 20), -82)],
+)
+def test_a_wider_channel_is_heard_from_the_standards_higher_level(
+    folder, widths_mhz, threshold_dbm, is_surveyed
+):
+    def airtime(heard_dbm):
+        (folder / "s.csv").write_text(f"x,y,a,b\n1,1,-30,{heard_dbm}\n4,1,{heard_dbm},-30\n")
+        free_space_db = 20 * np.log10(4 * np.pi * 3 * 5e9 / 299_792_458)
+        each = {"technology": "wifi", "channel": 0, "power_dbm": heard_dbm + free_space_db}
+        listed = [
+            each | {"position_m": [x_m, 1], "bandwidth_mhz": width_mhz}
+            for x_m, width_mhz in zip((1, 4), widths_mhz, strict=True)
+        ]
+        scenario = flada.Scenario(
+            ap={"listed": listed},
+            channel={"wifi": {"frequency_ghz": 5}},
+            mac={"carrier_sense_dbm": -82},
+            survey={"file": "s.csv", "signal_columns": ["a", "b"]} if is_surveyed else {},
+        )
+        return setup_of(scenario).rules.airtime[0]
+
+    shares = [airtime(threshold_dbm + margin_db) for margin_db in (0.2, -0.2)]
+    assert shares == pytest.approx([0.5, 1], abs=0.005)

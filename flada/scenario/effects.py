@@ -11,6 +11,7 @@ from .method import follows, options_of
 from .settings import Config
 from .typed import flatten, normalise
 
+LISTED = "ap.listed replaces the grid"
 SOLVER_KEYS = (*OPTION_RANGES, *READINGS, "seed")
 PROPAGATION = (
     "frequency_ghz",
@@ -29,12 +30,15 @@ def warn_of_unused(config: Config, settings: Mapping[str, Any]) -> None:
     for name, value in normalise(Config, settings).items():
         given = flatten({name: value})
         usual = flatten({name: defaults[name]})
-        # Whoever gives most keys of a branch has copied `Scenario.settings`, and chose only the
-        # values that differ. A planned scenario has empty grids beside its listed APs.
+        # Whoever gives most keys of a branch has copied `Scenario.settings`, and has chosen only
+        # the values that differ.
         is_copied = len(given) > len(usual) / 2
-        for key in given:
+        for key, chosen in given.items():
             reason = reason_for(key, unused)
-            if reason and not (is_copied and given[key] in (usual.get(key), [0, 0])):
+            if reason is None or (is_copied and chosen == usual.get(key)):
+                continue
+            # An empty grid beside listed APs asks for what happens anyway.
+            if (reason, chosen) != (LISTED, [0, 0]):
                 warn_once(no_effect(key, reason))
 
 
@@ -115,7 +119,7 @@ def unused_keys(config: Config) -> Iterator[tuple[str, str]]:
         yield from keys("sinr_map", unset, "sinr_map.file is not set")
     for kind in ("wifi", "lifi"):
         if any(ap.technology == kind for ap in config.ap.listed):
-            yield from keys(f"ap.{kind}", ("grid", "spacing_m"), "ap.listed replaces the grid")
+            yield from keys(f"ap.{kind}", ("grid", "spacing_m"), LISTED)
         elif getattr(config.ap, kind).grid:
             yield f"ap.{kind}.spacing_m", f"ap.{kind}.grid is set"
     ignored = [key for key in SOLVER_KEYS if allocator.function or key not in options_of(allocator)]

@@ -59,7 +59,7 @@ def other_sites() -> dict[str, tuple[dict[str, Any], float]]:
     """Settings and a target each. The first four are empty rooms with uniform users."""
     hall = {"size_m": [15, 5, 3], "users": 30}
     wide = {"wifi": {"bandwidth_mhz": 80, "backhaul_mbps": 1000}}
-    thermal = {"wifi": {"noise_dbm_per_mhz": -107}}
+    thermal = {"wifi": {"noise_dbm_per_mhz": -107, "frequency_ghz": 5}}
     ax = {"model": "ax", "carrier_sense_dbm": -82}
     ell = {
         "size_m": [12, 10, 3],

@@ -24,7 +24,8 @@ sweeps:
   WiFi alone: {set: {ap.lifi.grid: [0, 0]}}
   twice the lamps: {set: {ap.lifi.grid: [18, 7]}}
   twice the backhaul: {set: {ap.lifi.backhaul_mbps: 400, ap.wifi.backhaul_mbps: 2000}}
-  160 MHz WiFi: {set: {ap.wifi.bandwidth_mhz: 160}}
+  # The 5 GHz band has only two channels of this width.
+  160 MHz WiFi: {set: {ap.wifi.bandwidth_mhz: 160, channel.wifi.reuse: 2}}
   no aggregation: {set: {aggregation: false}}
   no fairness rule: {set: {gamma: 0}}
 allocators: [flada-plus]

@@ -23,6 +23,8 @@ PREAMBLE_US = 8 + 8 + 4 + 4 + 8 + 4
 SERVICE_AND_TAIL_BITS = 16 + 6
 # UDP, IP, LLC, the MAC header with QoS, the checksum, and the A-MPDU delimiter.
 OVERHEAD_BYTES = 8 + 20 + 8 + 26 + 4 + 4
+# The largest MSDU, less the headers of UDP, IP and LLC.
+LARGEST_PAYLOAD_BYTES = 2304 - (8 + 20 + 8)
 SIFS_US, SLOT_US = 16.0, 9.0
 # Best effort waits three slots, and then half of its contention window of 15.
 ARBITRATION_US = SIFS_US + 3 * SLOT_US

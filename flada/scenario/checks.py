@@ -6,13 +6,22 @@ from itertools import pairwise
 import numpy as np
 
 from .. import limits
-from ..channel.mac import CARRIER_SENSE_DBM, DATA_TONES, GUARDS_NS, LARGEST_WINDOW, WIDEST_MHZ
+from ..channel.mac import (
+    CARRIER_SENSE_DBM,
+    DATA_TONES,
+    GUARDS_NS,
+    LARGEST_PAYLOAD_BYTES,
+    LARGEST_WINDOW,
+    WIDEST_MHZ,
+)
 from ..channel.survey import Survey
 from ..errors import InputError, unknown, warn_once
 from ..files.text import located
+from ..problem import TECHNOLOGIES
 from .blockers import parent_intensity_per_m2
 from .channels import ChannelModel
 from .crowd import Crowd
+from .equipment_checks import check_channel_plan, check_power
 from .floor_checks import check_aps, check_users
 from .links import Light, Radio
 from .rules import Rules
@@ -27,7 +36,11 @@ MAP_PROBES = 40  # along each side of the floor
 
 def checked_setup(config: Config) -> Setup:
     _check_room(config.room)
-    setup = prepare(config)
+    return checked(config, prepare(config))
+
+
+def checked(config: Config, setup: Setup) -> Setup:
+    """The setup of this config, if it keeps to the rules. No file is read."""
     model = setup.channel_model
     _check_updates(setup.crowd.clock, setup.handover.update_s)
     _check_size(setup.crowd, setup.site)
@@ -42,6 +55,9 @@ def checked_setup(config: Config) -> Setup:
     _check_mac(setup.rules)
     if not model.sinr_map:
         _check_carrier_sense(setup.rules.mac, model.radio, setup.site)
+        check_channel_plan(model.radio)
+        for technology in ("lifi",) if model.radio.survey else TECHNOLOGIES:
+            check_power(setup.site, config.power, technology)
     if setup.rules.rate_models["wifi"] == "mcs":
         _check_survey(config.survey.file, model.radio, setup.rules.mcs)
     return setup
@@ -139,6 +155,11 @@ def _check_mac(rules: Rules) -> None:
     if odd := set(widths_mhz.tolist()) - set(DATA_TONES):
         widths = ", ".join(f"{width:g}" for width in DATA_TONES)
         raise InputError(f"an AP's bandwidth_mhz is {min(odd):g}; allowed with mac=ax: {widths}")
+    if mac.payload_bytes > LARGEST_PAYLOAD_BYTES:
+        warn_once(
+            f"802.11 carries a mac.payload_bytes of at most {LARGEST_PAYLOAD_BYTES:,}; "
+            "mac=ax extends its timing to yours"
+        )
     if widths_mhz.max(initial=0) > WIDEST_MHZ or mac.block_ack_window > LARGEST_WINDOW:
         warn_once(
             f"802.11ax ends at channels of {WIDEST_MHZ} MHz and a mac.block_ack_window of "

@@ -51,6 +51,7 @@ def test_no_scheme_is_faster_than_mcs_11(technology, warned):
     scenario = flada.Scenario(
         ap={"listed": [strong | {"bandwidth_mhz": 20}], "wifi": none, "lifi": none},
         mac={"model": "ax"},
+        power={technology: {"idle_w": 1000}},
     )
     assert scenario.sinr_db().min() > 42  # enough for MCS 13
     # 1,950 bits in each of 400 symbols hold 62 packets of 1,572 bytes. The PHY rate is 143.4.
@@ -62,5 +63,6 @@ def test_no_scheme_is_faster_than_mcs_11(technology, warned):
 @pytest.mark.parametrize(("width_mhz", "window"), [(320, 256), (160, 512)], ids=["width", "window"])
 def test_what_802_11ax_lacks_is_named(width_mhz, window, warned):
     mac = {"model": "ax", "block_ack_window": window}
-    flada.Scenario(ap={"wifi": {"bandwidth_mhz": width_mhz}}, mac=mac)
+    six_ghz = {"wifi": {"frequency_ghz": 6}}
+    flada.Scenario(ap={"wifi": {"bandwidth_mhz": width_mhz}}, channel=six_ghz, mac=mac)
     assert "802.11ax ends at" in warned.pop()

@@ -5,13 +5,15 @@ import pytest
 import flada
 from flada_pipeline import load_scenario
 from flada_pipeline.config.overrides import spell
+from flada_pipeline.config.study import load_study
+from helpers import ROOT
 
 
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
         ({"movement": {"speed_m_per_s": 1}}, "movement.speed_m_per_s has no effect, since movem"),
-        ({"Tilt": {"Polar deg": 10}}, "tilt.polar_deg has no effect, since tilt is flat"),
+        ({"tilt": {"polar_deg": 10}}, "tilt.polar_deg has no effect, since tilt is flat"),
         ({"mac": {"guard_ns": 1600}}, "mac.guard_ns has no effect, since mac is none"),
         ({"allocator": {"effort": 2}}, "allocator.effort has no effect, since flada has no such"),
         ({"survey": {"where": {"floor": 2}}}, "survey.where.floor has no effect, since survey.f"),
@@ -37,3 +39,59 @@ def test_of_copied_settings_only_the_changed_keys_are_warned_of(warned):
     settings["tilt"]["azimuth_deg"] = 10
     flada.Scenario(**settings)
     assert warned == {"tilt.azimuth_deg has no effect, since tilt is flat"}
+
+
+@pytest.mark.parametrize(
+    ("frequency_ghz", "widths_mhz", "fits"),
+    [
+        (2.4, [20] * 4, True),
+        (2.437, [20] * 5, False),
+        (2.4, [40, 40, 20], False),
+        (2.4, [80], False),
+        (5, [40] * 12, True),
+        (5.2, [80] * 6, True),
+        (5, [160, 160, 80, 80], True),
+        (5, [160, 160, 80, 80, 80], False),
+        (5, [160] * 4, False),
+        (5, [320], False),
+        (6, [160] * 7, True),
+        (6.5, [320] * 4, False),
+        (60, [2160] * 4, True),  # not a band that we know
+    ],
+)
+def test_channels_that_the_band_lacks(warned, frequency_ghz, widths_mhz, fits):
+    each = {"technology": "wifi", "position_m": [1, 1], "resource_units": 9}
+    listed = [each | {"channel": k, "bandwidth_mhz": width} for k, width in enumerate(widths_mhz)]
+    flada.Scenario(ap={"listed": listed * 2}, channel={"wifi": {"frequency_ghz": frequency_ghz}})
+    assert len(warned) == (not fits)
+    assert all("band has no room for the WiFi channels" in message for message in warned)
+
+
+@pytest.mark.parametrize(("payload_bytes", "warnings"), [(2268, 0), (2269, 1)])
+def test_packets_that_802_11_cannot_carry(warned, payload_bytes, warnings):
+    flada.Scenario(mac={"model": "ax", "payload_bytes": payload_bytes})
+    assert len(warned) == warnings
+
+
+@pytest.mark.parametrize(
+    ("overrides", "start"),
+    [
+        ("ap.lifi.power_w=20", "a lamp emits 20 W but draws only 4 W"),
+        ("ap.listed=[{technology:lifi,position_m:[1,1],power_dbm:40}]", "a lamp emits 10 W"),
+        ("ap.wifi.power_dbm=40", "a WiFi AP emits 10 W but draws only 6.7 W"),
+        ("ap.lifi.power_w=20 power=per-ru", None),  # it draws 20 W for light
+        ("ap=wifi-only power.lifi.idle_w=0", None),
+    ],
+)
+def test_an_ap_that_emits_more_than_it_draws(warned, overrides, start):
+    load_scenario(*overrides.split())
+    assert [message.startswith(start) for message in warned] == [True] * bool(start)
+
+
+@pytest.mark.parametrize(
+    "study", ["quick", "energy", "gat-hetnet", "examples/office.yaml", "examples/office-floor.yaml"]
+)
+def test_the_shipped_sites_have_no_such_equipment(warned, monkeypatch, study):
+    monkeypatch.chdir(ROOT)
+    load_study(study)
+    assert not warned

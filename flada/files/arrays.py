@@ -19,6 +19,8 @@ from ..limits import check_array_size
 HDF5 = b"\x89HDF"
 MAT_HEADER_BYTES = 512  # before the HDF5 part of a version 7.3 file
 BYTE_ORDER_MARKS = (b"IM", b"MI")
+UNNAMED = "None"  # what SciPy calls any object
+MOST_REFERENCE_BYTES = 100_000
 
 
 class Arrays(NamedTuple):
@@ -74,17 +76,41 @@ def _from_npz(path: Path, wanted: Collection[str]) -> Arrays:
 
 
 def _from_mat(path: Path, wanted: Collection[str]) -> Arrays:
+    """Each variable is read on its own, since SciPy cannot list a file that holds an object."""
     from scipy.io import loadmat, whosmat
+    from scipy.io.matlab import varmats_from_mat
 
-    with warnings.catch_warnings():
+    names, values = [], {}
+    variable: Any  # a file in memory, which SciPy's type stubs do not know of
+    with warnings.catch_warnings(), path.open("rb") as file:
         warnings.simplefilter("error")  # SciPy only warns of a variable that it cannot read
-        listed = whosmat(path)
-        for name, shape, _ in listed:
-            if name in wanted:
+        for name, variable in varmats_from_mat(file):
+            if name == UNNAMED:
+                name = _objects_name(variable)
+                if name in wanted:
+                    raise _not_plain(name)
+            elif name in wanted:
+                ((_, shape, _),) = whosmat(variable)
                 check_array_size(name, math.prod(shape))
-        loaded = loadmat(path, variable_names=list(wanted), spmatrix=False)
-    values = {name: _plain(name, loaded[name]) for name in wanted if name in loaded}
-    return Arrays([name for name, _, _ in listed], values)
+                values[name] = _plain(name, loadmat(variable, spmatrix=False)[name])
+            if name:  # the contents of objects and functions have none
+                names.append(name)
+    return Arrays(names, values)
+
+
+def _objects_name(variable: Any) -> str:
+    """Of a string, a table or the like, which MATLAB stores as a short reference."""
+    from scipy.io import loadmat
+    from scipy.io.matlab import MatlabOpaque
+
+    if variable.getbuffer().nbytes > MOST_REFERENCE_BYTES:
+        return "an object"
+    value = loadmat(variable)[UNNAMED]
+    return bytes(value.item()[0]).decode("latin-1") if isinstance(value, MatlabOpaque) else UNNAMED
+
+
+def _not_plain(name: str) -> InputError:
+    return InputError(f"{name} is a struct or an object, such as a table; save a plain array")
 
 
 def _plain(name: str, value: Any) -> Any:
@@ -93,7 +119,7 @@ def _plain(name: str, value: Any) -> Any:
         value.check_format(full_check=True)
         return value.toarray()
     if value.dtype.names is not None:
-        raise InputError(f"{name} is a struct or an object; save a plain array")
+        raise _not_plain(name)
     if value.dtype.kind == "U":
         return "".join(value.ravel())
     if value.dtype.hasobject:
@@ -121,7 +147,7 @@ def _from_hdf5(name: str, node: Any, *, in_cell: bool = False) -> Any:
         return _from_sparse_hdf5(name, node)
     kind = np.bytes_(node.attrs.get("MATLAB_class", b"")).decode()
     if not hasattr(node, "shape") or "MATLAB_object_decode" in node.attrs:
-        raise InputError(f"{name} is a struct or an object; save a plain array")
+        raise _not_plain(name)
     if node.attrs.get("MATLAB_empty"):
         return "" if kind == "char" else np.zeros((0, 0))
     value = _stored(name, node).T

@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import struct
 import subprocess
 import sys
 from pathlib import Path
@@ -348,3 +349,36 @@ def test_the_matlab_example_in_octave(score):
     found = score({"links": links & (per_ru > 0)})
     share = 100 * found["share_of_optimum"]
     assert printed == f"{found['sum_rate_mbps']:.1f} Mbit/s, {share:.1f} % of the optimum\n"
+
+
+def with_objects(*names):
+    """Saves as MATLAB's default format holds strings, tables or dates beside the arrays."""
+
+    def element(kind, data):
+        return struct.pack("<II", kind, len(data)) + data + bytes(-len(data) % 8)
+
+    def matrix(array_class, *parts):
+        return element(14, element(6, struct.pack("<II", array_class, 0)) + b"".join(parts))
+
+    def save(path, arrays):
+        savemat(path, arrays)
+        numbers = element(6, struct.pack("<6I", 0xDD000000, 2, 1, 1, 1, 1))
+        reference = matrix(13, element(5, struct.pack("<ii", 6, 1)), element(1, b""), numbers)
+        objects = b"".join(
+            matrix(
+                17, *(element(1, text) for text in (name.encode(), b"MCOS", b"table")), reference
+            )
+            for name in names
+        )
+        data = Path(path).read_bytes()
+        Path(path).write_bytes(data[:128] + objects + data[128:])
+
+    return save
+
+
+def test_strings_and_tables_beside_the_answers_do_no_harm(score):
+    links = {"links": export()["links"]}
+    assert score(links, save=with_objects("title", "started")) == score(links)
+    said = score(links, save=with_objects("resource_units", "link_rate_mbps"), status=2)
+    assert "resource_units is a struct or an object, such as a table" in said
+    assert "it holds title, x;" in score({"x": np.ones(2)}, save=with_objects("title"), status=2)

@@ -1,14 +1,20 @@
-"""Inputs that carry more than numbers: the labels of pandas objects, and NumPy's masks."""
+"""Inputs that carry more than numbers: the labels of tables and arrays, and NumPy's masks."""
 
-import sys
+import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .errors import InputError
+from .frames import as_pandas, indexes_of
 
 Labels = tuple[str, ...]
+# What people call an index of each kind.
+TITLES = {
+    "user": re.compile(r"users?([ _]?(id|name)s?)?", re.IGNORECASE),
+    "access point": re.compile(r"(ap|access[ _]?point)s?([ _]?(id|name)s?)?", re.IGNORECASE),
+}
 
 
 class Axis:
@@ -20,9 +26,10 @@ class Axis:
 
     def __init__(self, what: str, names: Iterable[object] | None) -> None:
         self.what = what
+        names = as_pandas(names, 1)
         self.given = None if names is None else tuple(map(str, names))
         # Indexes that stand in this axis' order.
-        self._indexes = [_Index.of(f"the {what} names", index) for index in _indexes_of(names)]
+        self._indexes = [_Index.of(f"the {what} names", index) for index in indexes_of(names)]
         self._by_position: dict[str, Labels | None] = {}  # arguments, with their own labels
         self._reordered: dict[str, Labels] = {}  # arguments, with the labels that they follow
 
@@ -50,6 +57,12 @@ class Axis:
         if self.given is None:
             self._refuse_unclear_order()
         return order
+
+    def claims(self, index: Any) -> bool:
+        """Whether a pandas index has this axis' title, or some of its names."""
+        own = _Index.of("", index)
+        has_names = not own.is_count and not set(own.labels).isdisjoint(self.names or ())
+        return has_names or bool(TITLES[self.what].fullmatch(str(index.name)))
 
     def _refuse_unclear_order(self) -> None:
         for reordered, followed in self._reordered.items():
@@ -95,16 +108,27 @@ class _Index(NamedTuple):
 
 
 def aligned(argument: str, values: Any, *axes: Axis) -> Any:
-    """A Series or DataFrame as an array in the order of these axes; anything else as it is."""
-    if isinstance(values, list | tuple) and values and all(map(_indexes_of, values)):
-        values = sys.modules["pandas"].DataFrame(list(values)).reset_index(drop=True)
-    indexes = _indexes_of(values)
+    """What has labels as an array in the order of these axes; anything else as it is."""
+    values = as_pandas(values, len(axes))
+    indexes = indexes_of(values)
     if len(indexes) != len(axes):
         for axis in axes:
             axis.order(argument, None)
         return values
+    if len(axes) == 2:
+        _refuse_transposed(argument, indexes, *axes)
     orders = [axis.order(argument, index) for axis, index in zip(axes, indexes, strict=True)]
     return values.iloc[tuple(orders) if len(orders) > 1 else orders[0]].to_numpy()
+
+
+def _refuse_transposed(argument: str, indexes: list[Any], rows: Axis, columns: Axis) -> None:
+    """The shape of a square table would not show it."""
+    for index, own, other in zip(indexes, (rows, columns), (columns, rows), strict=True):
+        if other.claims(index) and not own.claims(index):
+            raise InputError(
+                f"{argument} has the {other.what}s where the {own.what}s belong; transpose it, "
+                f"so that it has a row for each {rows.what}"
+            )
 
 
 def unmasked(argument: str, values: Any, fill: float | None) -> Any:
@@ -116,13 +140,6 @@ def unmasked(argument: str, values: Any, fill: float | None) -> Any:
     if fill is None and np.ma.is_masked(masked):
         raise InputError(f"{argument} has masked entries; only links may be masked")
     return masked.filled(fill)
-
-
-def _indexes_of(values: object) -> list[Any]:
-    pandas = sys.modules.get("pandas")  # slow to load, and without it there are no labels
-    if pandas and isinstance(values, pandas.Series | pandas.DataFrame):
-        return list(values.axes)
-    return []
 
 
 def _shown(labels: Labels) -> str:

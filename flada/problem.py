@@ -29,8 +29,8 @@ class Problem:
     """Users, access points (APs) and the links between them.
 
     It is immutable: `dataclasses.replace(problem, gamma=0.9)` makes a variant.
-    Each argument is also an attribute. pandas objects are aligned by their labels, and a masked
-    link is no link.
+    Each argument is also an attribute. Objects of pandas, xarray, polars and Arrow are aligned by
+    their labels, and a masked link is no link.
 
     Args:
         rate_per_ru_mbps: (users, APs) the Mbit/s that one resource unit (RU) carries; 0 is no link.

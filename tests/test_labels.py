@@ -1,11 +1,14 @@
-"""pandas labels and NumPy masks are followed, or refused."""
+"""Labels and NumPy masks are followed, or refused."""
 
 import re
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
+import xarray as xr
 
 import flada
 from oracle import random_problem
@@ -133,3 +136,55 @@ def test_a_masked_link_is_no_link(as_rows):
     assert problem.rate_per_ru_mbps.tolist() == [[10, 0], [0, 2]]
     links = np.ma.array([[1, 0], [0, 1]], mask=[[0, 0], [0, 1]])
     assert flada.share_out(problem, links).rate_mbps == pytest.approx([150, 0])
+
+
+def text_column(table):
+    return table.rename_axis("name").reset_index().to_dict("list")
+
+
+@pytest.mark.parametrize(
+    "convert",
+    [
+        xr.DataArray,
+        lambda table: xr.DataArray(table).rename(dim_0="row").reset_index("row").rename(row="name"),
+        lambda table: pl.DataFrame(text_column(table)),
+        lambda table: pa.table(text_column(table)),
+        lambda table: pa.RecordBatch.from_pandas(pd.DataFrame(table).rename(columns=str)),
+        lambda table: pd.DataFrame(table).to_records(),
+    ],
+    ids=["xarray", "a coordinate of xarray", "polars", "Arrow", "Arrow from pandas", "records"],
+)
+def test_other_libraries_labels_count_too(convert):
+    tables = {"rate_per_ru_mbps": RATES, "demand_mbps": LABELLED["demand_mbps"].rename("mbps")}
+    converted = {name: convert(table) for name, table in tables.items()}
+    assert rates_by_name(**LABELLED | converted) == {"laptop": 150, "phone": 15}
+    problem = flada.Problem(**LABELLED)
+    links = convert(RATES.iloc[::-1, ::-1] > 0)
+    assert flada.share_out(problem, links).rate_mbps == pytest.approx([150, 15])
+
+
+@pytest.mark.parametrize("table", [pl.DataFrame, pa.table])
+def test_a_table_without_names_of_rows_is_aligned_by_its_columns(table):
+    rates = table({"router": [0, 2], "lamp": [10, 0]})
+    named = PLAIN | {"rate_per_ru_mbps": rates, "ap_names": ["lamp", "router"]}
+    assert rates_by_name(**named) == {"user-0": 150, "user-1": 15}
+
+
+@pytest.mark.parametrize("column", [xr.DataArray, pl.Series, pa.array])
+def test_other_libraries_columns_serve_as_names(column):
+    texts = {"user_names": column(["a", "b"]), "technology": column(PLAIN["technology"])}
+    assert rates_by_name(**PLAIN | texts) == {"a": 150, "b": 15}
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"rate_per_ru_mbps": RATES.T, "user_names": RATES.index, "ap_names": RATES.columns},
+        {"rate_per_ru_mbps": RATES.T, "ap_names": ["lamp", "router"]},
+        {"rate_per_ru_mbps": xr.DataArray(RATES.to_numpy().T, dims=["ap", "user"])},
+        {"rate_per_ru_mbps": pl.DataFrame({"a": [10, 0], "b": [0, 2]}), "user_names": ["a", "b"]},
+    ],
+)
+def test_a_square_table_that_is_transposed_is_refused(change):
+    with pytest.raises(flada.InputError, match="transpose it"):
+        flada.Problem(**PLAIN | change)

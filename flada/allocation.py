@@ -11,7 +11,7 @@ from .admission import admit, statuses
 from .arrays import Bools, Floats, Ints
 from .errors import InfeasibleAllocationError
 from .metrics import objective_value
-from .problem import FORMAT_VERSION, TECHNOLOGIES, Problem, link_array
+from .problem import FORMAT_VERSION, TECHNOLOGIES, Problem, link_array, restore_frozen
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -93,6 +93,9 @@ class Allocation:
             objective_bound=None if objective_bound is None else float(objective_bound),
             state=state,
         )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        restore_frozen(self, state, but="state")
 
     def __repr__(self) -> str:
         rates, gap = self.rate_mbps, self.gap

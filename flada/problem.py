@@ -124,6 +124,9 @@ class Problem:
             lamps_per_user=checked_lamps_per_user(lamps_per_user, divisible),
         )
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        restore_frozen(self, state)
+
     def __repr__(self) -> str:
         parts = [
             f"{len(self.user_names)} users wanting {self.demand_mbps.sum():.1f} Mbit/s",
@@ -171,6 +174,14 @@ class Problem:
                 for name, demand, row in users
             ],
         }
+
+
+def restore_frozen(copy: object, state: dict[str, Any], *, but: str = "") -> None:
+    """For `deepcopy` and `pickle`, whose copies of read-only arrays are writable."""
+    vars(copy).update(state)
+    for name, value in state.items():
+        if isinstance(value, np.ndarray) and name != but:
+            value.flags.writeable = False
 
 
 def counted_aps(technology: tuple[str, ...]) -> str:

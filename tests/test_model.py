@@ -1,5 +1,7 @@
 """Problems, admission, the feasibility check and metrics."""
 
+import pickle
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -141,3 +143,16 @@ def test_changing_what_admit_returns_changes_no_later_answer():
     problem = flada.Scenario().problem(0)
     flada.admit(problem)[:] = False
     assert flada.admit(problem).all()
+
+
+@pytest.mark.parametrize("copied", [deepcopy, lambda thing: pickle.loads(pickle.dumps(thing))])
+def test_a_copy_is_immutable_too(copied):
+    scenario = flada.Scenario()
+    answer = copied(replace(flada.allocate(scenario.problem(), "greedy"), state=np.zeros(1)))
+    writable = [
+        name
+        for thing in (answer, answer.problem, copied(scenario).problem())
+        for name, value in vars(thing).items()
+        if isinstance(value, np.ndarray) and value.flags.writeable
+    ]
+    assert writable == ["state"]  # which is the controller's own

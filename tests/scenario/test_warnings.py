@@ -95,3 +95,41 @@ def test_the_shipped_sites_have_no_such_equipment(warned, monkeypatch, study):
     monkeypatch.chdir(ROOT)
     load_study(study)
     assert not warned
+
+
+def surveyed(folder, near, far, column="rss", **keys):
+    rows = [f"{x},{y},{near if x < 3 else far}" for x in range(6) for y in range(6)]
+    (folder / "levels.csv").write_text("\n".join([f"x,y,{column}", *rows]))
+    survey = {"file": "levels.csv", "signal_columns": [column]} | keys
+    return flada.Scenario(survey=survey, channel={"wifi": {"noise_dbm_per_mhz": -107}})
+
+
+@pytest.mark.parametrize(
+    ("near", "far", "column", "cause"),
+    [
+        (1e-9, 1e-11, "rss", "36 of 36 levels are above -10 dBm, such as 1e-09 in column 'rss'"),
+        (25, 0, "rss", "36 of 36 levels are above"),
+        (-90, -110, "rss (dBW)", "is in dBW; convert it to dBm"),
+        (1e-6, 1e-8, "rss_mW", "is in mW"),
+        (80, 20, "quality [%]", "is in %"),
+    ],
+)
+def test_levels_that_are_not_in_dbm_are_refused(folder, near, far, column, cause):
+    with pytest.raises(flada.InputError, match=cause):
+        surveyed(folder, near, far, column)
+
+
+@pytest.mark.parametrize("mark", [0, -1, 1])
+def test_a_mark_for_not_heard_does_not_pass_as_a_level(folder, warned, mark):
+    surveyed(folder, -60, mark, "hall NW", not_heard_dbm=mark)
+    assert not warned
+    surveyed(folder, -60, mark)
+    assert "18 of 36 levels are above -10 dBm" in warned.pop()
+
+
+@pytest.mark.parametrize(("far_db", "warnings"), [([0, 0, 0], 1), ([1, 0, -1], 0)])
+def test_zeros_for_no_signal_in_a_map(folder, warned, far_db, warnings):
+    rows = [f"{x},{y},{[30, 20, 10, *far_db][x]}" for x in range(6) for y in range(6)]
+    (folder / "map.csv").write_text("\n".join(["x,y,lamp", *rows]))
+    flada.Scenario(sinr_map={"file": "map.csv", "lifi_columns": ["lamp"]})
+    assert ["exactly 0" in message for message in warned] == [True] * warnings

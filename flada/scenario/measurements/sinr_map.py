@@ -19,6 +19,8 @@ from .points import FLOOR_COLUMN, points_m, wanted_rows
 
 HIGHEST_DB = 120.0
 NO_SIGNAL = (*MISSING, "-inf", "−inf", "-infinity")
+# So many zeros, and so many times the values within 1 dB of them, look like a mark for no signal.
+ZEROS_SHARE, TIMES_COMMONER = 0.02, 3
 HEIGHT_COLUMNS = ("z", "zm", "height", "heightm")
 
 
@@ -92,3 +94,9 @@ def _warn_of_other_units(path: Path, sinr_db: Floats) -> None:
         warn_once(f"{path}: no SINR reaches -10 dB; for levels in dBm, use survey.file")
     elif given.min() >= 0 and ((given > 0) & (given < 1)).mean() > 0.25:
         warn_once(f"{path}: many values lie between 0 and 1 and none below, as ratios do, not dB")
+    zeros, nearly_zeros = (given == 0).sum(), ((given != 0) & (abs(given) <= 1)).sum()
+    if zeros > max(ZEROS_SHARE * len(given), TIMES_COMMONER * nearly_zeros):
+        warn_once(
+            f"{path}: {zeros:,} values are exactly 0, which counts as 0 dB; "
+            "if they mean no signal, leave those cells empty"
+        )

@@ -20,6 +20,9 @@ from .common import filled, from_file, warn_of_lookalikes
 from .points import FLOOR_COLUMN, points_m, wanted_rows
 
 SIGNAL_RANGE_DBM = (-150, 30)
+# An AP of 20 dBm gives this at 0.3 m in free space, at 2.4 GHz.
+HIGHEST_LIKELY_DBM = -10
+OTHER_UNIT = re.compile(r".*[ _/(\[]([mµunp]W|(?<=[/(\[])W|[Ww]atts?|dBW|dB[µu]V|percent|%)[)\]]?")
 AP_COLUMN = re.compile(r"(ap|wap|accesspoint|b?ssid|mac|beacon|transmitter)(id|name|address)?")
 # A survey that spans less than this share of both sides of the room has likely the wrong scale.
 SMALL_EXTENT = 0.25
@@ -55,8 +58,10 @@ def load_survey(path: Path, text: str, survey: settings.Survey, size_m: list[flo
             )
         return level_dbm
 
+    _refuse_other_units(table, names)
     xy_m = points_m(path, table, survey, size_m, "survey")
     levels_dbm = np.stack([table.numbers(name, -math.inf, signal) for name in names], axis=-1)
+    _check_levels(path, names, levels_dbm)
     _warn_of_mixing(survey, path, table, names)
     _warn_of_extent(size_m, path, xy_m)
     if survey.ap_column:
@@ -64,6 +69,29 @@ def load_survey(path: Path, text: str, survey: settings.Survey, size_m: list[flo
         names, xy_m, levels_dbm = _as_scans(heard, xy_m, levels_dbm[:, 0])
         warn_of_lookalikes(path, names)
     return Surveyed(names, Survey(xy_m, levels_dbm))
+
+
+def _refuse_other_units(table: Table, names: list[str]) -> None:
+    for name in names:
+        if found := OTHER_UNIT.fullmatch(f"{name} {table.unit(name)}".rstrip()):
+            raise InputError(f"column {name!r} is in {found[1]}; convert it to dBm")
+
+
+def _check_levels(path: Path, names: list[str], levels_dbm: Floats) -> None:
+    """Watts, and a 0 or -1 for an AP that was not heard, would pass as superb signals."""
+    is_unlikely = levels_dbm > HIGHEST_LIKELY_DBM
+    if not is_unlikely.any():
+        return
+    scan, column = np.argwhere(is_unlikely)[0]
+    heard = np.isfinite(levels_dbm).sum()
+    message = (
+        f"{is_unlikely.sum():,} of {heard:,} levels are above {HIGHEST_LIKELY_DBM} dBm, such as "
+        f"{levels_dbm[scan, column]:g} in column {names[column]!r}, which hardly any device "
+        "receives; convert them to dBm, or set survey.not_heard_dbm if that means 'not heard'"
+    )
+    if is_unlikely.sum() == heard:
+        raise InputError(message)
+    warn_once(f"{path}: {message}")
 
 
 def _ap_name(cell: str) -> str:

@@ -42,14 +42,19 @@ def ppo(steps: int) -> None:
     from stable_baselines3.common.vec_env import VecNormalize
 
     scenario = fresh_scenario()
-    training = VecNormalize(
-        make_vec_env(lambda: gymnasium.make(NAME, scenario=scenario), 16, seed=0)
+    plain, wrapped = (
+        make_vec_env(NAME, 16, 0, env_kwargs={"scenario": scenario}) for _ in range(2)
     )
-    model = PPO("MultiInputPolicy", training, n_steps=128, batch_size=256, seed=0).learn(steps)
+    scaled = VecNormalize(wrapped)
+    with_scaling, without = (
+        PPO("MultiInputPolicy", training, n_steps=128, batch_size=256, seed=0).learn(steps)
+        for training in (scaled, plain)
+    )
     env = gymnasium.make(NAME, scenario=scenario)
     env.action_space.seed(0)
     choosers = {
-        "PPO": lambda seen: model.predict(training.normalize_obs(seen), deterministic=True)[0],
+        "PPO": lambda seen: with_scaling.predict(scaled.normalize_obs(seen), deterministic=True)[0],
+        "PPO without VecNormalize": lambda seen: without.predict(seen, deterministic=True)[0],
         "random": lambda _: env.action_space.sample(),
     }
     for name, choose in choosers.items():

@@ -30,6 +30,10 @@ Observation = dict[str, np.ndarray]
 BATCH_SAMPLES = 6_400
 
 
+class _RenderModeError(InputError, TypeError):
+    """Stable-Baselines3 asks for pictures first, and asks again without them after a TypeError."""
+
+
 class AssociationEnv(gymnasium.Env[Any, np.ndarray]):
     """The agent chooses each user's access points; `flada.share_out` gives units and rates.
 
@@ -56,7 +60,9 @@ class AssociationEnv(gymnasium.Env[Any, np.ndarray]):
         self, scenario: Scenario | None = None, bound: bool = False, render_mode: None = None
     ) -> None:
         if render_mode is not None:
-            raise InputError(f"render_mode is {render_mode!r}; this environment draws nothing")
+            raise _RenderModeError(
+                f"render_mode is {render_mode!r}; this environment draws nothing"
+            )
         self.scenario = scenario or Scenario()
         self.bound = bound
         self._setup = setup = setup_of(self.scenario)

@@ -244,3 +244,10 @@ def test_on_standby_the_agent_moves_traffic_between_its_links_without_delay():
         rewards.append(env.step(action)[1])
     assert 0 < rewards[0] <= 100 + 1e-6 < rewards[1]  # WiFi's backhaul is 100 Mbit/s
     assert rewards[2] > 0
+
+
+@pytest.mark.filterwarnings("ignore:.*render_mode")
+@pytest.mark.parametrize("caught", [TypeError, flada.InputError])
+def test_a_render_mode_is_refused_with_the_error_that_stable_baselines3_expects(caught):
+    with pytest.raises(caught, match="draws nothing"):
+        gymnasium.make(NAME, render_mode="rgb_array")

@@ -46,10 +46,14 @@ def connect() -> Iterator[Any]:
         except FladaError:
             raise
         except Exception as error:
-            message = f"MLflow at {tracking_uri()} failed: {str(error).splitlines()[0]:.200}"
             raise TrackingError(
-                f"{without_password(message)}. The results are kept, and the next run logs them."
+                f"MLflow at {without_password(tracking_uri())} failed: {first_line(error)}. "
+                "The results are kept, and the next run logs them."
             ) from error
+
+
+def first_line(error: Exception) -> str:
+    return without_password(str(error).partition("\n")[0])[:200]
 
 
 def _create_database(client_of: Callable[[str], Any]) -> None:

@@ -2,19 +2,36 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from flada.metrics import HEADLINE
 
+from ..store.identity import digest
 from .artifacts import new_location
-from .client import without_password
+from .client import first_line, without_password
 from .database import is_own_database, tracking_uri
 
 CONFIG_TAG, RESULT_TAG = "flada.config", "flada.result"
 VIEW = "flada"
 # Up to this many configs are looked up one by one, which spares reading a large experiment.
 FEW_CONFIGS = 20
+# Of a run's name or a parameter's. SQLite stores more, but PostgreSQL and MySQL refuse it.
+MOST_NAME_CHARACTERS = 250
+SUPERSEDED = " (superseded)"
+
+
+def shortened(name: str, most_characters: int = MOST_NAME_CHARACTERS) -> str:
+    """A name that is cut ends in a hash of the whole, which tells it from others."""
+    if len(name) <= most_characters:
+        return name
+    ending = f"... {digest(name)[:8]}"
+    return name[: most_characters - len(ending)] + ending
+
+
+def _run_name(name: str) -> str:
+    return shortened(name, MOST_NAME_CHARACTERS - len(SUPERSEDED))
 
 
 class Experiment:
@@ -41,14 +58,24 @@ class Experiment:
                     self.runs[run.data.tags[CONFIG_TAG]].append(run)
                 token = page.token or ""
 
+    @contextmanager
+    def isolating(self, name: str, refused: dict[str, str]) -> Iterator[None]:
+        """Enter a run that cannot be logged into `refused`, with the cause, and go on."""
+        try:
+            yield
+        except Exception as error:  # each kind of store has errors of its own
+            self.client.get_experiment(self.id)  # a store that is down ends the whole attempt
+            refused[name] = first_line(error)
+
     def find(self, config: str, result: str, name: str) -> Any:
         """The finished run with this result, or None. Other results of its config are marked."""
+        name = _run_name(name)
         found = None
         for run in self.runs.pop(config, []):
             tags = run.data.tags
             if found is None and run.info.status == "FINISHED" and tags[RESULT_TAG] == result:
                 found, marks = run, {"superseded": "false", "flada.name": name}
-                if not marks.items() <= tags.items() or run.info.run_name.endswith("(superseded)"):
+                if not marks.items() <= tags.items() or run.info.run_name.endswith(SUPERSEDED):
                     self.client.update_run(run.info.run_id, name=name)
                     for tag, value in marks.items():
                         self.client.set_tag(run.info.run_id, tag, value)
@@ -65,10 +92,11 @@ class Experiment:
         if run.info.status != "FINISHED":
             self.client.delete_run(run.info.run_id)  # its logging was cut short
         elif run.data.tags.get("superseded") != "true":
-            self.client.update_run(run.info.run_id, name=f"{run.info.run_name} (superseded)")
+            self.client.update_run(run.info.run_id, name=_run_name(run.info.run_name) + SUPERSEDED)
             self.client.set_tag(run.info.run_id, "superseded", "true")
 
     def start(self, config: str, result: str, name: str) -> Any:
+        name = _run_name(name)
         tags = {CONFIG_TAG: config, RESULT_TAG: result, "superseded": "false"}
         return self.client.create_run(self.id, tags=tags | {"flada.name": name}, run_name=name)
 

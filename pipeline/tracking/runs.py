@@ -9,44 +9,69 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import pandas as pd
+
+from flada import InputError
 from flada.scenario.typed import flatten
 
 from ..config.plan import Plan
 from ..config.points import Point, differing_labels, short_names, text_of
 from ..store.identity import config_identity, digest
-from ..store.tables import for_spreadsheets, metric_columns, read_table, summarise, yaml_text
+from ..store.tables import (
+    LEFT_OUT,
+    for_spreadsheets,
+    metric_columns,
+    read_table,
+    summarise,
+    yaml_text,
+)
 from .client import TrackingError, connect
 from .database import is_own_database, lost_artifacts, note_logged, own_folder
-from .experiment import Experiment
+from .experiment import Experiment, shortened
 from .report_files import WaitingRun, copy_report_files
 
+Refused = dict[str, str]  # the cause for each run that could not be logged
 MOST_PARAM_CHARACTERS = 6000
 ONE_RUN = "A run is one allocator in one configuration, and its metrics are means over drops."
+
+
+def not_logged(refused: Refused) -> str:
+    name, cause = next(iter(refused.items()))
+    others = f", nor could {len(refused) - 1:,} more" if len(refused) > 1 else ""
+    return (
+        f"{name} could not be logged to MLflow ({cause}){others}. "
+        "Any other runs are logged, and all results are kept"
+    )
 
 
 def log_study(folder: Path, key: str) -> None:
     plan = Plan.load(folder)
     with connect() as client:
-        report_run, link = _log_all_but_the_report(client, plan, folder)
+        report_run, link, refused = _log_all_but_the_report(client, plan, folder)
         with _artifact_folder(client, report_run) as target:
             copy_report_files(folder, target)
+        if refused:
+            raise TrackingError(not_logged(refused))
         note_logged(plan.name, key, link)
 
 
 def log_study_early(folder: Path, saved: Path) -> None:
     """From the tables alone. Whatever goes wrong is left to `log_study`, and stops no report."""
     with suppress(TrackingError), connect() as client:
-        report_run, link = _log_all_but_the_report(client, Plan.load(folder), folder)
-        if artifacts := own_folder(report_run.artifact_uri):
+        report_run, link, refused = _log_all_but_the_report(client, Plan.load(folder), folder)
+        if not refused and (artifacts := own_folder(report_run.artifact_uri)):
             WaitingRun(str(artifacts), link).save(saved)
 
 
-def _log_all_but_the_report(client: Any, plan: Plan, folder: Path) -> tuple[Any, str]:
-    """Returns the one more run that is to hold the figures, and how to see the runs."""
+def _log_all_but_the_report(client: Any, plan: Plan, folder: Path) -> tuple[Any, str, Refused]:
+    """Returns the one more run that is to hold the figures, how to see the runs, and failures."""
     experiment = Experiment(client, plan.name)
-    _log_points(experiment, plan, folder)
+    refused: Refused = {}
+    for result in _results(plan, folder):
+        with experiment.isolating(result.name, refused):
+            _log_result(experiment, result)
     configs = [asdict(point.config) for point in plan.points]
     identity = "report", digest([configs, plan.keys]), "figures and report"
     report_run = (experiment.find(*identity) or experiment.start(*identity)).info
@@ -59,51 +84,79 @@ def _log_all_but_the_report(client: Any, plan: Plan, folder: Path) -> tuple[Any,
         "The run *figures and report* holds the report."
     )
     further = _further_metrics(plan.points) + ["cost"] * bool(plan.placement)
-    return report_run, experiment.describe(text, swept, further)
+    return report_run, experiment.describe(text, swept, further), refused
 
 
-def log_runs(name: str, folders: Sequence[Path]) -> str:
-    """Log the folders of single points. Returns how to see them."""
-    plans = [Plan.load(folder) for folder in folders]
-    points = [point for plan in plans for point in plan.points]
+def log_runs(name: str, folders: Sequence[Path]) -> tuple[str, Refused]:
+    """Log the folders of single points. Returns how to see them, and failures by folder."""
+    plans: dict[Path, Plan] = {}
+    refused: Refused = {}
+    for folder in folders:
+        try:
+            plans[folder] = Plan.load(folder)
+        except InputError as error:
+            refused[str(folder)] = str(error)
+    points = [point for plan in plans.values() for point in plan.points]
     with connect() as client:
         experiment = Experiment(client, name, {config_identity(point.config) for point in points})
-        for plan, folder in zip(plans, folders, strict=True):
-            _log_points(experiment, plan, folder)
+        for folder, plan in plans.items():
+            with experiment.isolating(str(folder), refused):
+                for result in _results(plan, folder):
+                    _log_result(experiment, result)
         given = dict.fromkeys(_param_name(key) for point in points for key in point.axes)
-        return experiment.describe(
-            f"Results of `flada run`. {ONE_RUN}", list(given), _further_metrics(points)
-        )
+        text = f"Results of `flada run`. {ONE_RUN}"
+        return experiment.describe(text, list(given), _further_metrics(points)), refused
 
 
-def _log_points(experiment: Experiment, plan: Plan, folder: Path) -> None:
-    client, drops = experiment.client, metric_columns(plan, read_table(folder / "drops.parquet"))
+class _Result(NamedTuple):
+    """What one run holds."""
+
+    name: str
+    point: Point
+    key: str  # in the store
+    code_version: str
+    metrics: dict[str, float]
+    drops: pd.DataFrame
+
+
+def _results(plan: Plan, folder: Path) -> Iterator[_Result]:
+    drops = metric_columns(plan, read_table(folder / "drops.parquet"))
     means = summarise(drops).set_index("point").astype(float).to_dict("index")
-    rows, rows_of = for_spreadsheets(drops).drop(columns="point"), drops.groupby("point").indices
+    rows = for_spreadsheets(drops).drop(columns="point")
+    rows_of = drops.groupby("point").indices
     seen = set()
     for index, (point, name) in enumerate(zip(plan.points, short_names(plan.points), strict=True)):
-        config, metrics = asdict(point.config), means[index]
-        if placed := plan.placement:
-            metrics["cost"] = placed.cost(placed.new_aps(point.setup.site))
-        # Under a time limit, the same key may give other numbers.
-        numbers = {k: v for k, v in metrics.items() if k != "runtime_s" and not math.isnan(v)}
-        result = digest(plan.keys[index], numbers)
         if (identity := config_identity(point.config)) in seen:
             continue  # two sweeps of one study may hold the same configuration
         seen.add(identity)
-        found = experiment.find(identity, result, name)
-        if found and not lost_artifacts(found.info.artifact_uri):
-            continue
-        run = (found or experiment.start(identity, result, name)).info
-        if not found:
-            params = flatten(config) | point.labels
-            params |= {"sweep": point.sweep, "code_version": plan.code_version}
-            log_values(client, run.run_id, metrics, params)
-        with _artifact_folder(client, run) as target:
-            rows.iloc[rows_of[index]].to_csv(target / "drops.csv", index=False)
-            # Last, since `lost_artifacts` looks for it.
-            (target / "config.yaml").write_text(yaml_text(config), "utf-8")
-        client.set_terminated(run.run_id)
+        # A count of 0 is there only because another point leaves values out.
+        metrics = {k: v for k, v in means[index].items() if v or not k.endswith(LEFT_OUT)}
+        if placed := plan.placement:
+            metrics["cost"] = placed.cost(placed.new_aps(point.setup.site))
+        own_rows = rows.iloc[rows_of[index]]
+        yield _Result(name, point, plan.keys[index], plan.code_version, metrics, own_rows)
+
+
+def _log_result(experiment: Experiment, result: _Result) -> None:
+    client = experiment.client
+    point = result.point
+    # Under a time limit, the same key may give other numbers.
+    numbers = {k: v for k, v in result.metrics.items() if k != "runtime_s" and not math.isnan(v)}
+    identity = config_identity(point.config), digest(result.key, numbers), result.name
+    found = experiment.find(*identity)
+    if found and not lost_artifacts(found.info.artifact_uri):
+        return
+    run = (found or experiment.start(*identity)).info
+    config = asdict(point.config)
+    if not found:
+        params = flatten(config) | point.labels
+        params |= {"sweep": point.sweep, "code_version": result.code_version}
+        log_values(client, run.run_id, result.metrics, params)
+    with _artifact_folder(client, run) as target:
+        result.drops.to_csv(target / "drops.csv", index=False)
+        # Last, since `lost_artifacts` looks for it.
+        (target / "config.yaml").write_text(yaml_text(config), "utf-8")
+    client.set_terminated(run.run_id)
 
 
 @contextmanager
@@ -136,7 +189,7 @@ def _further_metrics(points: Sequence[Point]) -> list[str]:
 
 
 def _param_name(key: str) -> str:
-    return re.sub(r"[^\w. -]", "_", key)
+    return shortened(re.sub(r"[^\w. -]", "_", key))
 
 
 def _param(value: Any) -> str:

@@ -13,6 +13,7 @@ from hydra.core.hydra_config import HydraConfig
 from tqdm import tqdm
 
 from flada import FladaError
+from flada.errors import warn_once
 
 from ..config.overrides import parse_overrides
 from ..config.plan import PLAN_FILE, Plan
@@ -24,7 +25,8 @@ from ..store.identity import config_identity, digest
 from ..store.keys import plan_of
 from ..store.output import printable, write_text
 from ..store.tables import LEFT_OUT
-from ..tracking.runs import log_runs
+from ..tracking.client import TrackingError
+from ..tracking.runs import Refused, log_runs, not_logged
 from .errors import print_error, status_of
 
 RUNS, UNLOGGED = RESULTS / "runs", STORE / "unlogged"
@@ -91,7 +93,7 @@ def _finish(points: list[Point], endings: Sequence[Ending | None]) -> int:
             finished.append(point)
     if len(points) > 1 and finished:
         print(printable(f"The sweep's combined tables are in {_combine(finished)}/."))
-    _log_finished()
+    _log_finished(finished)
     return status
 
 
@@ -124,7 +126,7 @@ def _run(plan: Plan, *, is_alone: bool) -> None:
         total=missing, unit="drop", delay=1, leave=False, disable=None if is_alone else True
     ) as bar:
         ensure_outcomes(point.setup, shelf, range(config.drops), bar.update)
-    folder = RUNS / f"{_file_name(point.name)}-{config_identity(config)[:8]}"
+    folder = _folder(point)
     means = write_tables(plan, folder).iloc[0]
     write_text(UNLOGGED / folder.name, "")
     shown = SUMMARY if config.objective == "sum-rate" else SUMMARY | AIM
@@ -140,6 +142,10 @@ def _in_words(means: Mapping[str, float], metric: str, text: str, number_format:
     return text
 
 
+def _folder(point: Point) -> Path:
+    return RUNS / f"{_file_name(point.name)}-{config_identity(point.config)[:8]}"
+
+
 def _combine(points: list[Point]) -> Path:
     swept = _file_name("-".join(["sweep", *differing_labels(points)]))
     folder = RESULTS / f"{swept}-{digest([config_identity(point.config) for point in points])[:8]}"
@@ -151,12 +157,17 @@ def _file_name(text: str) -> str:
     return re.sub(r"[^\w.=-]+", "_", text).lstrip(".-")[:80]
 
 
-def _log_finished() -> None:
+def _log_finished(finished: list[Point]) -> None:
     """Log this sweep's runs, and any that an earlier one could not."""
-    waiting = sorted(UNLOGGED.glob("[!.]*"))
-    folders = [RUNS / mark.name for mark in waiting if (RUNS / mark.name / PLAN_FILE).is_file()]
-    if folders:
-        link = log_runs(RUNS.name, folders)
+    waiting = [RUNS / mark.name for mark in sorted(UNLOGGED.glob("[!.]*"))]
+    refused: Refused = {}
+    if folders := [folder for folder in waiting if (folder / PLAN_FILE).is_file()]:
+        link, refused = log_runs(RUNS.name, folders)
         print(f"Each configuration's tables are in {RUNS}/.", link, sep="\n")
-    for mark in waiting:
-        mark.unlink(missing_ok=True)
+    for folder in waiting:
+        if str(folder) not in refused:
+            (UNLOGGED / folder.name).unlink(missing_ok=True)
+    if refused.keys() & {str(_folder(point)) for point in finished}:
+        raise TrackingError(not_logged(refused))
+    if refused:
+        warn_once(f"{not_logged(refused)}. It is tried again as long as its folder is there")

@@ -1,9 +1,10 @@
 """Time and memory of drops on floors with many walls, beside an earlier commit.
 
     python benchmarks/floors.py [COMMIT]
+    python benchmarks/floors.py --growth [COMMIT]
 
 Each case runs in a process of its own. The earlier code is left out where it would take many
-minutes or gigabytes.
+minutes or gigabytes. With --growth, it times the first walk among few walls and among many.
 """
 
 import io
@@ -15,6 +16,8 @@ import sys
 import tarfile
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -65,12 +68,12 @@ def screens(count: int) -> list[list[list[float]]]:
 def settings(kind: str, count: int, users: int, activity: str) -> dict[str, Any]:
     walls = {"rooms": rooms, "screens": screens}[kind](count)
     listed = [{"from_m": start, "to_m": end} for start, end in walls]
-    patch_m = 0.1 if count <= 400 else 0.2
+    reflections = {"reflections": True, "patch_m": 0.1 if count <= 400 else 0.2}
     return {
         "room": {"size_m": SIZE_M, "users": users, "walls": listed},
         "ap": {"lifi": {"grid": [20, 12]}, "wifi": {"grid": [4, 3]}},
         "movement": {"model": "waypoint", "duration_s": 1} if activity == "walking" else {},
-        "channel": {"lifi": {"reflections": activity == "reflections", "patch_m": patch_m}},
+        "channel": {"lifi": reflections if activity == "reflections" else {}},
     }
 
 
@@ -111,13 +114,34 @@ def paths_beside_shapely() -> str:
     return f"For 24,000 paths, Shapely's index takes {theirs_s / ours_s:.0f} times as long."
 
 
+@contextmanager
+def unpacked(commit: str) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", commit, "flada"], cwd=ROOT)
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder, filter="data")
+        yield Path(folder)
+
+
+def growth(commit: str | None = None) -> None:
+    """Medians of five, for 10 users who walk for 2 s."""
+    row("Code", "Floor", "", "200 walls, s", "1,900 walls, s", "Ratio")
+    with unpacked(commit) if commit else nullcontext(ROOT) as code:
+        for kind in ("rooms", "screens"):
+            floors = [settings(kind, count, 10, "walking") for count in (200, 1900)]
+            for keys in floors:
+                keys["movement"]["duration_s"] = 2
+            runs = [[in_a_process(code, keys, 1) for keys in floors] for _ in range(5)]
+            for drop in ("first_s", "later_s"):
+                few_s, many_s = np.median([[each[drop] for each in run] for run in runs], axis=0)
+                cells = f"{few_s:.2f}", f"{many_s:.2f}", f"{many_s / few_s:.1f}"
+                row(commit or "checkout", kind, drop.removesuffix("_s"), *cells)
+
+
 def main(commit: str = "53d7f11") -> None:
     print(paths_beside_shapely())
     row("Floor", "Walls", "Users", "", "First drop, s", "MB", "Later drops, s", commit, "Ratio")
-    with tempfile.TemporaryDirectory() as earlier:
-        archive = subprocess.check_output(["git", "archive", commit, "flada"], cwd=ROOT)
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(earlier, filter="data")
+    with unpacked(commit) as earlier:
         for kind, count, users, compared in FLOORS:
             for activity in ("standing", "walking", "reflections"):
                 keys = settings(kind, count, users, activity)
@@ -126,7 +150,7 @@ def main(commit: str = "53d7f11") -> None:
                 cells.append(f"{now['later_s']:.3f}")
                 if compared:
                     drops = 5 if activity == "standing" else 1
-                    before_s = in_a_process(Path(earlier), keys, drops)["later_s"]
+                    before_s = in_a_process(earlier, keys, drops)["later_s"]
                     cells += [f"{before_s:.2f}", f"1/{before_s / now['later_s']:.0f}"]
                 row(kind, len(keys["room"]["walls"]), users, activity, *cells)
 
@@ -134,5 +158,7 @@ def main(commit: str = "53d7f11") -> None:
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--measure"]:
         print(json.dumps(measure(json.load(sys.stdin), int(sys.argv[2]))))
+    elif sys.argv[1:2] == ["--growth"]:
+        growth(*sys.argv[2:])
     else:
         main(*sys.argv[1:])

@@ -13,6 +13,7 @@ from ..arrays import Bools, Floats, Ints
 from ..channel.walls import is_clear
 from .segments import SHORTEST_M, directions, leftward, outwards, segments_of
 from .space import areas_of, grown, widened
+from .visibility import visible_pairs
 
 CLEARANCE_M = 0.1  # from walls, so a gap must be wider than twice this
 STRAIGHT = 1e-6  # a smaller sine is no turn
@@ -27,7 +28,7 @@ class _Corners(NamedTuple):
 
     def are_skirted(self, corner: Ints, heading: Floats) -> Bools:
         """Whether (ways, 2) headings pass these corners on one side, as a shortest way does."""
-        sides = (self.rim[corner] * leftward(heading)[:, None]).sum(axis=-1)
+        sides = np.einsum("wsk,wk->ws", self.rim[corner], leftward(heading))
         return np.asarray(sides[:, 0] * sides[:, 1] <= STRAIGHT)
 
 
@@ -101,8 +102,9 @@ class Routes:
     def _graph(self) -> Any:
         """The stretches between corners that a shortest way can take."""
         corners = self._corners
-        pairs = self._sights[(self._sights < len(corners.place_m)).all(axis=1)]
-        heading = directions(corners.place_m[pairs])
+        pairs = self._sights[self._sights[:, 1] < len(corners.place_m)]
+        with np.errstate(invalid="ignore"):  # corners that coincide have no stretch between them
+            heading = directions(corners.place_m[pairs])
         useful = [corners.are_skirted(end, heading) for end in pairs.T]
         return _graph(corners.place_m, pairs[useful[0] & useful[1]])
 
@@ -115,16 +117,15 @@ class Routes:
         outward_m = CLEARANCE_M * outwards(self._solid_m)
         around_m = [self._solid_m + outward_m + side * leftward(outward_m) for side in (1, -1)]
         around = shapely.points(np.unique(np.reshape(around_m, (-1, 2)).round(9), axis=0))
-        is_corner = shapely.dwithin(shapely.multipoints(self._corners.place_m), around, SHORTEST_M)
-        others = around[self._loose.intersects(around) & ~is_corner]
+        corners = shapely.STRtree(shapely.points(self._corners.place_m))
+        others = np.delete(around, corners.query(around, "dwithin", SHORTEST_M)[0])
+        others = others[self._loose.intersects(others)]
         return np.concatenate([self._corners.place_m, shapely.get_coordinates(others)])
 
     @cached_property
     def _sights(self) -> Ints:
-        """(pairs, 2) places that see each other."""
-        clear = is_clear(self._rim_m, self._places_m, self._places_m)
-        np.fill_diagonal(clear, False)
-        return np.argwhere(clear)
+        """(pairs, 2) places that see each other, the lower number first."""
+        return visible_pairs(self._loose, self._places_m)
 
     def _sight_m(self, points_m: Floats) -> Floats:
         """(points, corners) distances, infinite where the way is not straight."""
@@ -134,18 +135,22 @@ class Routes:
 
 
 def _graph(places_m: Floats, pairs: Ints) -> Any:
-    """The distances of these pairs, as a sparse matrix. Of places in a row, the nearest will do."""
+    """Distances both ways, as a sparse matrix. Of places in a row, the nearest will do."""
     from scipy.sparse import csr_array
 
-    x_m, y_m = (places_m[pairs[:, 1]] - places_m[pairs[:, 0]]).T
+    one, other = np.concatenate([pairs, pairs[:, ::-1]]).T.astype(np.int32, order="C")
+    x_m, y_m = (along_m[other] - along_m[one] for along_m in places_m.T.copy())
     distance_m = np.hypot(x_m, y_m)
-    angle = np.rint(np.arctan2(y_m, x_m) / STRAIGHT)
-    order = np.lexsort((distance_m, angle, pairs[:, 0]))
-    is_nearest = np.ones(len(order), bool)
-    is_nearest[1:] = (np.diff(pairs[order, 0]) != 0) | (np.diff(angle[order]) != 0)
-    kept = order[is_nearest]
-    one, other = pairs[kept].astype(np.int32).T
-    return csr_array((distance_m[kept], (one, other)), shape=(len(places_m), len(places_m)))
+    # One number for each place and direction. Angles lie within 4 radians of 0.
+    ray = np.rint(np.arctan2(y_m, x_m) / STRAIGHT).astype(np.int64) + one * np.int64(8 / STRAIGHT)
+    order = ray.argsort()
+    # Of two places that coincide, the one with the lower number counts.
+    for rank in (distance_m, other):
+        firsts = np.flatnonzero(np.diff(ray[order], prepend=-np.inf))
+        least = np.minimum.reduceat(rank[order], firsts)
+        order = order[rank[order] == np.repeat(least, np.diff(firsts, append=len(order)))]
+    size = len(places_m)
+    return csr_array((distance_m[order], (one[order], other[order])), shape=(size, size))
 
 
 def _diameter_m(graph: Any) -> float:

@@ -3,7 +3,8 @@
 import shutil
 
 from ..store.blocks import STORE
-from ..store.unused import claim_store, size_bytes, unused_paths
+from ..store.locks import claim_store
+from ..store.unused import size_bytes, unused_paths
 from . import parser_for
 
 

@@ -4,9 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
-from flada import FladaError, InputError
+from flada import InputError
 
 from ..config.plan import PLAN_FILE, Plan
 from .blocks import RESULTS, STORE, SUFFIXES
@@ -14,16 +12,6 @@ from .keys import allocation_key, channel_key
 
 # Left by jobs and by earlier releases, and read by nothing.
 SCRATCH = ("hydra", "logs", "failures")
-
-
-def claim_store() -> FileLock:
-    """Keep other studies out. Unlike Snakemake's lock, this one dies with its process."""
-    lock = FileLock(STORE / "lock", timeout=0, thread_local=False)
-    try:
-        lock.acquire()
-    except Timeout:
-        raise FladaError("another study is running in this folder") from None
-    return lock
 
 
 def unused_paths() -> list[Path]:

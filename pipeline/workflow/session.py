@@ -13,8 +13,8 @@ from flada.errors import unknown
 
 from ..config.overrides import split_overrides
 from ..config.study import find_study, load_study
+from ..store.locks import claim_store
 from ..store.output import printable
-from ..store.unused import claim_store
 from ..tracking.database import logged_link
 from .errors import exit_status
 from .packing import usable_cpus

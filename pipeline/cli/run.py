@@ -19,6 +19,7 @@ from ..config.options import GROUPS
 from ..config.overrides import MOST_POINTS, is_hydras, spell, spell_key
 from ..config.points import Point, tell_functions_apart
 from ..stages.cost import threads_of
+from ..store.locks import running
 from ..workflow.interpreter import collect_rarely
 from ..workflow.packing import usable_cpus
 from ..workflow.sweep import Cases, Launch, run_here, run_job
@@ -44,7 +45,8 @@ def main(words: list[str]) -> int:
     if flags and not flags[0].startswith("-"):
         raise InputError(f"cannot read {flags[0]!r}; expected KEY=VALUE")
     if not flags and not any(map(is_hydras, overrides)):
-        return run_here(cases)
+        with running():
+            return run_here(cases)
     asking = any(flag.split("=")[0] in INFORMATION for flag in flags)
     spelt = [_override(composer, key, values, adding=not asking) for key, values in given.items()]
     overrides = [*spelt, *filter(is_hydras, overrides)]
@@ -60,10 +62,13 @@ def main(words: list[str]) -> int:
     def launch(composed: DictConfig) -> None:
         task(composed)
 
-    if not asking:
+    if asking:
+        launch()
+        return 0
+    with running():
         sweep.save()
-    launch()
-    return sweep.finish()
+        launch()
+        return sweep.finish()
 
 
 def cores_asked_for(overrides: list[str], points: list[Point]) -> list[str]:

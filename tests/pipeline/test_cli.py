@@ -86,3 +86,21 @@ def test_clean_removes_only_what_no_result_folder_uses(folder, capsys):
     assert "no result folder uses 0.0" in capsys.readouterr().out
     assert main(["clean"]) == 0
     assert set(folder.glob("results/.store/*/*/*")) == needed
+
+
+@pytest.mark.parametrize("launcher", [[], ["hydra.verbose=false"]], ids=["here", "Hydra"])
+def test_clean_spares_the_work_of_a_live_run(folder, capsys, monkeypatch, launcher):
+    statuses = []
+
+    def clean_first(*arguments):
+        statuses.append(main(["clean"]))
+        return write_tables(*arguments)
+
+    monkeypatch.setattr("flada_pipeline.workflow.sweep.write_tables", clean_first)
+    monkeypatch.setattr("flada_pipeline.workflow.sweep.log_runs", lambda *_: ("", {}))
+    assert main(["run", "drops=1", *launcher]) == 0
+    assert statuses == [1]
+    assert "flada run is working in this folder" in capsys.readouterr().err
+    (killed := folder / "results/.store/running/killed.lock").touch()
+    assert main(["clean"]) == 0
+    assert not killed.exists()

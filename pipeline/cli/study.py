@@ -5,6 +5,8 @@ import sys
 from pathlib import Path
 
 from ..config.files import shipped_folder, yaml_files
+from ..store.blocks import STORE
+from ..store.output import check_writable
 from ..workflow.interpreter import collect_rarely
 from ..workflow.packing import usable_cpus
 from . import parser_for
@@ -34,6 +36,8 @@ def main(words: list[str]) -> None:
     at = 2 if words[:1] in (["-j"], ["--jobs"]) else 1 if words and words[0][:2] == "-j" else 0
     name = [f"study={words.pop(at)}"] if len(words) > at and not words[at].startswith("-") else []
     args, others = parser.parse_known_args(words)
+    if not any(word.startswith(("-d", "--dir")) for word in others):  # they name another folder
+        check_writable(Path(".snakemake"), STORE)
     command = ["snakemake", "--snakefile", str(PACKAGE / "workflow/study.smk")]
     command += ["--workflow-profile", str(PACKAGE / "workflow/profiles/local")]
     if args.profile:

@@ -1,12 +1,15 @@
 """Writing files whole or not at all, and keeping users' names as text."""
 
 import os
+import tempfile
 import unicodedata
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
+
+from flada import InputError
 
 T = TypeVar("T")
 
@@ -28,6 +31,16 @@ def atomic(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with atomic(path) as scratch:
         scratch.write_text(text, "utf-8")
+
+
+def check_writable(*folders: Path) -> None:
+    """Before long work. It tries each folder, or the nearest above it that exists."""
+    for folder in folders:
+        nearest = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
+        try:
+            tempfile.TemporaryFile(dir=nearest).close()
+        except OSError as error:
+            raise InputError(f"cannot write to {nearest.absolute()}: {error.strerror}") from None
 
 
 def spreadsheet_safe(cell: T) -> T | str:

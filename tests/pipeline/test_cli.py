@@ -104,3 +104,11 @@ def test_clean_spares_the_work_of_a_live_run(folder, capsys, monkeypatch, launch
     (killed := folder / "results/.store/running/killed.lock").touch()
     assert main(["clean"]) == 0
     assert not killed.exists()
+
+
+@pytest.mark.parametrize("blocked", [".snakemake", "results"])
+def test_a_study_names_a_folder_that_it_cannot_write_to(folder, capsys, blocked):
+    (folder / blocked).touch()  # unlike a lack of permission, a file stops root too
+    assert main(["study"]) == 2
+    said = capsys.readouterr().err
+    assert said == f"flada: error: cannot write to {folder / blocked}: Not a directory\n"

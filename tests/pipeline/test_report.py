@@ -1,5 +1,6 @@
 import itertools
 import re
+from itertools import pairwise
 from types import SimpleNamespace
 
 import matplotlib
@@ -13,7 +14,7 @@ from flada_pipeline.report.claims import claims
 from flada_pipeline.report.figures.floor_map import floor_map
 from flada_pipeline.report.figures.paper import _boxes_by_gamma
 from flada_pipeline.report.figures.readings import _mark_readings
-from flada_pipeline.report.figures.style import STYLE, legend, panels
+from flada_pipeline.report.figures.style import STYLE, legend, panels, tick_names, tick_values
 from flada_pipeline.report.findings import paper_allocators, paper_findings
 from flada_pipeline.report.planning import ap_limits, user_limits
 from flada_pipeline.report.ranking import rankings
@@ -275,3 +276,28 @@ def test_the_ground_outside_is_not_part_of_the_coverage():
     mapped = floor_map(setup_of("room.outline_m=[[0,0],[5,0],[5,2.5],[2.5,2.5],[2.5,5],[0,5]]"))
     assert mapped.coverage == {"wifi": 1, "lifi": 1}
     assert np.isnan(mapped.rate_mbps).mean() == pytest.approx(0.25, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("values", "scale"),
+    [
+        ([0.3, 1, 3, 14], "log"),
+        ([0.1, 0.5, 0.9], "linear"),
+        ([0, 0.01, 0.02, 50], "linear"),
+        ([1e-21, 1e-20, 1e-18], "log"),
+        (list(range(100, 3000, 100)), "linear"),
+        (["tgax-residential", "tgax-enterprise", "thermal", "reuse-modified"], "linear"),
+        ([f"[{k}, {k}, 3] of a long name" for k in range(9)], "linear"),
+    ],
+)
+def test_the_labels_of_an_axis_keep_apart(values, scale):
+    is_named = isinstance(values[0], str)
+    with matplotlib.rc_context(STYLE):
+        figure, (panel,) = panels([""], "x", "y")
+        panel.plot(range(len(values)) if is_named else values, np.full(len(values), 1000))
+        (tick_names if is_named else tick_values)(panel, values)
+        figure.draw_without_rendering()
+        extents = [label.get_window_extent() for label in panel.get_xticklabels()]
+    assert panel.get_xscale() == scale
+    assert len(extents) >= 3
+    assert all(left.x1 + 2 < right.x0 for left, right in pairwise(extents))

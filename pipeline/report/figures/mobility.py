@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ...config.points import text_of
 from ..mobility import SPEED, modes
 from ..results import METRICS, Results, caveats, distinct, mean_of, where
-from .style import LIFI, WIFI, Drawing, curve, legend, look, panels
+from .style import LIFI, WIFI, Drawing, curve, legend, look, panels, tick_values
 from .sweep import sweep_figures
 
 LABELS = {
@@ -32,7 +32,8 @@ def mobility_figures(results: Results) -> Iterator[Drawing]:
                 rows = where(of_mode, allocator=name)
                 means = [mean_of(rows, column, **{SPEED: speed}) for speed in speeds]
                 curve(panel, speeds, means, name, **look(name, results.allocators))
-        axes[0].set(ylim=(0, None), xticks=speeds)
+        axes[0].set_ylim(0, None)
+        tick_values(axes[-1], speeds)
         legend(figure, notes)
         yield Drawing(
             f"{column}-by-speed", f"{label}: means over walks, with 95 % intervals.", figure

@@ -12,7 +12,19 @@ from flada.estimate import Estimate
 
 from ...config.points import text_of
 from ..results import METRICS, ROOMS, Results, caveat, caveats, distinct, mean_of, per_drop, where
-from .style import DASHES, LIFI, WIFI, Drawing, boxes, curve, legend, logarithmic, look, panels
+from .style import (
+    DASHES,
+    LIFI,
+    WIFI,
+    Drawing,
+    boxes,
+    curve,
+    legend,
+    logarithmic,
+    look,
+    panels,
+    tick_values,
+)
 
 GAMMA, USERS = "Fairness coefficient γ", "room.users"
 BOXES = "Boxes show quartiles and the median over drops; whiskers reach the extremes."
@@ -173,7 +185,8 @@ def _by_users(table: pd.DataFrame) -> Iterator[Drawing]:
             rates = means(where(table, channel=channel, gamma=gamma), "mean_rate_mbps")
             style = look("flada") | {"ls": dashes, "marker": marker, "mfc": "white"}
             curve(panel, counts, rates, f"γ = {gamma:g}", **style)
-        panel.set(xticks=counts, ylim=(0, None))
+        panel.set_ylim(0, None)
+        tick_values(panel, counts)
     legend(figure)
     yield Drawing(
         "fig12-users", f"Fig. 12: FLADA's mean rate against the number of users. {BARS}", figure
@@ -191,7 +204,8 @@ def _by_users(table: pd.DataFrame) -> Iterator[Drawing]:
         curve(panel, counts, means(rows, "mean_rate_mbps"), "received", **look("flada"))
         curve(panel, counts, means(rows, "lifi"), "LiFi links", color=LIFI, ls="--", marker="s")
         curve(panel, counts, means(rows, "wifi"), "WiFi links", color=WIFI, ls=":", marker="^")
-        panel.set(xticks=counts, ylim=(0, None))
+        panel.set_ylim(0, None)
+        tick_values(panel, counts)
     legend(figure)
     caption = f"Fig. 13: what LiFi and WiFi carry under FLADA, over all γ. {BARS}"
     yield Drawing("fig13-contributions", caption, figure)

@@ -10,12 +10,15 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from flada.arrays import Floats
 from flada.estimate import Estimate
 
 COLUMN_IN = 3.5
 TEXT_LINE_IN = 0.13  # of a legend or a footnote
 LEGEND_WIDTH_SHARE = 0.95  # text is a little wider at some resolutions
 LABEL_CHARACTERS = 45
+AXIS_LETTERS, AXIS_DIGITS = 48, 42  # that fit along a panel's x axis
+FEWEST_LINE_CHARACTERS, MOST_TICK_LINES, TURNED_CHARACTERS = 7, 3, 16
 FOOTNOTE_CHARACTERS = 75
 STYLE: dict[Any, Any] = {
     "font.size": 8,
@@ -183,6 +186,40 @@ def boxes(
                 panel.annotate("×", (place, sample.max()), ha="center", va="bottom", color=colour)
     panel.set_xticks(range(len(ticks)), ticks)
     panel.set_xlim(-0.5, len(ticks) - 0.5)
+
+
+def tick_values(panel: Axes, values: Sequence[float]) -> None:
+    """A tick on x for each value, if their labels keep apart. A log scale may make room."""
+    ordered = np.unique(values)
+    labels = [f"{value:.10g}" for value in ordered]
+    if not _keep_apart(ordered, labels):
+        if ordered[0] <= 0 or not _keep_apart(np.log(ordered), labels):
+            return  # Matplotlib's own ticks stay
+        panel.set_xscale("log")
+        panel.minorticks_off()
+    panel.set_xticks(ordered, labels)
+
+
+def tick_names(panel: Axes, names: Sequence[str]) -> None:
+    """At 0, 1 and so on along x, each wrapped to its share of the width, or else on its side."""
+    characters = AXIS_LETTERS // len(names) - 1
+    is_turned = characters < min(FEWEST_LINE_CHARACTERS, max(map(len, names)))
+    width, lines = (TURNED_CHARACTERS, 1) if is_turned else (characters, MOST_TICK_LINES)
+    labels = [textwrap.fill(_abridged(name, width * lines), width) for name in names]
+    panel.set_xticks(range(len(names)), labels, rotation=90 * is_turned)
+    panel.set_xlim(-0.5, len(names) - 0.5)
+
+
+def _abridged(name: str, characters: int) -> str:
+    """Without its middle, since similar names differ at their ends more often."""
+    half = (characters - 1) // 2
+    return name if len(name) <= characters else f"{name[:half]}…{name[-half:]}"
+
+
+def _keep_apart(places: Floats, labels: Sequence[str]) -> bool:
+    lengths = np.array([len(label) for label in labels])
+    needed = (lengths[1:] + lengths[:-1]) / 2 + 1
+    return bool((np.diff(places) * AXIS_DIGITS >= needed * np.ptp(places)).all())
 
 
 def logarithmic(panel: Axes, axis: str) -> None:

@@ -20,7 +20,7 @@ from ..results import (
     per_drop,
     where,
 )
-from .style import Drawing, boxes, curve, legend, logarithmic, look, panels
+from .style import Drawing, boxes, curve, legend, logarithmic, look, panels, tick_names, tick_values
 
 MOST_PANELS = 4
 AXIS_NAMES = {
@@ -104,11 +104,10 @@ def against(
             dodged: Any = np.arange(len(values)) + 0.6 * ((index + 0.5) / len(names) - 0.5)
             style = look(name, results.allocators) | {"ls": "-" if numeric else "none"}
             curve(panel, values if numeric else dodged, means, name, **style)
-        if not numeric:
-            panel.set_xticks(range(len(values)), [text_of(value) for value in values])
-            panel.set_xlim(-0.5, len(values) - 0.5)
-        elif len(values) <= 6:
-            panel.set_xticks(values)
+    if numeric:
+        tick_values(axes[-1], values)
+    else:
+        tick_names(axes[-1], [text_of(value) for value in values])
     if column == "runtime_s":
         logarithmic(axes[0], "y")
     legend(figure, caveats(table))

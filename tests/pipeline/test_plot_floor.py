@@ -6,6 +6,7 @@ from dataclasses import replace
 import matplotlib
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import flada
 from flada_pipeline import plot_floor
@@ -94,3 +95,18 @@ def test_the_maps_fill_the_figure_although_every_user_has_a_lamp():
     assert marked_m(figure.axes[1], "user, no link here") == []
     figure.draw_without_rendering()
     assert min(panel.get_position().width for panel in figure.axes[:3]) > 0.7
+
+
+def test_a_room_without_signal_does_not_look_like_the_strongest():
+    scenario = flada.Scenario(
+        room={"users": 1, "walls": [{"from_m": [3, 0], "to_m": [3, 5]}]},
+        ap={"listed": [{"technology": "lifi", "position_m": [1, 1]}], "wifi": {"grid": [0, 0]}},
+    )
+    figure = plot_floor(scenario)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    pixels = np.asarray(canvas.buffer_rgba())[::-1, :, :3] / 255
+    x, y = figure.axes[0].transData.transform([(1.3, 1.3), (4.5, 4.5)]).astype(int).T
+    strong, silent = pixels[y, x]
+    assert np.ptp(silent) > 0.2 > np.ptp(strong)  # a colour, beside shades of grey
+    assert " no signal" in [text.get_text() for text in figure.legends[0].get_texts()]

@@ -7,7 +7,9 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 
 from flada.arrays import Bools, Floats
 from flada.floor.floor import Floor
@@ -20,6 +22,7 @@ from .style import COLUMN_IN, INKS, NAMES, STYLE, legend
 
 NOTEBOOK_DPI = 120
 WIDE_FLOOR_M = 20.0  # a wider one gets both columns of a page
+NO_SIGNAL_INK = "#e8a9c8"
 SHAPES = {"wifi": "^", "lifi": "s"}
 
 
@@ -49,6 +52,7 @@ def floor_plan(setup: Setup, mapped: FloorMap, users_m: Floats, links: Bools | N
     *above, last = figure.subplots(panels)
     for panel, (kind, best) in zip(above, mapped.best.items(), strict=True):
         _draw_map(panel, floor, best.sinr_db, f"{NAMES[kind]} SINR (dB)", cmap="bone", alpha=0.6)
+        _mark_no_signal(panel, mapped.is_open & np.isnan(best.sinr_db))
         _draw_aps_and_users(panel, setup.site, kind, users_m, links)
     _draw_map(last, floor, mapped.rate_mbps, "Best rate (Mbit/s)", cmap="cividis", vmin=0)
     shares = (f"{NAMES[kind]} {100 * share:.3g} %" for kind, share in mapped.coverage.items())
@@ -65,6 +69,15 @@ def _draw_map(panel: Axes, floor: Floor, values: Floats, label: str, **style: An
     # The axes are the outline of a plain rectangle.
     draw_strokes(panel, strokes(floor)[1:] if floor.is_rectangle else strokes(floor), 1.1)
     panel.set(xlabel="x (m)", ylabel="y (m)", xlim=extent[:2], ylim=extent[2:])
+
+
+def _mark_no_signal(panel: Axes, is_silent: Bools) -> None:
+    """Left blank, these (y, x) cells would look like the strongest."""
+    if is_silent.any():
+        cells = np.ma.array(np.zeros(is_silent.shape), mask=~is_silent)
+        extent = panel.images[0].get_extent()
+        panel.imshow(cells, origin="lower", extent=extent, cmap=ListedColormap([NO_SIGNAL_INK]))
+        panel.add_patch(Rectangle((0, 0), 0, 0, color=NO_SIGNAL_INK, gid="no signal"))
 
 
 def _draw_aps_and_users(

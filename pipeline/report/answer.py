@@ -79,13 +79,10 @@ def undefined_sentence(results: Results) -> str:
         has_mean = drops[column].groupby(drops["point"]).transform("count") > 0
         if count := int((drops[column].isna() & has_mean).sum()):
             by_count.setdefault(count, []).append(labels[column].partition(" (")[0])
-    if not by_count:
-        return ""
-    parts = [f"{', '.join(names)} in {count:,}" for count, names in by_count.items()]
-    return (
-        "Some metrics are undefined where everyone is idle or nothing is carried, and means leave "
-        f"those drops out. Of the {len(drops):,} drops of all configurations, that is so for "
-        f"{'; '.join(parts)}."
+    return " ".join(
+        f"Undefined in {count:,} of all {len(drops):,} drops, which their means leave out: "
+        f"{'; '.join(names)}."
+        for count, names in by_count.items()
     )
 
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -154,8 +155,9 @@ def test_a_report_says_how_many_drops_a_mean_leaves_out(folder):
     results = Results(Path("out"))
     cell = interval(mean_of(results.drops, "satisfaction"))
     assert cell == f"1.00 (no spread), undefined in {idle} of 20 drops"
-    assert "Satisfaction" in undefined_sentence(results)
-    assert undefined_sentence(results).endswith(f"Share of the best in {idle}.")
+    assert re.match(
+        f"Undefined in {idle} of all 20 drops.*; Satisfaction;", undefined_sentence(results)
+    )
 
 
 @pytest.mark.parametrize("objective", ["sum-rate", "satisfaction"])

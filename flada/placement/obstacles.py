@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from copy import deepcopy
+from dataclasses import replace
 
 import numpy as np
 
 from ..limits import MAX_RATE_MBPS
 from ..metrics import drop_metrics
 from ..problem import Problem, aggregation_pays, lone_rates_mbps
-from ..scenario.settings import Allocator, Config
-from ..scenario.setup import prepare
+from ..scenario.method import method_of
+from ..scenario.settings import Allocator, Blockage, Config, Tilt
+from ..scenario.setup import Setup, with_aps
 from .judge import Judge, hurried, satisfactions
 from .layout import Layout, counts_of
 from .venue import PLANNING_ALLOCATOR
@@ -33,9 +35,9 @@ def obstacles(judge: Judge, layout: Layout) -> Iterator[str]:
         yield f"Even with the APs to itself, a user's links would carry {alone:.3f} of its demand."
     now = judge.glance(layout)
     gains = {}
-    for lifted, config in _lifted(judge.venue.config_with(layout)):
+    for lifted, variant in _lifted(setup, judge.venue.config_with(layout)):
         judge.clock.check()
-        gains[lifted] = float(np.mean(list(satisfactions(hurried(prepare(config)), drops)))) - now
+        gains[lifted] = float(np.mean(list(satisfactions(hurried(variant), drops)))) - now
     for lifted in sorted(gains, key=gains.__getitem__, reverse=True):
         if gains[lifted] >= WORTH_SAYING:
             yield f"{lifted}, it would gain {gains[lifted]:.3f}."
@@ -56,28 +58,28 @@ def _when_alone(problem: Problem) -> tuple[float, float]:
     return metrics["outage_share"], metrics["satisfaction"]
 
 
-def _lifted(config: Config) -> Iterator[tuple[str, Config]]:
-    """The config without one of its limits, each with the beginning of a sentence."""
+def _lifted(setup: Setup, config: Config) -> Iterator[tuple[str, Setup]]:
+    """This config's setup without one of its limits, each with the beginning of a sentence."""
     if config.gamma:
-        fairless = deepcopy(config)
-        fairless.gamma = 0.0
-        yield "Without the fairness rule (gamma=0)", fairless
+        fairless = replace(setup.rules, gamma=0.0)
+        yield "Without the fairness rule (gamma=0)", replace(setup, rules=fairless)
     wired = deepcopy(config)
     for ap in [wired.ap.lifi, wired.ap.wifi, *wired.ap.listed]:
         ap.backhaul_mbps = MAX_RATE_MBPS  # type: ignore[attr-defined]
-    yield "With unlimited backhaul", wired
+    yield "With unlimited backhaul", with_aps(setup, wired)
     apart = deepcopy(config)
     for channel, listed in enumerate(apart.ap.listed):
         listed.channel = channel
-    yield "With a channel for each AP (channel.lifi.reuse, channel.wifi.reuse)", apart
-    if config.blockage.model not in ("auto", "none") or config.tilt.model != "flat":
-        facing = deepcopy(config)
-        facing.blockage.model = "none"
-        facing.tilt.model = "flat"
-        yield "With flat devices and nobody in the way", facing
+    yield (
+        "With a channel for each AP (channel.lifi.reuse, channel.wifi.reuse)",
+        with_aps(setup, apart),
+    )
+    model = setup.channel_model
+    if model.blockage.model != "none" or model.tilt.model != "flat":
+        facing = replace(model, blockage=Blockage("none"), tilt=Tilt("flat"))
+        yield "With flat devices and nobody in the way", replace(setup, channel_model=facing)
     best = Allocator(name=PLANNING_ALLOCATOR)
     if (config.objective, config.allocator) != ("satisfaction", best):
-        aimed = deepcopy(config)
-        aimed.objective = "satisfaction"
-        aimed.allocator = best
+        rules = replace(setup.rules, objective="satisfaction")
+        aimed = replace(setup, rules=rules, method=method_of(best))
         yield f"Under {PLANNING_ALLOCATOR} with objective=satisfaction", aimed

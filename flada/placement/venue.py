@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError, warn_once
 from ..problem import TECHNOLOGIES
+from ..scenario.checks import checked
 from ..scenario.method import method_of
 from ..scenario.scenario import Scenario, config_of, scenario_from, setup_of
 from ..scenario.settings import Allocator, Config, ListedAp
@@ -28,9 +29,10 @@ class Venue:
         _refuse_unplannable(self.config, setup)
         if self.config.allocator == Allocator():
             self.config.allocator = Allocator(name=PLANNING_ALLOCATOR)
+            setup = replace(setup, method=method_of(self.config.allocator))
         self.config.ap.lifi.grid = [0, 0]
         self.config.ap.wifi.grid = [0, 0]
-        self._setup = replace(setup, method=method_of(self.config.allocator))
+        self._setup = setup
         self.floor = setup.floor
         self.crowd = setup.crowd
         self.seed = self.config.seed
@@ -89,7 +91,9 @@ class Venue:
         )
 
     def scenario_with(self, layout: Layout) -> Scenario:
-        return scenario_from(deepcopy(self.config_with(layout)))
+        """With what the files held at the start, which may have changed since."""
+        config = deepcopy(self.config_with(layout))
+        return scenario_from(config, checked(config, with_aps(self._setup, config)))
 
     def config_with(self, layout: Layout) -> Config:
         listed = [

@@ -269,3 +269,23 @@ def test_a_site_where_nobody_can_be_served_says_so(tmp_path):
     found = place(rooms(2, 0), satisfaction=0.9, wifi_cost=math.inf, spots_file=file)
     assert "Every spot is taken. 100 % of the users get no link" in found.answer
     assert "costs less than" not in found.answer
+
+
+@pytest.mark.parametrize("target", [0.9, 1], ids=["reached", "missed"])
+def test_a_plan_is_for_what_the_files_held_when_the_scenario_was_made(folder, target):
+    (walls := folder / "walls.csv").write_text("from_x_m,from_y_m,to_x_m,to_y_m\n3,0,3,3\n")
+    (code := folder / "own.py").write_text("import flada\nown = lambda p: flada.allocate(p)")
+    (folder / "spots.csv").write_text("x_m,y_m\n1.5,1.5\n4.5,1.5\n")
+    scenario = flada.Scenario(
+        room={"size_m": [6, 3, 3], "users": 4, "walls_file": "walls.csv"},
+        demand={"mean_mbps": 55},
+        tilt={"model": "random"},
+        allocator={"function": "own.py:own"},
+    )
+    options = {"satisfaction": target, "wifi_cost": math.inf, "spots_file": "spots.csv"}
+    before = place(scenario, **options)
+    walls.unlink()
+    code.unlink()
+    after = place(scenario, **options)
+    assert (after.answer, after.parts) == (before.answer, before.parts)
+    np.testing.assert_array_equal(after.scenario.sinr_db(), before.scenario.sinr_db())

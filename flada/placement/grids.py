@@ -58,7 +58,8 @@ def regular_grid(venue: Venue, kind: str, columns: int, rows: int) -> Grid:
     cell_m = np.divide(floor.size_m[:2], (columns, rows))
     places_m = fitted_to_floor_m(ceiling_grid_m(floor.size_m, columns, rows), cell_m, floor)
     kept = ~np.isnan(places_m[:, 0])
-    channels = grid_channels(columns, rows, venue.channel_count(kind))[kept].tolist()
+    indexes = grid_channels(columns, rows, venue.channel_count(kind))[kept]
+    channels = [venue.channels[kind][index] for index in indexes]
     places_m = places_m[kept]
     if venue.is_anywhere:
         by_wall = ~covers(floor.clear_ceiling, places_m)

@@ -57,10 +57,22 @@ class Venue:
         self.spots = {kind: spots for kind, spots in free.items() if len(spots)}
         if not self.spots:
             raise InputError("no free spot is left for the kinds of AP that may be placed")
-        # A scenario checks only the technologies that it has.
-        self.scenario_with(
-            tuple(self.at_spot(kind, 0, self.channel_count(kind)) for kind in self.spots)
-        )
+        self.channels = {
+            kind: _channels(
+                setup.site.channel[aps].tolist(), getattr(self.config.channel, kind).reuse
+            )
+            for kind, aps in self.installed.items()
+        }
+        self._check_new_aps()
+
+    def _check_new_aps(self) -> None:
+        """One of each kind, since a scenario checks only the technologies that it has."""
+        listed = [
+            ListedAp(kind, position_m=spots.position_m[0].tolist())
+            for kind, spots in self.spots.items()
+        ]
+        config = replace(self.config, ap=replace(self.config.ap, listed=listed))
+        checked(config, with_aps(self._setup, config))
 
     @property
     def has_installed(self) -> bool:
@@ -70,11 +82,12 @@ class Venue:
         return self._setup.site.position_m[self.installed[kind]]
 
     def channel_count(self, kind: str) -> int:
-        return int(getattr(self.config.channel, kind).reuse)
+        return len(self.channels[kind])
 
     def at_spot(self, kind: str, spot: int, channel: int) -> NewAp:
+        """`channel` is an index into `channels`."""
         x_m, y_m, z_m = self.spots[kind].position_m[spot].tolist()
-        return NewAp(kind, (x_m, y_m, z_m), channel)
+        return NewAp(kind, (x_m, y_m, z_m), self.channels[kind][channel])
 
     def setup_with(self, layout: Layout) -> Setup:
         """Quick, since it shares the floor and reads no file."""
@@ -123,6 +136,13 @@ class Venue:
             taken.add(name)
             names.append(name)
         return names
+
+
+def _channels(installed: list[int], reuse: int) -> list[int]:
+    """The labels that new APs may take: those in use, and further ones until there are `reuse`."""
+    labels = set(installed)
+    further = [label for label in range(reuse) if label not in labels]
+    return sorted([*labels, *further[: max(0, reuse - len(labels))]])
 
 
 def _refuse_unplannable(config: Config, setup: Setup) -> None:

@@ -133,7 +133,7 @@ def parts_section(results: Results) -> Section:
     parts = parts_list(setup, placed)
     return Section(
         "Parts",
-        "Positions are in metres. Channels are numbered from 0 within each technology.",
+        "Positions are in metres. Each technology has its own channels.",
         ["Name", "Kind", "x", "y", "z", "Zone", "Channel", "Cost"],
         [
             [

@@ -289,3 +289,31 @@ def test_a_plan_is_for_what_the_files_held_when_the_scenario_was_made(folder, ta
     after = place(scenario, **options)
     assert (after.answer, after.parts) == (before.answer, before.parts)
     np.testing.assert_array_equal(after.scenario.sinr_db(), before.scenario.sinr_db())
+
+
+@pytest.mark.parametrize(
+    ("kind", "installed", "reuse", "allowed"),
+    [
+        ("wifi", [36], 1, {36}),
+        ("wifi", [36], 2, {0, 36}),
+        ("wifi", [1, 6, 11], 3, {1, 6, 11}),
+        ("lifi", [7], 2, {0, 7}),
+    ],
+)
+def test_an_installed_channel_is_one_of_those_that_there_are(kind, installed, reuse, allowed):
+    def plan(labels):
+        listed = [
+            {"technology": kind, "position_m": [0.5 + k, 1.5], "channel": label}
+            for k, label in enumerate(labels)
+        ]
+        scenario = rooms(6, 6, ap={"listed": listed}, channel={kind: {"reuse": reuse}})
+        prices = {"wifi": (math.inf, 1), "lifi": (1, math.inf)}[kind]
+        return place(scenario, budget=2, lamp_cost=prices[0], wifi_cost=prices[1])
+
+    found = plan(installed)
+    assert set(found.parts["channel"]) == allowed
+    renumbered = plan([sorted(allowed).index(label) for label in installed])
+    assert (found.satisfaction, found.parts["x_m"]) == (
+        renumbered.satisfaction,
+        renumbered.parts["x_m"],
+    )

@@ -26,7 +26,7 @@ FLOOR_MARGIN = 1.3
 PROPORTIONAL_FLOOR = 0.7
 NEAREST_TRIED = 32  # spots, for an AP that is not at one
 
-Choice = dict[int, int]  # channels by spot
+Choice = dict[int, int]  # by spot, an index into the venue's channels
 
 
 class Mockup:
@@ -49,7 +49,7 @@ class Mockup:
             self._compile()
         for kind in TECHNOLOGIES:
             installed = site.aps_of(kind)[: len(venue.installed[kind])]
-            channels = dict(zip(installed.tolist(), site.channel[installed], strict=True))
+            channels = {int(ap): venue.channels[kind].index(site.channel[ap]) for ap in installed}
             self._begin(channels, -math.inf)
 
     @property
@@ -149,7 +149,7 @@ class Mockup:
         choice: Choice = {}
         for ap, around in zip(aps, self.free[kind][near].tolist(), strict=True):
             if (spot := next((spot for spot in around if spot not in choice), None)) is not None:
-                choice[spot] = ap.channel
+                choice[spot] = self.venue.channels[kind].index(ap.channel)
         return choice
 
     def settle(self) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ..estimate import Estimate
 from .brief import total_cost
@@ -9,6 +10,15 @@ from .layout import counted
 
 # A plan that passed the search's own trial counts as reaching a target this far above it.
 SAMPLING_SLACK = 0.005
+NOTABLE_OUTAGE = 0.005
+MOST_NAMED_ZONES = 10
+
+
+class Service(NamedTuple):
+    """What a zone's users get, as means over the drops in which it has any."""
+
+    satisfaction: float
+    outage_share: float
 
 
 @dataclass
@@ -77,6 +87,24 @@ def details(facts: Facts, counts: dict[str, int]) -> list[str]:
     if facts.obstacles:
         found.append(" ".join(["What stands in the way:", *facts.obstacles]))
     return found
+
+
+def worst_served(outage_share: float, zones: dict[str, Service]) -> list[str]:
+    """A mean can hide a room that gets next to nothing. At most one line."""
+    found = []
+    if outage_share >= NOTABLE_OUTAGE:
+        found.append(f"{100 * outage_share:.3g} % of the users get nothing.")
+    ranked = sorted(zones, key=lambda name: round(zones[name].satisfaction, 6))
+    if ranked:
+        worst = zones[ranked[0]]
+        text = f"The least satisfied zone is {ranked[0]}, at {worst.satisfaction:.3f}"
+        if worst.outage_share >= NOTABLE_OUTAGE:
+            text += f"; {100 * worst.outage_share:.3g} % of its users get nothing"
+        found.append(f"{text}.")
+    if dead := [name for name in ranked[1:] if not zones[name].satisfaction]:
+        more = f" and {len(dead) - MOST_NAMED_ZONES:,} more" * (len(dead) > MOST_NAMED_ZONES)
+        found.append(f"Nobody gets anything in {', '.join(dead[:MOST_NAMED_ZONES])}{more} either.")
+    return [" ".join(found)] if found else []
 
 
 def money(cost: float) -> str:

@@ -3,25 +3,24 @@
 import math
 import os
 from contextlib import suppress
-from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..allocators import OPTION_RANGES
 from ..errors import InputError
-from ..estimate import FEWEST_DROPS, Estimate, mean_interval
-from ..limits import MAX_DROPS
+from ..estimate import Estimate
 from ..scenario.scenario import Scenario, setup_of
-from .answer import Facts, details, headline, money
+from .answer import Facts, details, headline, money, worst_served
 from .brief import Brief, positive
 from .clock import Clock, OutOfTimeError
-from .judge import Judge, satisfactions
+from .judge import Judge
 from .layout import Layout, counts_of
 from .obstacles import obstacles
 from .parts import parts_list
 from .planner import Planner
 from .result import Placement
 from .sample import draw_sample
+from .unseen import try_on_unseen_drops
 from .venue import Venue
 
 if TYPE_CHECKING:
@@ -87,8 +86,14 @@ class Project:
         counts = counts_of(layout)
         facts.passed = self.judge.seems_to_pass(layout)
         scenario = self.venue.scenario_with(layout)
-        unseen = self._unseen(scenario, layout)
+        tried = try_on_unseen_drops(setup_of(scenario), self._unseen_drops(layout), self.clock)
+        unseen = tried.satisfaction
         self._explain(layout, unseen)
+        lines = [
+            headline(facts, counts, unseen),
+            *worst_served(tried.outage_share, tried.zones),
+            *details(facts, counts),
+        ]
         return Placement(
             scenario=scenario,
             cost=facts.cost(counts),
@@ -99,30 +104,13 @@ class Project:
             reached=None if facts.target is None else facts.is_reached(unseen),
             cut_short=facts.stopped_by is not None,
             parts=parts_list(setup_of(scenario), facts),
-            answer="\n".join([headline(facts, counts, unseen), *details(facts, counts)]),
+            answer="\n".join(lines),
         )
 
-    def _unseen(self, scenario: Scenario, layout: Layout) -> Estimate:
-        """On a study's drops. How many is settled before any of them is seen."""
+    def _unseen_drops(self, layout: Layout) -> int:
+        """How many is settled before any of them is seen."""
         precise = math.ceil((self.judge.spread(layout) / UNSEEN_ERROR) ** 2)
-        drops = max(FEWEST_UNSEEN_DROPS, min(precise, MOST_UNSEEN_DROPS, self.judge.most_drops))
-        self.clock.say(f"Trying the plan on {drops:,} unseen drops")
-        setup = setup_of(scenario)
-        numbers = list(
-            islice(setup.crowd.drops_with_demand(self.venue.seed, range(MAX_DROPS)), drops)
-        )
-        values: list[float] = []
-        try:
-            for value in satisfactions(setup, numbers):
-                values.append(value)
-                if len(values) >= FEWEST_DROPS and self.clock.left_s < self.clock.kept_back_s / 3:
-                    break
-        except KeyboardInterrupt:
-            if len(values) < FEWEST_DROPS:
-                raise
-            self.clock.hurry()
-        idle_drops = numbers[len(values) - 1] + 1 - len(values)
-        return mean_interval(values).within(0, 1)._replace(left_out=idle_drops)
+        return max(FEWEST_UNSEEN_DROPS, min(precise, MOST_UNSEEN_DROPS, self.judge.most_drops))
 
     def _explain(self, layout: Layout, unseen: Estimate) -> None:
         """The bounds, and what stands in the way of a missed target."""

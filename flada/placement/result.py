@@ -24,7 +24,8 @@ class Placement:
         cut_short: whether the time limit or Ctrl-C ended the search.
         parts: a dict of (APs,) lists, ready for `pandas.DataFrame`: each AP's `name`,
             `technology`, `x_m`, `y_m`, `z_m`, `zone`, `channel`, `installed` and `cost`.
-        answer: all that in words, with what stands in the way of a missed target.
+        answer: all that in words, with the least satisfied zone, and what stands in the way of a
+            missed target.
     """
 
     scenario: Scenario

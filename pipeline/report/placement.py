@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from flada.estimate import Estimate
-from flada.placement.answer import Facts, details, headline, money
+from flada.placement.answer import Facts, Service, details, headline, money, worst_served
 from flada.placement.layout import counted
 from flada.placement.parts import parts_list
 
 from ..config.placed import GRID, PLAN, WIFI_ALONE, Placed, family_of
 from ..store.fingerprint import fingerprint
 from ..store.zones import zones_by_drop
-from .cells import Section, interval, number
+from .cells import Section, interval
 from .results import METRICS, Results, mean_of
 from .zones import zones_section
 
@@ -53,28 +53,32 @@ def sentences(results: Results) -> list[str]:
     placed = placed_of(results)
     plan = next(iter(options(results).values()))
     allocator = f"Rates are allocated by {results.plan.points[0].config.allocator.name}."
-    remarks = [*_worst_zone(results), allocator]
+    worst = _worst_served(results)
     if is_as_planned(results):
         return [
             headline(placed, plan.counts, plan.satisfaction),
+            *worst,
             *details(placed, plan.counts),
-            " ".join(remarks),
+            allocator,
         ]
     return [
         f"With {counted(plan.counts)}, at a cost of {money(plan.cost)}, the mean satisfaction is "
         f"{interval(plan.satisfaction)} under {results.plan.points[0].name}.",
+        *worst,
         "That is not quite the scenario that was planned, so the search's bound and verdict are "
         "left out. Run flada place again to get them.",
     ]
 
 
-def _worst_zone(results: Results) -> Iterator[str]:
-    """A mean can hide a room that gets next to nothing."""
-    if results.plan.points[0].config.room.zones:
-        zones = zones_by_drop(results.table("users", point=0))
-        means = zones[zones["zone"] != ""].groupby("zone")["satisfaction"].mean()
-        if len(means) > 1:
-            yield f"The least satisfied zone is {means.idxmin()}, at {number(means.min())}."
+def _worst_served(results: Results) -> list[str]:
+    zones = {}
+    if listed := results.plan.points[0].config.room.zones:
+        by_drop = zones_by_drop(results.table("users", point=0))
+        means = by_drop.groupby("zone")[list(Service._fields)].mean()
+        zones = {
+            z.name: Service(*means.loc[z.name]) for z in listed if z.name and z.name in means.index
+        }
+    return worst_served(mean_of(results.drops, "outage_share", point=0).value, zones)
 
 
 def placement_sections(results: Results) -> Iterator[Section]:

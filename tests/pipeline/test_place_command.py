@@ -46,7 +46,7 @@ def _site(folder, monkeypatch):
 
 def test_from_a_site_to_its_parts_its_report_and_mlflow(capfd):
     assert main([*PLACE.split(), "seed=3", "--name", "planned"]) == 0
-    answer = capfd.readouterr().out.splitlines()[0]
+    answer, worst, *_ = capfd.readouterr().out.splitlines()
     assert answer.startswith("The target of 0.85 is reached: with 2 lamps beside the 1 installed")
     parts = pd.read_csv("conf/site/planned-parts.csv")
     assert parts["zone"].tolist() == ["büro", *["'=1+1 <b>${x}"] * 2]
@@ -56,6 +56,7 @@ def test_from_a_site_to_its_parts_its_report_and_mlflow(capfd):
 
     page = Path("results/planned/report.html").read_text("utf-8")
     assert html.unescape(re.search(r"<p[^>]*>(.*?)</p>", page)[1]) == answer
+    assert html.unescape(re.findall(r"<p[^>]*>(.*?)</p>", page)[1]) == worst
     headings = re.findall(r"<h2[^>]*>(.*?)</h2>", page)
     assert headings[:3] == ["The plan", "By zone", "Cost against satisfaction"]
     assert "=1+1 &lt;b&gt;${x}" in page

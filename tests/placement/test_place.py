@@ -317,3 +317,13 @@ def test_an_installed_channel_is_one_of_those_that_there_are(kind, installed, re
         renumbered.satisfaction,
         renumbered.parts["x_m"],
     )
+
+
+def test_the_answer_names_the_rooms_that_get_nothing():
+    scenario = rooms(1, 18, 0, 1, demand={"model": "fixed", "mean_mbps": 5})
+    found = place(scenario, satisfaction=0.85, wifi_cost=math.inf)
+    assert (found.reached, found.parts["zone"]) == (True, ["room 1"])
+    assert found.answer.splitlines()[1] == (
+        "10 % of the users get nothing. The least satisfied zone is room 0, at 0.000; "
+        "100 % of its users get nothing. Nobody gets anything in room 3 either."
+    )

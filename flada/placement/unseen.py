@@ -1,0 +1,52 @@
+"""The figures that a plan is reported with. They come from a study's drops, and decide nothing."""
+
+import math
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from ..estimate import FEWEST_DROPS, Estimate, mean_interval
+from ..limits import MAX_DROPS
+from ..metrics import drop_metrics, group_metrics
+from ..scenario.setup import Setup
+from .answer import Service
+from .clock import Clock
+from .judge import served_users
+
+
+class Unseen(NamedTuple):
+    satisfaction: Estimate
+    outage_share: float
+    zones: dict[str, Service]  # those that had users
+
+
+def try_on_unseen_drops(setup: Setup, drops: int, clock: Clock) -> Unseen:
+    """On so many in which someone has a demand, or on fewer when time is up."""
+    clock.say(f"Trying the plan on {drops:,} unseen drops")
+    crowd = setup.crowd
+    numbers = list(
+        islice(crowd.drops_with_demand(setup.channel_model.seed, range(MAX_DROPS)), drops)
+    )
+    zones = setup.floor.zones
+    whole = []
+    by_zone = []
+    for users in served_users(setup, numbers):
+        whole.append(drop_metrics(users, 0.0))
+        # Users in no zone come first.
+        metrics = group_metrics(users, crowd.zones(users["position_m"]) + 1, len(zones) + 1)
+        by_zone.append([metrics[name][1:] for name in Service._fields])
+        if len(whole) >= FEWEST_DROPS and clock.left_s < clock.kept_back_s / 3:
+            break
+    satisfaction = mean_interval([each["satisfaction"] for each in whole]).within(0, 1)
+    idle_drops = numbers[len(whole) - 1] + 1 - len(whole)
+    means = np.ma.masked_invalid(by_zone).mean(axis=0).filled(math.nan).T.tolist()
+    return Unseen(
+        satisfaction._replace(left_out=idle_drops),
+        float(np.mean([each["outage_share"] for each in whole])),
+        {
+            zone.name: Service(*own)
+            for zone, own in zip(zones, means, strict=True)
+            if not math.isnan(own[0])
+        },
+    )

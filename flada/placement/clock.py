@@ -1,7 +1,11 @@
-"""The time limit, and the lines that show progress."""
+"""The time limit, Ctrl-C, and the lines that show progress."""
 
+import signal
 import sys
+import threading
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 
 
 class OutOfTimeError(Exception):
@@ -37,4 +41,19 @@ class Clock:
 
     def say(self, text: str) -> None:
         if self._shows_progress:
-            print(f"{self.elapsed_s:5.0f} s  {text}", file=sys.stderr, flush=True)
+            with suppress(OSError):  # a closed terminal is no reason to lose the search
+                print(f"{self.elapsed_s:5.0f} s  {text}", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def on_ctrl_c(action: Callable[[], None]) -> Iterator[None]:
+    """Call this in place of raising KeyboardInterrupt, which could strike between any two steps."""
+    earlier = signal.getsignal(signal.SIGINT)
+    if not callable(earlier) or threading.current_thread() is not threading.main_thread():
+        yield  # Python would raise nothing here anyway
+        return
+    signal.signal(signal.SIGINT, lambda *_: action())
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, earlier)

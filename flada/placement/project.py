@@ -12,7 +12,7 @@ from ..estimate import Estimate
 from ..scenario.scenario import Scenario, setup_of
 from .answer import Facts, details, headline, money, worst_served
 from .brief import Brief, positive
-from .clock import Clock, OutOfTimeError
+from .clock import Clock, OutOfTimeError, on_ctrl_c
 from .judge import Judge
 from .layout import Layout, counts_of
 from .obstacles import obstacles
@@ -69,17 +69,25 @@ class Project:
         )
 
     def carry_out(self) -> Placement:
-        facts = self.facts
+        with on_ctrl_c(self._stop):
+            self._search()
+            return self._result()
+
+    def _stop(self) -> None:
+        """Each step then ends as it does when time is up. Without a plan, nothing can be lost."""
+        if not self.judge.judged:
+            raise KeyboardInterrupt
+        self.clock.hurry()
+
+    def _search(self) -> None:
         self.clock.kept_back_s = min(KEPT_SHARE * self.clock.limit_s, MOST_KEPT_S)
         try:
             self.planner.run()
         except OutOfTimeError:
-            facts.stopped_by = "The time limit"
-        except KeyboardInterrupt:
-            if not self.judge.judged:
-                raise
-            facts.stopped_by = "Ctrl-C"
-            self.clock.hurry()
+            self.facts.stopped_by = "Ctrl-C" if self.clock.is_hurried else "The time limit"
+
+    def _result(self) -> Placement:
+        facts = self.facts
         layout = self.planner.best
         if grid := self.planner.grid:
             facts.grid = {kind: list(shape) for kind, shape in grid.shapes.items()}
@@ -125,7 +133,7 @@ class Project:
         self.clock.kept_back_s = 0.0
         if not cost and not is_missed:
             return
-        with suppress(OutOfTimeError, KeyboardInterrupt):
+        with suppress(OutOfTimeError):
             self.clock.say("Proving a bound")
             from .bound.limits import Limits  # it loads CVXPY
 

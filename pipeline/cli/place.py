@@ -13,6 +13,7 @@ import pandas as pd
 
 from flada import Scenario
 from flada.placement.brief import checked_brief
+from flada.placement.clock import on_ctrl_c
 from flada.placement.place import USUAL_LIMIT_S
 from flada.placement.planner import Family
 from flada.placement.project import Project
@@ -39,12 +40,17 @@ def main(words: list[str]) -> int:
     args = _parser().parse_intermixed_args(words)
     files = PlanFiles(args.name)
     files.refuse_if_taken()
-    found, is_interrupted = _plan(args, files)
-    print(*map(printable, found.answer.splitlines()), sep="\n")
-    print(f"The site is {files.config}, for site={args.name}. Its parts are in {files.parts}.")
+    brief = checked_brief(args.satisfaction, args.budget, args.lamp_cost, args.wifi_cost)
+    scenario = _scenario(args.overrides)
+    project = Project(scenario, brief, args.spots, args.time_limit, args.effort, progress=True)
+    with on_ctrl_c(project.clock.hurry):  # until the plan is saved
+        found = project.carry_out()
+        _save(project, found, files)
+        print(*map(printable, found.answer.splitlines()), sep="\n")
+        print(f"The site is {files.config}, for site={files.name}. Its parts are in {files.parts}.")
     status = int(found.reached is False)
-    if args.no_report or is_interrupted:
-        print(f"For the report: flada study {args.name}")
+    if args.no_report or project.clock.is_hurried:
+        print(f"For the report: flada study {files.name}")
         return status
     sys.stdout.flush()
     study = [sys.executable, "-P", "-m", "flada_pipeline.cli", "study", str(files.study)]
@@ -84,12 +90,7 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _plan(args: argparse.Namespace, files: PlanFiles) -> tuple[Placement, bool]:
-    """Search, and write the files. Also returns whether Ctrl-C was pressed."""
-    brief = checked_brief(args.satisfaction, args.budget, args.lamp_cost, args.wifi_cost)
-    scenario = _scenario(args.overrides)
-    project = Project(scenario, brief, args.spots, args.time_limit, args.effort, progress=True)
-    found = project.carry_out()
+def _save(project: Project, found: Placement, files: PlanFiles) -> None:
     config = config_of(found.scenario)
     placed = Placed(**asdict(project.facts), checksum=fingerprint(setup_of(found.scenario)))
     study = study_text(files.name, placed, config.seed, _sweeps(project, found.drops))
@@ -98,7 +99,6 @@ def _plan(args: argparse.Namespace, files: PlanFiles) -> tuple[Placement, bool]:
     write_text(files.parts, parts)
     write_text(files.study, study)
     write_text(files.config, sealed(site, parts + study))
-    return found, project.clock.is_hurried
 
 
 def _scenario(overrides: list[str]) -> Scenario:

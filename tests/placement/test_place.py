@@ -3,6 +3,7 @@
 import itertools
 import math
 import re
+import signal
 
 import numpy as np
 import pytest
@@ -96,7 +97,7 @@ def test_the_search_never_meets_a_studys_drops(monkeypatch):
     def stop(*_):
         raise StopIteration
 
-    monkeypatch.setattr(project.Project, "_unseen", stop)
+    monkeypatch.setattr(project, "try_on_unseen_drops", stop)
     with pytest.raises(StopIteration):
         place(rooms(2), satisfaction=0.9)
     assert min(drawn) >= flada.limits.FIRST_TRAINING_DROP
@@ -219,13 +220,35 @@ def test_the_time_limit_leaves_a_plan_with_its_own_figure():
     assert "The time limit cut the search short" in found.answer
 
 
-def test_ctrl_c_returns_the_best_plan_so_far(monkeypatch):
-    def interrupt(*_):
-        raise KeyboardInterrupt
+def press_ctrl_c_before(monkeypatch, owner, name):
+    step = getattr(owner, name)
 
-    monkeypatch.setattr(search.Search, "refine", interrupt)
+    def interrupted(*arguments, **options):
+        signal.raise_signal(signal.SIGINT)
+        return step(*arguments, **options)
+
+    monkeypatch.setattr(owner, name, interrupted)
+
+
+def test_ctrl_c_returns_the_best_plan_so_far(monkeypatch):
+    press_ctrl_c_before(monkeypatch, search.Search, "refine")
     found = place(rooms(2, 0, 2), satisfaction=0.9)
     assert (found.cut_short, found.reached, found.cost) == (True, True, 2)
+    assert "Ctrl-C cut the search short" in found.answer
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_ctrl_c_after_the_search_loses_nothing(monkeypatch):
+    for name in ("try_on_unseen_drops", "parts_list"):
+        press_ctrl_c_before(monkeypatch, project, name)
+    found = place(rooms(2, 0, 2), satisfaction=0.9)
+    assert (found.cut_short, found.reached, found.cost, found.cost_bound) == (False, True, 2, 2)
+
+
+def test_ctrl_c_before_any_plan_stops_at_once(monkeypatch):
+    press_ctrl_c_before(monkeypatch, planner.Planner, "run")
+    with pytest.raises(KeyboardInterrupt):
+        place(rooms(2), satisfaction=0.9)
 
 
 def test_with_a_survey_its_wifi_stays_and_only_lamps_are_added(tmp_path, warned):

@@ -11,7 +11,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from flada import Scenario
+from flada import FladaError, InputError, Scenario
+from flada.errors import warn_once
 from flada.placement.brief import checked_brief
 from flada.placement.clock import on_ctrl_c
 from flada.placement.place import USUAL_LIMIT_S
@@ -20,14 +21,16 @@ from flada.placement.project import Project
 from flada.placement.result import Placement
 from flada.scenario.scenario import config_of, scenario_from, setup_of
 from flada.scenario.settings import Allocator, Config, ListedAp
+from flada.scenario.setup import prepare
 
 from ..config.compose import Composer, proper_key
 from ..config.placed import GRID, PLAN, WIFI_ALONE, Placed
 from ..config.planned import site_text, study_text
 from ..config.site_files import PlanFiles, sealed
 from ..store.fingerprint import fingerprint
-from ..store.output import printable, spreadsheet_safe, write_text
+from ..store.output import check_writable, printable, spreadsheet_safe, write_text
 from . import parser_for
+from .study import STUDY_FOLDERS
 
 # In the report, the best rivals and the other points of the curves get about this many users.
 RIVAL_USERS, CURVE_USERS = 3_000, 500
@@ -38,18 +41,31 @@ ABOUT_A_GRID = re.compile(r"ap\.(lifi|wifi)\.grid")
 def main(words: list[str]) -> int:
     """The status is 1 if the target is not reached."""
     args = _parser().parse_intermixed_args(words)
-    files = PlanFiles(args.name)
-    files.refuse_if_taken()
+    asked = PlanFiles(args.name)
+    asked.refuse_if_unusable()
+    asked.refuse_if_taken()
+    check_writable(asked.config.parent, asked.study.parent)
+    if not args.no_report:
+        check_writable(*STUDY_FOLDERS)
+    earlier_contents = asked.contents
     brief = checked_brief(args.satisfaction, args.budget, args.lamp_cost, args.wifi_cost)
     scenario = _scenario(args.overrides)
     project = Project(scenario, brief, args.spots, args.time_limit, args.effort, progress=True)
     with on_ctrl_c(project.clock.hurry):  # until the plan is saved
         found = project.carry_out()
+        files = asked.or_free_ones(earlier_contents)
         _save(project, found, files)
         print(*map(printable, found.answer.splitlines()), sep="\n")
         print(f"The site is {files.config}, for site={files.name}. Its parts are in {files.parts}.")
+    if files is not asked:
+        warn_once(f"the name {asked.name} was taken during the search, so the plan is {files.name}")
+    if is_outdated := _have_files_changed(found.scenario):
+        warn_once(
+            "a file that the scenario names has changed or gone during the search. The plan and "
+            f"its figures are for what it held before; put that back to use site={files.name}"
+        )
     status = int(found.reached is False)
-    if args.no_report or project.clock.is_hurried:
+    if args.no_report or project.clock.is_hurried or is_outdated:
         print(f"For the report: flada study {files.name}")
         return status
     sys.stdout.flush()
@@ -96,9 +112,22 @@ def _save(project: Project, found: Placement, files: PlanFiles) -> None:
     study = study_text(files.name, placed, config.seed, _sweeps(project, found.drops))
     parts = pd.DataFrame(found.parts).map(spreadsheet_safe).to_csv(index=False, lineterminator="\n")
     site = site_text(files.name, config, found.answer.splitlines()[0])
-    write_text(files.parts, parts)
-    write_text(files.study, study)
-    write_text(files.config, sealed(site, parts + study))
+    try:
+        write_text(files.parts, parts)
+        write_text(files.study, study)
+        write_text(files.config, sealed(site, parts + study))
+    except OSError as error:
+        print(*map(printable, site.splitlines()), sep="\n")
+        raise FladaError(
+            f"the plan could not be saved ({error}); its site is printed above, for {files.config}"
+        ) from None
+
+
+def _have_files_changed(scenario: Scenario) -> bool:
+    try:
+        return fingerprint(prepare(config_of(scenario))) != fingerprint(setup_of(scenario))
+    except InputError:
+        return True
 
 
 def _scenario(overrides: list[str]) -> Scenario:

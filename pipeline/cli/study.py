@@ -12,6 +12,7 @@ from ..workflow.packing import usable_cpus
 from . import parser_for
 
 PACKAGE = Path(__file__).parent.parent
+STUDY_FOLDERS = (Path(".snakemake"), STORE)  # that a study writes to
 
 
 def main(words: list[str]) -> None:
@@ -37,7 +38,7 @@ def main(words: list[str]) -> None:
     name = [f"study={words.pop(at)}"] if len(words) > at and not words[at].startswith("-") else []
     args, others = parser.parse_known_args(words)
     if not any(word.startswith(("-d", "--dir")) for word in others):  # they name another folder
-        check_writable(Path(".snakemake"), STORE)
+        check_writable(*STUDY_FOLDERS)
     command = ["snakemake", "--snakefile", str(PACKAGE / "workflow/study.smk")]
     command += ["--workflow-profile", str(PACKAGE / "workflow/profiles/local")]
     if args.profile:

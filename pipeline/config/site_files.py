@@ -3,11 +3,15 @@
 import hashlib
 import json
 import re
+from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
 from flada import InputError
+from flada.files.text import Vocabulary
 
 from .files import shipped_folder, yaml_files
+from .overrides import parse_overrides
 
 FOLDER, STUDY_FOLDER = Path("conf/site"), Path("conf/study")
 NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_-]{0,99}")
@@ -36,6 +40,36 @@ class PlanFiles:
         self.config = SiteFiles(name).config
         self.parts = FOLDER / f"{name}-parts.csv"
         self.study = STUDY_FOLDER / f"{name}.yaml"
+
+    @property
+    def contents(self) -> list[bytes | None]:
+        paths = (self.config, self.parts, self.study)
+        return [path.read_bytes() if path.is_file() else None for path in paths]
+
+    def or_free_ones(self, earlier_contents: list[bytes | None]) -> "PlanFiles":
+        """These, unless they were saved or taken since. Then NAME-2, NAME-3 or a later name."""
+        if self.contents == earlier_contents and not self.is_taken():
+            return self
+        others = (PlanFiles(f"{self.name[:90]}-{number}") for number in count(2))
+        return next(files for files in others if not files.config.exists() and not files.is_taken())
+
+    def is_taken(self) -> bool:
+        try:
+            self.refuse_if_taken()
+        except InputError:
+            return True
+        return False
+
+    def refuse_if_unusable(self) -> None:
+        """Hydra reads some words as numbers, such as 1e3."""
+        (value,) = parse_overrides([f"site={self.name}"])["site"]
+        with suppress(InputError):
+            if Vocabulary("site", [*yaml_files(FOLDER), self.name]).find(value) == self.name:
+                return
+        raise InputError(
+            f"--name {self.name} would be read as the number {value} in site={self.name}; "
+            "begin it with a letter"
+        )
 
     def refuse_if_taken(self) -> None:
         imported = SiteFiles(self.name)

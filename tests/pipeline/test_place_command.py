@@ -2,15 +2,18 @@
 
 import html
 import re
+import shutil
+import signal
 from pathlib import Path
 
 import pandas as pd
 import pytest
+import yaml
 
 from flada.placement import judge, project
 from flada.scenario.scenario import setup_of
 from flada_pipeline import load_results, load_scenario
-from flada_pipeline.cli import main
+from flada_pipeline.cli import main, place
 from flada_pipeline.config.plan import Plan
 from flada_pipeline.config.study import load_study
 from flada_pipeline.report.placement import sentences
@@ -123,3 +126,89 @@ def test_there_is_no_warning_about_a_grid_that_the_plan_replaces(capsys, warned)
     main([*PLACE.split(), "ap.listed=[]", *AT_ONCE, "--name", "planned"])
     assert any("sit on a wall" in message for message in warned)
     assert "sit on a wall" not in capsys.readouterr().err
+
+
+def place_while(monkeypatch, event, *words):
+    """The event happens between the search and its figures. Returns the exit status."""
+    try_plan = project.try_on_unseen_drops
+
+    def after_the_event(*arguments):
+        monkeypatch.setattr(project, "try_on_unseen_drops", try_plan)
+        event()
+        return try_plan(*arguments)
+
+    monkeypatch.setattr(project, "try_on_unseen_drops", after_the_event)
+    return main([*PLACE.split(), *words, *AT_ONCE, "--name", "planned"])
+
+
+@pytest.mark.parametrize(
+    "event",
+    [
+        lambda: Path("conf/site/planned.yaml").write_text("gamma: 0.3"),
+        lambda: Path("conf/site/planned-parts.csv").write_text("mine"),
+        lambda: main([*PLACE.split(), "gamma=0.3", *AT_ONCE, "--name", "planned"]),
+    ],
+    ids=["a site", "a parts list", "another plan"],
+)
+def test_what_is_saved_during_the_search_stays_and_so_does_the_plan(monkeypatch, warned, event):
+    saved = {}
+
+    def save():
+        event()
+        saved.update({path: path.read_bytes() for path in Path().rglob("*.*")})
+
+    Path("conf/site/planned-2.yaml").write_text("gamma: 0.2")
+    place_while(monkeypatch, save)
+    assert all(path.read_bytes() == content for path, content in saved.items())
+    assert any("so the plan is planned-3" in message for message in warned)
+    checksum = load_study("planned-3").placement.checksum
+    assert fingerprint(setup_of(load_scenario("site=planned-3"))) == checksum
+
+
+@pytest.mark.parametrize("text", [None, "from_x_m,from_y_m,to_x_m,to_y_m\n1,0,1,2\n", "same"])
+def test_a_file_that_changes_during_the_search_is_warned_of(monkeypatch, warned, text):
+    (walls := Path("walls.csv")).write_text("from_x_m,from_y_m,to_x_m,to_y_m\n1,0,1,1\n")
+    event = {None: walls.unlink, "same": walls.touch}.get(text, lambda: walls.write_text(text))
+    place_while(monkeypatch, event, "room.walls_file=walls.csv")
+    assert Path("conf/site/planned.yaml").exists()
+    assert any("changed or gone" in message for message in warned) == (text != "same")
+
+
+def test_ctrl_c_while_the_plan_is_saved(monkeypatch):
+    def interrupted(*arguments, write=place.write_text):
+        signal.raise_signal(signal.SIGINT)
+        write(*arguments)
+
+    monkeypatch.setattr(place, "write_text", interrupted)
+    assert main([*PLACE.split(), *AT_ONCE, "--name", "planned"]) != 130
+    assert load_study("planned").placement
+
+
+def test_a_plan_that_cannot_be_saved_is_printed(monkeypatch, capsys):
+    def block_the_folder():
+        shutil.rmtree("conf")
+        Path("conf").touch()
+
+    assert place_while(monkeypatch, block_the_folder) == 1
+    said = capsys.readouterr()
+    assert "the plan could not be saved" in said.err
+    assert len(yaml.safe_load(said.out)["ap"]["listed"]) > 1
+
+
+@pytest.mark.parametrize(
+    ("name", "blocked", "cause"),
+    [
+        ("1e3", None, "would be read as the number 1000.0"),
+        ("1_0", "conf/site/10.yaml", "would be read as the number 10"),
+        ("planned", "conf/study", "cannot write to"),
+        ("planned", "results", "cannot write to"),
+    ],
+)
+def test_what_would_fail_after_the_search_is_refused_before_it(
+    monkeypatch, capsys, name, blocked, cause
+):
+    monkeypatch.delattr(project.Project, "carry_out")
+    if blocked:
+        Path(blocked).write_text("gamma: 0")
+    assert main([*PLACE.split(), "--name", name]) == 2
+    assert cause in capsys.readouterr().err

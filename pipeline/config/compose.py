@@ -3,6 +3,7 @@
 import copy
 import json
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,7 @@ from .effects import check_effects
 from .nested import merged, set_key
 from .options import GROUPS, Options
 from .overrides import parse_overrides, spell
+from .parts import parts_file, warn_of_outdated_parts
 from .points import Label, Point, label_at
 
 CONFIG_MODULE = "flada_pipeline.conf"
@@ -52,6 +54,7 @@ class Composer:
         ConfigStore.instance().store(name="schema", node=Config)
         self._options = Options(folders)
         self._branches: dict[tuple[str | None, str, str | None], Any] = {}
+        self._checked_sites: set[str] = set()
         self.options = {group: list(files) for group, files in self._options.files.items()}
 
     def resolve(self, settings: Sequence[Setting]) -> Config:
@@ -73,7 +76,18 @@ class Composer:
             part = getattr(config, group)
             if part.name in self.options[group] and not self._is_still(config, group, part.name):
                 part.name += MODIFIED
+        if "site" in choices:
+            self._check_parts(choices["site"], picked["site"])
         return config
+
+    def _check_parts(self, site: str, choice: str) -> None:
+        """Once for each planned site, as it stands without other settings."""
+        path = self._options.files["site"][site]
+        if site not in self._checked_sites and parts_file(path).exists():
+            self._checked_sites.add(site)
+            with suppress(InputError):  # the other settings may be what makes it whole
+                alone = checked(OmegaConf.create(self._composed({"site": choice})))
+                warn_of_outdated_parts(path, prepare(alone))
 
     def hydra_name(self, group: str, option: object) -> str:
         return self._options.hydra_name(group, self._options.find(group, option))

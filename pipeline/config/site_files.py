@@ -12,6 +12,7 @@ from flada.files.text import Vocabulary
 
 from .files import shipped_folder, yaml_files
 from .overrides import parse_overrides
+from .parts import parts_file
 
 FOLDER, STUDY_FOLDER = Path("conf/site"), Path("conf/study")
 NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_-]{0,99}")
@@ -38,7 +39,7 @@ class PlanFiles:
     def __init__(self, name: str) -> None:
         self.name = name
         self.config = SiteFiles(name).config
-        self.parts = FOLDER / f"{name}-parts.csv"
+        self.parts = parts_file(self.config)
         self.study = STUDY_FOLDER / f"{name}.yaml"
 
     @property

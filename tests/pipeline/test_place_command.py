@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 import yaml
 
+import flada
 from flada.placement import judge, project
 from flada.scenario.scenario import setup_of
 from flada_pipeline import load_results, load_scenario
@@ -192,7 +193,9 @@ def test_a_plan_that_cannot_be_saved_is_printed(monkeypatch, capsys):
     assert place_while(monkeypatch, block_the_folder) == 1
     said = capsys.readouterr()
     assert "the plan could not be saved" in said.err
-    assert len(yaml.safe_load(said.out)["ap"]["listed"]) > 1
+    printed = flada.Scenario(**yaml.safe_load(said.out))
+    assert printed.settings["ap"]["name"] == "planned"
+    assert "old" in printed.problem().ap_names
 
 
 @pytest.mark.parametrize(
@@ -212,3 +215,29 @@ def test_what_would_fail_after_the_search_is_refused_before_it(
         Path(blocked).write_text("gamma: 0")
     assert main([*PLACE.split(), "--name", name]) == 2
     assert cause in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "is_outdated"),
+    [
+        ("planned.yaml", "position_m: [4.5, 1.5]", "position_m: [5.5, 1.5]", True),
+        ("planned.yaml", 'name: "old"', 'name: "old", channel: 3', True),
+        ("planned.yaml", "büro", "office", True),
+        ("planned.yaml", "gamma: 0.0", "gamma: 0.5", False),
+        ("planned-parts.csv", "old,lifi", "cable,,,,,,,,20\nold,lifi", False),
+        ("planned-parts.csv", "old,lifi", "new,lifi", True),
+    ],
+)
+def test_a_parts_list_that_no_longer_matches_its_site(warned, file, old, new, is_outdated):
+    main([*PLACE.split(), *AT_ONCE, "--name", "planned"])
+    path = Path("conf/site", file)
+    text = path.read_text("utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new), "utf-8")
+    for load in (
+        lambda: load_study("planned"),
+        lambda: load_scenario("site=planned", "ap.listed.0.channel=9"),
+    ):
+        warned.clear()
+        load()
+        assert any("no longer lists the APs" in message for message in warned) == is_outdated

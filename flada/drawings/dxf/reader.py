@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from .. import limits
-from ..arrays import Bools, Floats
-from ..errors import InputError
-from ..floor.segments import SHORTEST_M, alongside, lengths_m
+from ... import limits
+from ...arrays import Bools, Floats
+from ...errors import InputError
+from ...floor.segments import SHORTEST_M, alongside, lengths_m
+from ..sketch import Sketch, marked
+from ..units import unit_m, without_strays
 from . import layers
-from .dxf_lines import Drawing, Layer, read_drawing
-from .sketch import Sketch, marked
-from .units import unit_m, without_strays
+from .lines import Drawing, Layer, read_drawing
 
 DOOR_WIDTH_M = (0.55, 1.3)
 LEAF_M, LEAF_DEG = 0.08, 5.0  # how far a door's leaf may lie from the radius of its swing

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from .. import limits
-from ..errors import InputError, warn_once
-from .sketch import head_and_tail, optional_module
-from .units import UNITS_M
+from ... import limits
+from ...errors import InputError, warn_once
+from ..sketch import head_and_tail, optional_module
+from ..units import UNITS_M
 
 # A wall counts if it spans these heights above the floor, and so most of a path to the ceiling.
 SPANNED_M = (1.2, 2.0)

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import limits
-from ..arrays import Floats
-from ..errors import InputError, warn_once
-from .sketch import head_and_tail, optional_module
+from ... import limits
+from ...arrays import Floats
+from ...errors import InputError, warn_once
+from ..sketch import optional_module
+from .document import declared_unit_m, open_document
 
 CURVES = ("LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "SOLID", "TRACE")
 # For each quarter turn. No length could stand here, since the unit may be unknown.
@@ -34,7 +35,7 @@ class Drawing(NamedTuple):
 
 
 def read_drawing(path: Path) -> Drawing:
-    document = _open(path)
+    document = open_document(path)
     try:
         layers = _Flattener(document).layers(document.modelspace(), ())
     except InputError:
@@ -47,38 +48,7 @@ def read_drawing(path: Path) -> Drawing:
     filled = {name: layer for name, layer in layers.items() if len(layer.lines)}
     if not filled:
         raise InputError("the drawing's model space holds no lines")
-    return Drawing(filled, hidden, _declared_unit_m(document))
-
-
-def _open(path: Path) -> Any:
-    head, tail = head_and_tail(path, limits.MAX_DXF_BYTES)
-    if head.startswith(b"AC10"):
-        raise InputError("this is a DWG drawing; save it as DXF")
-    if b"SECTION" not in head:
-        raise InputError("not a DXF drawing")
-    if b"SECTION " in head:
-        raise InputError("its lines end in spaces, which DXF does not allow; export it again")
-    if b"EOF" not in tail:
-        raise InputError("the drawing is cut off")
-    ezdxf = optional_module("ezdxf")
-    try:
-        return ezdxf.readfile(path)
-    except Exception as error:
-        cause = error
-    try:
-        document, _ = optional_module("ezdxf.recover").readfile(path)
-    except Exception:
-        raise InputError(f"a damaged DXF drawing: {cause}") from None
-    warn_once(f"{path}: damaged ({cause}), so lines may be missing; check the picture")
-    return document
-
-
-def _declared_unit_m(document: Any) -> float | None:
-    units = optional_module("ezdxf.units")
-    try:
-        return float(units.conversion_factor(document.header.get("$INSUNITS", 0), units.M))
-    except (TypeError, ValueError, IndexError):  # no unit, or one that ezdxf cannot convert
-        return None
+    return Drawing(filled, hidden, declared_unit_m(document))
 
 
 class _Flattener:

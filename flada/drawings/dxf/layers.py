@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
-from ..errors import InputError, unknown
-from ..floor.segments import lengths_m
-from .dxf_lines import Drawing
+from ...errors import InputError, unknown
+from ...floor.segments import lengths_m
+from .lines import Drawing
 
 # Words of layers' names. Those that could be part of another word must stand alone.
 WALLS = re.compile(

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..arrays import Floats
-from ..channel.walls import joined
-from ..errors import InputError
-from ..files.text import Vocabulary
-from ..floor.segments import directions, segments_of
-from ..floor.space import areas_of
-from .ifc_model import SPANNED_M, Body, Model
-from .sketch import Sketch, marked
-from .units import unit_m, without_strays
+from ...arrays import Floats
+from ...channel.walls import joined
+from ...errors import InputError
+from ...files.text import Vocabulary
+from ...floor.segments import directions, segments_of
+from ...floor.space import areas_of
+from ..sketch import Sketch, marked
+from ..units import unit_m, without_strays
+from .model import SPANNED_M, Body, Model
 
 THRESHOLD_M = 0.3  # an opening that begins higher is no way through
 GROUND_M = -0.5  # a lower storey is a cellar

@@ -2,6 +2,7 @@ import ezdxf
 import numpy as np
 import pytest
 import shapely
+from ezdxf.addons import r12writer
 
 from flada import InputError, limits
 from flada.drawings.dxf import read_dxf
@@ -94,6 +95,44 @@ def test_a_missing_or_unlikely_unit_is_questioned(document, read, code, message)
     with pytest.raises(InputError, match=f"{message}.*--units cm gives 10 x 6 m"):
         read()
     assert length_m(read(units="cm")) == 32
+
+
+@pytest.mark.parametrize("form", ["asc", "bin"])
+def test_a_file_without_a_header_has_no_unit(tmp_path, form):
+    with r12writer(tmp_path / "a.dxf", fmt=form) as writer:
+        writer.add_polyline_2d([(0, 0), (40, 0), (40, 30)], closed=True, layer="WALL")
+    with pytest.raises(InputError, match="does not state its unit"):
+        read_dxf(tmp_path / "a.dxf", [], None, print)
+
+
+@pytest.mark.parametrize(
+    ("code", "unit_m"),
+    [
+        (3, 1609.344),
+        (8, 2.54e-8),
+        (9, 2.54e-5),
+        (10, 0.9144),
+        (14, 0.1),
+        (15, 10),
+        (21, 0.30480061),
+        (22, 0.02540005),
+        (23, 0.91440183),
+        (24, 1609.34722),
+    ],
+)
+def test_rare_units(document, read, code, unit_m):
+    document.units = code
+    document.modelspace()[0].scale_uniform(0.01 / unit_m)
+    assert length_m(read()) == pytest.approx(32, rel=1e-7)
+
+
+def test_the_word_section_may_stand_in_names_and_after_long_comments(document, tmp_path):
+    document.header["$CLAYER"] = document.layers.add("SECTION LINES").dxf.name
+    document.saveas(path := tmp_path / "a.dxf")
+    text = path.read_text()
+    for comments in (0, 1000):
+        path.write_text("999\na comment\n" * comments + text)
+        assert length_m(read_dxf(path, [], None, print)) == 32
 
 
 def test_walls_as_thin_as_card_question_the_unit(document, read):

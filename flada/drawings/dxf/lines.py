@@ -48,7 +48,7 @@ def read_drawing(path: Path) -> Drawing:
     filled = {name: layer for name, layer in layers.items() if len(layer.lines)}
     if not filled:
         raise InputError("the drawing's model space holds no lines")
-    return Drawing(filled, hidden, declared_unit_m(document))
+    return Drawing(filled, hidden, declared_unit_m(document, path))
 
 
 class _Flattener:

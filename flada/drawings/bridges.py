@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats
-from ..floor.segments import directions, leftward, lengths_m, outwards
+from ..floor.segments import SHORTEST_M, directions, leftward, lengths_m, outwards
 
 # A wall's end looks ahead for its other jamb within this distance of its line.
 AIM_M = 0.25
@@ -16,7 +16,7 @@ KINK_M = 0.04  # a smaller one does not turn a wall's end
 
 def find_bridges_m(walls_m: Floats, posts_m: Floats) -> Floats:
     """From each free end: straight on to the next wall, or else to the nearest end ahead."""
-    ends_m, heading = _free_ends(walls_m)
+    ends_m, heading = free_ends(walls_m)
     index = shapely.STRtree([*shapely.linestrings(walls_m), *shapely.points(posts_m)])
     far_m = float(np.ptp(walls_m.reshape(-1, 2), axis=0).sum())
     straight = [_straight_on_m(index, *end, far_m) for end in zip(ends_m, heading, strict=True)]
@@ -47,6 +47,16 @@ def find_bridges_m(walls_m: Floats, posts_m: Floats) -> Floats:
     return np.concatenate(bridges_m)
 
 
+def gaps_m(walls_m: Floats, widest_m: float) -> Floats:
+    """(gaps, 2, 2) from each free end straight on to the next wall, narrowest first."""
+    index = shapely.STRtree(shapely.linestrings(walls_m))
+    ways_m = [
+        _straight_on_m(index, *end, widest_m) for end in zip(*free_ends(walls_m), strict=True)
+    ]
+    found_m = np.reshape([way_m[:2] for way_m in ways_m if way_m is not None], (-1, 2, 2))
+    return found_m[np.argsort(lengths_m(found_m), kind="stable")]
+
+
 def _pointing_at_m(walls_m: Floats, posts_m: Floats) -> Floats:
     """(ways, 3, 2) to (posts, 2) from the near walls that point at them: on, and then aside."""
     walls_m = walls_m[lengths_m(walls_m) > AIM_M]
@@ -62,10 +72,12 @@ def _pointing_at_m(walls_m: Floats, posts_m: Floats) -> Floats:
     return np.asarray(np.stack([ends_m[end], level_m, posts_m[post]], axis=1)[points_at])
 
 
-def _free_ends(walls_m: Floats) -> tuple[Floats, Floats]:
-    """(ends, 2) that no other wall shares, and the directions in which they point."""
-    points_m, count = np.unique(walls_m.reshape(-1, 2), axis=0, return_counts=True)
-    is_free = set(map(tuple, points_m[count == 1]))
+def free_ends(walls_m: Floats) -> tuple[Floats, Floats]:
+    """(ends, 2) that touch no other wall, and the directions in which they point."""
+    points_m = walls_m.reshape(-1, 2)
+    index = shapely.STRtree(shapely.linestrings(walls_m))
+    point, _ = index.query(shapely.points(points_m), "dwithin", SHORTEST_M)
+    is_free = set(map(tuple, points_m[np.bincount(point) == 1]))
     ends_m = []
     behind_m = []
     for chain in shapely.get_parts(shapely.line_merge(shapely.multilinestrings(walls_m))):

@@ -1,6 +1,8 @@
 """What a reader has found of one floor, before any of it is made a wall."""
 
 import codecs
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
@@ -14,6 +16,7 @@ from ..channel.walls import Walls
 from ..errors import InputError
 
 END_BYTES = 4096
+NAMED_IN_A_WARNING = 5
 
 
 def marked(
@@ -23,6 +26,10 @@ def marked(
     ends_m = np.reshape(ends_m, (-1, 2, 2))
     count = len(ends_m)
     return Walls(ends_m, np.full(count, loss_db), np.full(count, opaque), np.full(count, door))
+
+
+def _no_lines() -> Floats:
+    return np.empty((0, 2, 2))
 
 
 @dataclass(frozen=True)
@@ -35,6 +42,37 @@ class Sketch:
     filled: list[shapely.Geometry] = field(default_factory=list)  # known to be solid
     rooms: dict[str, shapely.Polygon] = field(default_factory=dict)
     height_m: float | None = None
+    glass_m: Floats = field(default_factory=_no_lines)  # faces of glazing, or its middles
+    door_lines_m: Floats = field(default_factory=_no_lines)  # of doors that have no mark yet
+    # The last two are only for the picture.
+    swings_m: Floats = field(default_factory=_no_lines)
+    unused_m: Floats = field(default_factory=_no_lines)
+
+    @property
+    def taken_m(self) -> Floats:
+        return np.concatenate([self.lines_m, self.glass_m, self.door_lines_m, self.swings_m])
+
+
+def some(names: Iterable[str]) -> str:
+    """The first few, for a warning."""
+    listed = list(names)
+    more = len(listed) - NAMED_IN_A_WARNING
+    return ", ".join(listed[:NAMED_IN_A_WARNING]) + f" and {more} more" * (more > 0)
+
+
+def distinct(names: Iterable[str]) -> list[str]:
+    """Each on one line, and numbered if it came before."""
+    seen: Counter[str] = Counter()
+    found = []
+    for given in names:
+        words = "".join(letter if letter.isprintable() else " " for letter in given).split()
+        name = plain = " ".join(words) or "space"
+        while seen[name]:
+            seen[plain] += 1
+            name = f"{plain} ({seen[plain]})"
+        seen[name] += 1
+        found.append(name)
+    return found
 
 
 def optional_module(name: str) -> Any:

@@ -1,6 +1,7 @@
 """From a sketch to a floor: an outline, one thin line for each inner wall, and zones."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -14,6 +15,9 @@ from ..floor.floor import covers
 from ..floor.segments import alongside, directions, lengths_m, segments_of, split
 from ..floor.space import areas_of, grown
 from .centre_lines import walls_and_pillars_m
+from .doorways import NOTABLE_M, doors_in_gaps_m, doorways_of_symbols_m
+from .glazing import windows_and_panes_m
+from .jambs import MARK_DEG, MARK_M
 from .outline import enclosed_areas
 from .runs import THICKEST_M
 from .sketch import Sketch, marked
@@ -22,12 +26,9 @@ from .solids import solid_areas
 DECIMALS = 3  # of a metre
 # A wall this near to the outline is the outline, and one that ends this near reaches it.
 OUTER_M, OUTER_DEG = 0.08, 30.0
-# A mark lies on a face of its wall, or near its middle.
-MARK_M, MARK_DEG = 0.45, 15.0
 NARROWEST_DOOR_M = 0.4
 # With more of the walls' length out in the open, the outer walls are missing.
 ENCLOSED_SHARE = 0.7
-NOTABLE_M = 2.0  # of walls that are left out
 UNTRACED_M = 0.7  # no face is farther from the middle of its wall
 ZONE_SMOOTH_M, LEAST_ZONE_M2 = 0.05, 0.25
 
@@ -42,29 +43,49 @@ class Traced:
     origin_m: Floats  # (2,) where that corner is in the drawing
 
 
+class _Middles(NamedTuple):
+    """(lines, 2, 2) of each kind, before the outline is known."""
+
+    walls_m: Floats
+    pillars_m: Floats  # (pillars, 4, 2, 2)
+    panes_m: Floats  # glazing that lies in no wall
+    doors_m: Floats  # those that close a gap
+    marks: Walls
+    solid: shapely.MultiPolygon
+
+
 def trace(sketch: Sketch) -> Traced:
     if len(sketch.lines_m) > limits.MAX_WALL_LINES:
         raise InputError(
             f"the walls have {len(sketch.lines_m):,} lines; the limit is {limits.MAX_WALL_LINES:,}"
         )
-    # Map coordinates in the millions would cost the geometry its precision.
-    near_m = sketch.lines_m.min(axis=(0, 1))
-    solids = solid_areas(sketch.lines_m - near_m, [translate(a, *-near_m) for a in sketch.filled])
-    walls_m, pillars_m = walls_and_pillars_m(solids, sketch.lines_m - near_m)
-    if not len(walls_m):
+    drawn_m = np.concatenate([sketch.lines_m, sketch.glass_m])
+    if not len(drawn_m):
         raise InputError("no walls were found among its lines")
-    _warn_of_untraced(sketch.lines_m - near_m, np.concatenate([walls_m, *pillars_m]))
+    # Map coordinates in the millions would cost the geometry its precision.
+    near_m = drawn_m.min(axis=(0, 1))
+    middles = _middles(sketch, near_m)
+    all_m = np.concatenate([middles.walls_m, middles.panes_m, middles.doors_m])
+    _warn_of_untraced(drawn_m - near_m, np.concatenate([all_m, *middles.pillars_m]))
     rooms = {name: translate(room, *-near_m) for name, room in sketch.rooms.items()}
-    posts_m = pillars_m.mean(axis=(1, 2))
-    outline = _outline(walls_m, posts_m, list(rooms.values()))
+    posts_m = middles.pillars_m.mean(axis=(1, 2))
+    # A space that reaches over its walls must not push the outline beyond their middles.
+    outline = _outline(all_m, posts_m, [room - middles.solid for room in rooms.values()])
     stands_free = covers(grown(outline, -NARROWEST_DOOR_M), posts_m)
-    walls_m = np.concatenate([walls_m, *pillars_m[stands_free]])
+    walls_m = np.concatenate([middles.walls_m, *middles.pillars_m[stands_free]])
     corner_m = np.array(outline.bounds[:2])
     origin_m = near_m + corner_m
     outline = _rounded(translate(outline, *-corner_m))
-    marks = sketch.marks._replace(ends_m=sketch.marks.ends_m - origin_m)
-    marks = marks.only(lengths_m(marks.ends_m) > 0)
-    inner = _with_marks(_inner_m(walls_m - corner_m, outline), marks)
+    marks = middles.marks._replace(ends_m=middles.marks.ends_m - corner_m)
+    inner = joined(
+        _with_marks(_inner_m(walls_m - corner_m, outline), marks),
+        _with_marks(_inner_m(middles.panes_m - corner_m, outline), marks, opaque=False),
+        _with_marks(
+            _inner_m(middles.doors_m - corner_m, outline),
+            marks.only(marks.door & (marks.loss_db > 0)),
+            door=True,
+        ),
+    )
     # Of an outer wall, only a loss of its own is worth listing.
     outer = _with_marks(segments_of(outline), marks.only(marks.loss_db > 0))
     walls = joined(inner, outer.only(outer.loss_db > 0))
@@ -79,6 +100,23 @@ def trace(sketch: Sketch) -> Traced:
         )
     corners_m = {name: _corners_m(zone) for name, zone in sorted(zones.items()) if zone is not None}
     return Traced(_corners_m(outline), walls, corners_m, origin_m)
+
+
+def _middles(sketch: Sketch, origin_m: Floats) -> _Middles:
+    lines_m = sketch.lines_m - origin_m
+    solids = solid_areas(lines_m, [translate(area, *-origin_m) for area in sketch.filled])
+    walls_m, pillars_m = walls_and_pillars_m(solids, lines_m)
+    windows_m, panes_m = windows_and_panes_m(sketch.glass_m - origin_m, walls_m, solids)
+    if not len(walls_m) and not len(panes_m):
+        raise InputError("no walls were found among its lines")
+    marks = sketch.marks._replace(ends_m=sketch.marks.ends_m - origin_m)
+    marks = marks.only(lengths_m(marks.ends_m) > 0)
+    built_m = np.concatenate([walls_m, panes_m, *pillars_m])
+    known_m = marks.ends_m[marks.door & marks.opaque]
+    symbols_m = doorways_of_symbols_m(sketch.door_lines_m - origin_m, built_m, known_m)
+    doors_m = doors_in_gaps_m(np.concatenate([known_m, symbols_m]), built_m)
+    marks = joined(marks, marked(symbols_m, door=True), marked(windows_m, opaque=False))
+    return _Middles(walls_m, pillars_m, panes_m, doors_m, marks, shapely.MultiPolygon(solids))
 
 
 def _warn_of_untraced(drawn_m: Floats, found_m: Floats) -> None:
@@ -125,8 +163,8 @@ def _inner_m(walls_m: Floats, outline: shapely.Polygon) -> Floats:
     return np.asarray(inner_m[~reaches.all(axis=1) | (lengths_m(inner_m) > NARROWEST_DOOR_M)])
 
 
-def _with_marks(walls_m: Floats, marks: Walls) -> Walls:
-    """Cut where a door or another kind of wall begins, and rounded."""
+def _with_marks(walls_m: Floats, marks: Walls, *, opaque: bool = True, door: bool = False) -> Walls:
+    """Pieces of one kind, cut where a door or another kind of wall begins, and rounded."""
     pairs = alongside(walls_m, marks.ends_m, MARK_M, MARK_DEG)
     is_door = marks.door[pairs.other]
     # Faces stop short of the joints, and their kind holds up to there.
@@ -135,7 +173,7 @@ def _with_marks(walls_m: Floats, marks: Walls) -> Walls:
     is_long = pairs.length_m >= np.minimum(NARROWEST_DOOR_M, whole_m[:, 1] / 2)
     pairs = pairs._replace(stretch_m=np.where(at_joint, whole_m, pairs.stretch_m))
     parts = split(walls_m, pairs.only(is_long))
-    kinds = joined(marks, marked(np.zeros((2, 2))))
+    kinds = joined(marks, marked(np.zeros((2, 2)), opaque=opaque, door=door))
     walls = kinds.only(parts.cover)._replace(ends_m=parts.ends_m.round(DECIMALS) + 0.0)
     is_gap = walls.door & ~walls.opaque & (walls.loss_db == 0)
     return walls.only(~is_gap & (lengths_m(walls.ends_m) > 0))

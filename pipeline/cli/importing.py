@@ -45,7 +45,8 @@ def main(words: list[str]) -> None:
     walls = walls_text(traced.walls)
     config = site_text(room, traced, args.file, files.walls, assumed=sketch.height_m is None)
     with atomic(files.picture) as scratch:
-        save_picture(floor, sketch.lines_m - traced.origin_m, scratch)
+        taken_m, unused_m = sketch.taken_m - traced.origin_m, sketch.unused_m - traced.origin_m
+        save_picture(floor, taken_m, unused_m, scratch)
         write_text(files.config, sealed(config, walls))
         if walls:
             write_text(files.walls, walls)
@@ -72,7 +73,7 @@ def _parser() -> argparse.ArgumentParser:
         action="extend",
         default=[],
         metavar="PATTERN",
-        help="DXF: the layers of the walls, such as 'A-WALL*' (default: list them, and guess)",
+        help="DXF: the layers of the walls, such as 'A-WALL*' (default: go by their names)",
     )
     parser.add_argument("--units", choices=UNITS_M, help="of lengths (default: the file's own)")
     parser.add_argument("--storey", metavar="NAME", help="IFC (default: the ground floor)")

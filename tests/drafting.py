@@ -130,6 +130,30 @@ def drawn_lines_m(house, style, seed=0):
     return lines_m
 
 
+def doors_of(house):
+    return [each for each in house.openings if house.outline.exterior.distance(each) > 0.01]
+
+
+def symbols_m(house, seed=0):
+    """Layers and (points, 2): frames and panes in the windows, and swings at the doors."""
+    rng = np.random.default_rng(seed)
+    doors = doors_of(house)
+    for opening in house.openings:
+        ends_m = rng.permutation(np.array(opening.coords)[[0, -1]])
+        along_m = ends_m[1] - ends_m[0]
+        across_m = rng.choice([-1, 1]) * along_m[::-1] * [-1, 1]
+        normal = across_m / opening.length
+        if opening not in doors:
+            for share in (-0.5, 0.25, 0.3, 0.5):
+                yield "A-GLAZ", ends_m + share * house.outer_m * normal
+            continue
+        thickness_m = house.inner_m[shapely.distance(house.inner, opening).argmin()]
+        hinge_m = ends_m[0] + rng.choice([-0.5, 0, 0.5]) * thickness_m * normal
+        angles = np.linspace(np.radians(rng.choice([30, 45, 90, 90])), 0, 9)[:, None]
+        arc_m = hinge_m + np.cos(angles) * along_m + np.sin(angles) * across_m
+        yield str(rng.choice(["A-DOOR", "A-WALL"])), np.vstack([hinge_m, arc_m])
+
+
 def true_area_m2(house, style):
     """Rooms alone say nothing of the outer walls' thickness, so their floor ends at the faces."""
     inset_m = house.outer_m / 2 if style == "rooms alone" else 0
@@ -151,7 +175,7 @@ def share_of_right_counts(house, found_m, paths=1500):
     return np.mean(counts(house.inner) == counts(shapely.linestrings(found_m)))
 
 
-def write_dxf(path, lines_m, unit_m=0.001, code=4):
+def write_dxf(path, lines_m, unit_m=0.001, code=4, symbols_m=()):
     """As lines, as polylines, and within a mirrored block inside a turned one."""
     document = ezdxf.new(units=code)
     space = document.modelspace()
@@ -167,4 +191,21 @@ def write_dxf(path, lines_m, unit_m=0.001, code=4):
             inner.add_line(*(line[:, ::-1] - [0, 7]) / -2)
     middle = lines_m.mean(axis=(0, 1)) / unit_m
     space.add_circle(middle, 1 / unit_m, {"layer": "FURNITURE"})
+    for layer, points_m in symbols_m:
+        draw(space, *(points_m / unit_m), layer=layer)
     document.saveas(path)
+
+
+def draw(space, *points, layer="A-WALL"):
+    return space.add_lwpolyline(points, dxfattribs={"layer": layer})
+
+
+def length_of(lines):
+    return np.linalg.norm(lines[:, 1] - lines[:, 0], axis=1).sum()
+
+
+def measures(traced):
+    """The area in m², and the lengths in m of opaque walls, of glass and of doors."""
+    ends_m, _, opaque, door = traced.walls
+    lengths_m = [length_of(ends_m[kind]) for kind in (opaque & ~door, ~opaque, door)]
+    return [shapely.Polygon(traced.outline_m).area, *lengths_m]

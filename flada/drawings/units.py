@@ -11,25 +11,25 @@ UNITS_M = {"mm": 0.001, "cm": 0.01, "m": 1.0, "inch": 0.0254, "foot": 0.3048}
 PLAUSIBLE_M, POSSIBLE_M = (2.5, 300.0), (1.0, 1000.0)
 UNUSUAL_M = 120.0
 THINNEST_WALL_M = 0.035
-# Pieces that lie farther from the bulk of a drawing than this many times its size are strays.
-STRAY_SIZES = 3
+USUAL_SPAN_M = 30.0
 
 
-def without_strays(lines: Floats) -> Floats:
-    """Such as a line left at the origin, far from the building."""
-    weights = np.repeat(np.minimum(lengths_m(lines), np.percentile(lengths_m(lines), 90)), 2)
-    low, high = np.quantile(
-        lines.reshape(-1, 2), [0.05, 0.95], axis=0, weights=weights, method="inverted_cdf"
-    )
-    margin = STRAY_SIZES * max((high - low).max(), np.median(lengths_m(lines)))
-    near = ((lines >= low - margin) & (lines <= high + margin)).all(axis=(1, 2))
-    if not near.all():
-        warn_once(f"{(~near).sum()} lines lie far from all the others, and are left out")
-    return np.asarray(lines[near])
+def likely_unit_m(lines: Floats, declared_m: float | None, given: str | None) -> float:
+    """A scale for choosing among a drawing's lines, before the chosen ones test its unit."""
+    if given:
+        return UNITS_M[given]
+    points = lines.reshape(-1, 2)
+    if declared_m and np.ptp(points, axis=0).max() * declared_m >= PLAUSIBLE_M[0]:
+        return declared_m
+    low, high = np.quantile(points, [0.05, 0.95], axis=0)
+    return USUAL_SPAN_M / max(float((high - low).max()), float(np.median(lengths_m(lines))))
 
 
-def unit_m(lines: Floats, declared_m: float | None, given: str | None) -> float:
-    """The length of one unit of these (lines, 2, 2), if that makes a floor of them."""
+def unit_m(lines: Floats, declared_m: float | None, given: str | None, faces: Floats) -> float:
+    """The length of one unit of these (lines, 2, 2), if that makes a floor of them.
+
+    The faces are those of the lines that tell how thick the walls are.
+    """
     extent = np.ptp(lines.reshape(-1, 2), axis=0)
     if given:
         if not POSSIBLE_M[0] <= extent.max() * UNITS_M[given] <= POSSIBLE_M[1]:
@@ -44,7 +44,7 @@ def unit_m(lines: Floats, declared_m: float | None, given: str | None) -> float:
     stated = f"in the file's unit, {name}, the walls span {_size(extent, declared_m)}"
     if not PLAUSIBLE_M[0] <= extent.max() * declared_m <= PLAUSIBLE_M[1]:
         raise InputError(f"{stated}, which is unlikely. {_choices(extent)}")
-    if _is_mostly_thin(lines * declared_m):
+    if len(faces) and _is_mostly_thin(faces * declared_m):
         raise InputError(
             f"{stated} and are under {100 * THINNEST_WALL_M:g} cm thick, which is unlikely. "
             f"{_choices(extent)}"

@@ -9,7 +9,8 @@ from ..errors import InputError
 from ..floor.segments import lengths_m
 from ..scenario.measurements.walls import as_arrays, load_walls
 from .sketch import Sketch
-from .units import unit_m, without_strays
+from .strays import is_near_the_rest
+from .units import unit_m
 
 
 def read_wall_table(path: Path, units: str | None) -> Sketch:
@@ -18,8 +19,8 @@ def read_wall_table(path: Path, units: str | None) -> Sketch:
     walls = walls.only(lengths_m(walls.ends_m) > 0)
     if not 1 <= len(walls.ends_m) <= limits.MAX_WALL_LINES:
         raise InputError(f"{len(walls.ends_m):,} walls; allowed: 1 to {limits.MAX_WALL_LINES:,}")
-    lines = without_strays(walls.ends_m)
-    scale_m = unit_m(lines, 1.0, units)
+    lines = walls.ends_m[is_near_the_rest(walls.ends_m)]
+    scale_m = unit_m(lines, 1.0, units, faces=lines)
     marks = walls.only(walls.door | ~walls.opaque | ~np.isnan(walls.loss_db))
     marks = marks.only(np.lexsort((lengths_m(marks.ends_m), ~marks.door)))
     return Sketch(scale_m * lines, marks._replace(ends_m=scale_m * marks.ends_m))

@@ -40,6 +40,18 @@ def test_drawings_of_known_walls(tmp_path, style):
     assert np.mean(right) >= 0.97
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [5, 7], ids=["swings that cross", "doors beside a courtyard"])
+def test_drawings_of_known_doors_and_windows(tmp_path, seed):
+    house = drafting.building(seed)
+    lines_m = drafting.drawn_lines_m(house, "faces")
+    drafting.write_dxf(tmp_path / "a.dxf", lines_m, symbols_m=drafting.symbols_m(house))
+    found = trace(read_dxf(tmp_path / "a.dxf", [], None, print))
+    doors = shapely.multilinestrings(found.walls.ends_m[found.walls.door] + found.origin_m)
+    assert doors.hausdorff_distance(shapely.multilinestrings(drafting.doors_of(house))) < 0.3
+    assert shapely.Polygon(found.outline_m).area == pytest.approx(house.outline.area, rel=0.005)
+
+
 def test_faces_become_one_wall_whose_drafting_gap_closes_and_whose_door_stays():
     faces_m = [
         [[x, y0], [x, y1]] for x in (4.9, 5, 5.1) for y0, y1 in ((0.08, 2), (2.05, 4), (4.8, 6))

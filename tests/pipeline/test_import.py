@@ -3,8 +3,10 @@
 import sys
 from pathlib import Path
 
+import ezdxf
 import pytest
 
+from drafting import draw, length_of
 from flada_pipeline import load_scenario
 from flada_pipeline.cli import main
 from helpers import EXAMPLES, setup_of
@@ -23,9 +25,22 @@ def test_an_imported_drawing_is_a_site_without_warnings(warned):
     floor = setup_of("site=studio").floor
     assert floor.area_m2 == 20 * 8 + 11 * 5
     assert floor.space.area == pytest.approx(floor.area_m2 - 0.4**2, abs=1e-3)
+    assert length_of(floor.walls.ends_m[floor.walls.door]) == pytest.approx(5 * 0.9)
     walk = load_scenario("site=studio", "movement=waypoint", "movement.duration_s=0.1")
     assert walk.problem().rate_per_ru_mbps.any()
     assert not warned
+
+
+def test_the_picture_shows_the_lines_near_the_floor_that_were_not_taken(monkeypatch):
+    document = ezdxf.new(units=6)
+    draw(document.modelspace(), (0, 0), (10, 0), (10, 8), (0, 8), (0, 0))
+    draw(document.modelspace(), (5, 4), (500, 4), layer="Furniture")
+    document.saveas("a.dxf")
+    figures = []
+    monkeypatch.setattr("flada_pipeline.report.figures.imported.legend", figures.append)
+    assert main(["import", "a.dxf", "--name", "lab"]) == 0
+    drawn = {line.get_gid(): line.get_xydata() for line in figures[0].axes[0].lines}
+    assert drawn["not taken"][:2].tolist() == [[5, 4], [12, 4]]
 
 
 def test_a_table_of_faces_keeps_its_losses_and_doors(warned):

@@ -1,4 +1,4 @@
-"""Opening a DXF file, and the unit in its header."""
+"""Opening a DXF file, the unit in its header, and the encoding of its names."""
 
 import re
 from pathlib import Path
@@ -38,6 +38,9 @@ INSUNITS_M = {
 }
 PADDED_SECTION = re.compile(rb"^ *0 *\r?\nSECTION +\r?$", re.MULTILINE)
 COMMENT_CODE = b"999"
+# A code point, or two bytes of an Asian code page. ezdxf has a public decoder only for the first.
+ESCAPE = re.compile(r"\\(?:U\+|M\+([1-5]))([0-9A-Fa-f]{4})")
+MIF_CODE_PAGES = {"1": "cp932", "2": "cp950", "3": "cp949", "4": "johab", "5": "cp936"}
 
 
 def open_document(path: Path) -> Any:
@@ -68,3 +71,13 @@ def declared_unit_m(document: Any, path: Path) -> float | None:
     if b"$INSUNITS" not in path.read_bytes():
         return None
     return INSUNITS_M.get(document.header.get("$INSUNITS"))
+
+
+def decoded(name: str) -> str:
+    """Before R2007, a letter outside the file's code page is written as an escape."""
+    return ESCAPE.sub(_letter, name)
+
+
+def _letter(escape: re.Match[str]) -> str:
+    code_page, digits = escape.groups()
+    return bytes.fromhex(digits).decode(MIF_CODE_PAGES.get(code_page, "utf-16-be"), "replace")

@@ -7,98 +7,82 @@ import numpy as np
 import shapely
 
 from ... import limits
-from ...arrays import Bools, Floats
-from ...errors import InputError
-from ...floor.segments import SHORTEST_M, alongside, lengths_m
-from ..sketch import Sketch, marked
-from ..units import unit_m, without_strays
+from ...arrays import Bools, Floats, Ints
+from ...errors import InputError, warn_once
+from ...floor.segments import SHORTEST_M, lengths_m
+from ..sketch import Sketch, marked, some
+from ..strays import adjoins, is_near_the_rest
+from ..units import likely_unit_m, unit_m
 from . import layers
-from .lines import Drawing, Layer, read_drawing
-
-DOOR_WIDTH_M = (0.55, 1.3)
-LEAF_M, LEAF_DEG = 0.08, 5.0  # how far a door's leaf may lie from the radius of its swing
-ON_ARC_M = 0.005
-# Named layers that hold less of the lines' box than this lack the outer walls.
-ENCLOSING_SHARE = 0.6
+from .drawing import Drawing, read_drawing
+from .names import Role, role_of
+from .swings import SYMBOL_WIDTH_M, find_swings
 
 
 def read_dxf(
     path: Path, patterns: Sequence[str], units: str | None, show: Callable[[str], None]
 ) -> Sketch:
-    drawing = read_drawing(path)
-    chosen = layers.matching(drawing, patterns) if patterns else _guess(drawing)
-    for line in [f"Layers: {', '.join(chosen)}"] if patterns else layers.listing(drawing, chosen):
+    drawing = read_drawing(path, switched_on=patterns)
+    _warn_of_hidden(drawing)
+    likely_m = likely_unit_m(drawing.lines, drawing.unit_m, units)
+    roles = layers.matching(drawing, patterns) if patterns else layers.guessed(drawing, likely_m)
+    for line in layers.listing(drawing, roles):
         show(line)
-    lines = _lines(drawing, chosen)
-    if not len(lines) or len(lines) > limits.MAX_WALL_LINES:
-        raise InputError(
-            f"the chosen layers hold {len(lines):,} lines; allowed: 1 to {limits.MAX_WALL_LINES:,}"
+    by_layer = np.array([roles.get(layer, Role.EXCLUDED) for layer in range(len(drawing.names))])
+    role = np.where(drawing.is_shown, by_layer[drawing.layer], Role.EXCLUDED)
+    role[_is_left_out(drawing.lines * likely_m, role)] = Role.EXCLUDED
+    built = drawing.lines[np.isin(role, [Role.WALL, Role.GLASS])]
+    scale_m = unit_m(built, drawing.unit_m, units, faces=drawing.lines[role == Role.WALL])
+    lines_m = drawing.lines * scale_m
+    role[lengths_m(lines_m) <= SHORTEST_M] = Role.EXCLUDED
+    near = _is_within_reach(lines_m, built * scale_m) & (role != Role.EXCLUDED)
+    is_swing = np.zeros(len(lines_m), bool)
+    doorways_m, is_swing[near] = find_swings(lines_m[near], drawing.layer[near], role[near])
+    return Sketch(
+        lines_m[(role == Role.WALL) & ~is_swing],
+        marked(doorways_m, door=True),
+        glass_m=lines_m[(role == Role.GLASS) & ~is_swing],
+        door_lines_m=lines_m[(role == Role.DOOR) & ~is_swing],
+        swings_m=lines_m[is_swing],
+        unused_m=lines_m[np.isin(role, [Role.OTHER, Role.EXCLUDED]) & ~is_swing],
+    )
+
+
+def _warn_of_hidden(drawing: Drawing) -> None:
+    if names := [drawing.names[layer] for layer in drawing.layers_with(~drawing.is_shown)]:
+        warn_once(
+            f"{(~drawing.is_shown).sum():,} lines are hidden or clipped, and are left out: on "
+            f"{some(map(repr, sorted(names, key=role_of)))}. "
+            "--layers shows a layer that is off or frozen if it is named in full"
         )
-    lines = without_strays(lines)
-    scale_m = unit_m(lines, drawing.unit_m, units)
-    lines_m = lines * scale_m
-    lines_m = lines_m[lengths_m(lines_m) > SHORTEST_M]
-    doorways_m = [np.empty((0, 2, 2))]
-    for name in dict.fromkeys([*chosen, *layers.door_layers(drawing)]):
-        arcs_m, leaves_m = _swings(Layer._make(part * scale_m for part in drawing.layers[name]))
-        doorways_m.append(arcs_m[:, [0, 2]])
-        if name in chosen:
-            lines_m = lines_m[~_draw_a_door(lines_m, arcs_m, leaves_m)]
-    return Sketch(lines_m, marked(np.concatenate(doorways_m), door=True))
 
 
-def _guess(drawing: Drawing) -> list[str]:
-    """Where a named layer has only the new walls, the old ones are often on layer 0."""
-    chosen = layers.guessed(drawing)
-    if "0" in chosen or "0" not in drawing.layers:
-        return chosen
-    named, both = (_lines(drawing, names) for names in (chosen, [*chosen, "0"]))
-    if not len(named):
-        return ["0"]
-    if len(both) > limits.MAX_WALL_LINES:
-        return chosen
-    size = np.ptp(named.reshape(-1, 2), axis=0).max()
-    # Gaps of up to a fifth of the walls' span are taken for windows.
-    band = shapely.union_all(shapely.buffer(shapely.linestrings(named), size / 10, quad_segs=1))
-    filled = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(band))))
-    hull = shapely.convex_hull(shapely.multilinestrings(named))
-    encloses = filled.buffer(-size / 10).area >= ENCLOSING_SHARE * hull.area
-    return chosen if encloses else [*chosen, "0"]
+def _is_left_out(lines_m: Floats, role: Ints) -> Bools:
+    """Strays, and glazing that is no part of the plan, such as that of an elevation."""
+    is_wall, is_glass = role == Role.WALL, role == Role.GLASS
+    count = is_wall.sum() or is_glass.sum()
+    if not 1 <= count <= limits.MAX_WALL_LINES:
+        raise InputError(
+            f"the chosen layers show {count:,} lines; allowed: 1 to {limits.MAX_WALL_LINES:,}. "
+            "--layers chooses others"
+        )
+    is_kept = is_wall | is_glass
+    if is_wall.any():
+        if is_glass.sum() > limits.MAX_WALL_LINES:
+            is_kept[is_glass] = False
+            cause = f"over the limit of {limits.MAX_WALL_LINES:,}"
+        else:
+            walls = shapely.multilinestrings(lines_m[is_wall])
+            is_kept[is_glass] = adjoins(shapely.linestrings(lines_m[is_glass]), walls)
+            cause = "apart from the walls"
+        if lost := (is_glass & ~is_kept).sum():
+            warn_once(f"{lost:,} lines of glazing are {cause}, and are left out")
+    is_kept[is_kept] = is_near_the_rest(lines_m[is_kept])
+    return np.asarray((is_wall | is_glass) & ~is_kept)
 
 
-def _lines(drawing: Drawing, names: Sequence[str]) -> Floats:
-    lines = np.concatenate([drawing.layers[name].lines for name in names])
-    return lines[lengths_m(lines) > 0]
-
-
-def _swings(layer: Layer) -> tuple[Floats, Floats]:
-    """A door's swing is a quarter arc with a leaf on one radius. The other is the doorway.
-
-    Returns (doors, 3, 2) the hinge, the leaf's tip and the doorway's end, and the leaves' lines.
-    """
-    radius_m = lengths_m(layer.quarter_arcs[:, :2])
-    arcs_m = layer.quarter_arcs[(DOOR_WIDTH_M[0] <= radius_m) & (radius_m <= DOOR_WIDTH_M[1])]
-    lines_m = layer.lines[lengths_m(layer.lines) > DOOR_WIDTH_M[0] / 2]
-    either_way_m = np.concatenate([arcs_m, arcs_m[:, [0, 2, 1]]])
-    pairs = alongside(either_way_m[:, :2], lines_m, LEAF_M, LEAF_DEG)
-    radius_m = lengths_m(either_way_m[pairs.own, :2])
-    fits = np.isclose([pairs.length_m, lengths_m(lines_m)[pairs.other]], radius_m, rtol=0.15)
-    pairs = pairs.only(fits[0] & fits[1])
-    has_leaf = np.isin(np.arange(len(either_way_m)), pairs.own)
-    is_plain = has_leaf & ~np.roll(has_leaf, len(arcs_m))
-    return either_way_m[is_plain], lines_m[pairs.other[is_plain[pairs.own]]]
-
-
-def _draw_a_door(lines_m: Floats, arcs_m: Floats, leaves_m: Floats) -> Bools:
-    """Which lines are a piece of one of these arcs, or a leaf."""
-    found = np.zeros(len(lines_m), bool)
-    for hinge_m, tip_m, end_m in arcs_m:
-        radius_m = np.linalg.norm(tip_m - hinge_m)
-        offset_m = lines_m - hinge_m
-        on_circle = abs(np.linalg.norm(offset_m, axis=-1) - radius_m) < ON_ARC_M
-        middle_m = (tip_m + end_m) / 2 - hinge_m
-        within = offset_m @ middle_m >= middle_m @ middle_m - ON_ARC_M
-        found |= (on_circle & within).all(axis=1)
-    for leaf_m in leaves_m:
-        found |= (lines_m == leaf_m).all(axis=(1, 2))
-    return found
+def _is_within_reach(lines_m: Floats, walls_m: Floats) -> Bools:
+    """Of a door in these walls."""
+    low_m = walls_m.min(axis=(0, 1)) - SYMBOL_WIDTH_M[1]
+    high_m = walls_m.max(axis=(0, 1)) + SYMBOL_WIDTH_M[1]
+    return np.asarray(((low_m <= lines_m) & (lines_m <= high_m)).all(axis=(1, 2)))

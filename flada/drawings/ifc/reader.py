@@ -15,7 +15,8 @@ from ...files.text import Vocabulary
 from ...floor.segments import directions, segments_of
 from ...floor.space import areas_of
 from ..sketch import Sketch, marked
-from ..units import unit_m, without_strays
+from ..strays import is_near_the_rest
+from ..units import unit_m
 from .model import SPANNED_M, Body, Model
 
 THRESHOLD_M = 0.3  # an opening that begins higher is no way through
@@ -48,8 +49,8 @@ def _sketch(model: Model, chosen: Any, units: str | None) -> Sketch:
     panes_m = [_axis_m(body.footprint, body.footprint) for body in glass.values()]
     filled = [body.footprint for body in (walls | glass | columns).values()]
     lines_m = np.concatenate([*map(segments_of, filled), np.reshape(doors_m, (-1, 2, 2))])
-    lines_m = without_strays(lines_m)
-    unit_m(lines_m / model.unit_m, model.unit_m, units)  # refuses an unlikely size
+    lines_m = lines_m[is_near_the_rest(lines_m)]
+    unit_m(lines_m / model.unit_m, model.unit_m, units, lines_m / model.unit_m)
     spaces = model.bodies((each for each in own if each.is_a("IfcSpace")), floor_m)
     marks = joined(
         marked(np.array(doors_m), door=True),

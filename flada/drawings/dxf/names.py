@@ -1,0 +1,89 @@
+"""What a layer holds, going by the words of its name."""
+
+import re
+import unicodedata
+from enum import IntEnum
+
+
+class Role(IntEnum):
+    WALL = 0
+    GLASS = 1
+    DOOR = 2
+    OTHER = 3  # unknown, so it may hold a door's swing or the outer walls
+    EXCLUDED = 4  # notes, hatching, and what does not stand on this floor
+
+
+def _words(anywhere: str, alone: str) -> re.Pattern[str]:
+    """Those that could be part of an unrelated word must stand alone."""
+    return re.compile(rf"{anywhere}|(?<![^\W\d_])({alone})(?![^\W\d_])")
+
+
+WALLS = _words(
+    r"(?<!corn)walls?(?!ow|ace|et)|(?<!auf)(?<!lein)wand(?!ler|erw)|wände?|waende?|mauer|cloison"
+    r"|tabique|vägg|vegg|væg|seinä|ścian|scian|duvar|стен(?!д)|墙|牆|壁|벽|partitions?",
+    r"murs?|muros?|muri|muur|muren|pared(es?)?|paret[eis]?",
+)
+PILLARS = _words(r"columns?|pillars?|stützen?|stuetzen?|poteaux?", "cols")
+GLASS = _words(
+    r"glaz|(?<!fiber)(?<!fibre)(?<!dou)glas(?!gow|wolle|s wool)|"
+    r"curtain ?wall|vitr[aeé]|vidrio|витраж|幕墙",
+    "verre",
+)
+WINDOWS = _words(r"windows?|fenster|fen[eê]tre|ventana|finestr|janela|窗|窓", "окно|окна|okn[ao]")
+DOORS = _words(
+    r"(?<!in)(?<!out)doors?|(?<!slab )(?<!roof )(?<!shaft )openings?|(?<!na)tür|tuer|puerta"
+    r"|(?<!fon)deur|dörr|двер|门|門",
+    "port[ae]s?",
+)
+# The short ones are field codes of the AIA's layer guidelines.
+EXCLUDED = _words(
+    r"hatch|schraff|abbruch|demoli|annot|dimension|bema(ss|ß)|beschrift|foundation|footing|footer"
+    r"|footprint|overhead|wallpaper|defpoints",
+    r"s?(stem|foot|found|fndn|patt(erns?)?|texte?s?|anno|iden|ident(ification|ifiers?)?|demo|below"
+    r"|above|head(er)?s?|dims?|tags?|labels?|notes?|sills?|grids?)",
+)
+# Things that hang on a wall.
+FITTINGS = _words(r"leuchte|cabinet|socket|outlet|mounted|wallbox", r"e?light(s|ing)|elight|lamps?")
+DEMOLISHED = re.compile(r"[a-z]{1,2}(-[a-z]{4})+-d")  # the AIA's status field
+# What stands before a layer's own name if it came from another drawing.
+PREFIX = re.compile(r".*(\$\d+\$|\|)")
+CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])")
+
+
+def folded(name: str) -> str:
+    """Layers' names are alike in any letter case."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def own_name(name: str) -> str:
+    return PREFIX.sub("", name)
+
+
+def names_walls(name: str) -> bool:
+    return bool(WALLS.search(_spaced(name)))
+
+
+def names_glass(name: str) -> bool:
+    """A layer of walls and windows holds walls, and one of glass walls holds glass."""
+    words = _spaced(name)
+    return bool(GLASS.search(words) or (WINDOWS.search(words) and not names_walls(name)))
+
+
+def role_of(name: str) -> Role:
+    words = _spaced(name)
+    # Taking out the main words splits compounds, such as WALLTEXT.
+    rest = words
+    for main in (WALLS, PILLARS, WINDOWS, DOORS):
+        rest = main.sub(" ", rest)
+    is_excluded = any(each.search(f"{words} {rest}") for each in (EXCLUDED, FITTINGS))
+    if is_excluded or DEMOLISHED.fullmatch(folded(own_name(name))):
+        return Role.EXCLUDED
+    if DOORS.search(words) and not names_walls(name):
+        return Role.DOOR
+    if names_glass(name):
+        return Role.GLASS
+    return Role.WALL if names_walls(name) or PILLARS.search(words) else Role.OTHER
+
+
+def _spaced(name: str) -> str:
+    return folded(CAMEL_CASE.sub(" ", own_name(name))).replace("_", " ").replace("-", " ")

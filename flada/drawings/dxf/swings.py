@@ -1,0 +1,139 @@
+"""Doors from their swings: an arc about a hinge, and mostly a leaf along one radius."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ...arrays import Bools, Floats, Ints
+from ...floor.segments import directions, leftward, lengths_m
+from .arcs import EXACT_M, Arc, find_arcs
+from .names import Role
+
+DOOR_WIDTH_M = (0.55, 1.35)
+# On the layers of doors and glazing, a narrow side leaf or a wide gate is believed too.
+SYMBOL_WIDTH_M = (0.25, 2.0)
+SWEEP_DEG = (5.0, 200.0)
+BOTH_WAYS_DEG = 135.0  # a wider swing may be shut in its middle
+LEAF_M = 0.09  # how far a leaf may end from the hinge, and from the arc
+CENTRE_ERRORS = 10  # the centre of a quarter ellipse is off by this many of its fit's errors
+JAMB_M = 0.3  # how far a doorway may end from its wall
+CLEAR_M = 0.15  # a doorway whose middle is this much farther from the walls than its end is a gap
+# Weights of the signs that a radius is the doorway: it ends at a jamb, spans a gap, has no leaf.
+EVIDENCE = (4, 3, 2)
+ONWARD_M = (0.3, 0.6)  # a line that continues an arc as far as this is no jamb
+
+
+class Swing(NamedTuple):
+    role: Role  # of its layer
+    hinge_m: Floats  # (2,)
+    tips_m: Floats  # (2 or 3, 2) where the door could be shut
+    has_leaf: Bools  # for each of those
+    has_any_leaf: bool
+    lines: Ints  # that draw it
+
+
+def find_swings(lines_m: Floats, layer: Ints, role: Ints) -> tuple[Floats, Bools]:
+    """(doors, 2, 2) the doorways, and which of these (lines, 2, 2) draw their swings."""
+    lines = shapely.STRtree(shapely.linestrings(lines_m))
+    swings = []
+    for each in np.unique(layer).tolist():
+        own = np.flatnonzero(layer == each)
+        is_symbol = role[own[0]] in (Role.DOOR, Role.GLASS)
+        narrowest_m, widest_m = SYMBOL_WIDTH_M if is_symbol else DOOR_WIDTH_M
+        swings += [
+            _swing(arc._replace(pieces=own[arc.pieces]), lines_m, lines, role)
+            for arc in find_arcs(lines_m[own], widest_m)
+            if arc.radius_m > narrowest_m - EXACT_M and SWEEP_DEG[0] < arc.sweep_deg < SWEEP_DEG[1]
+        ]
+    is_wall = np.isin(role, [Role.WALL, Role.GLASS])
+    for swing in swings:
+        is_wall[swing.lines] = False
+    walls = shapely.STRtree(lines.geometries[is_wall])
+    radii_m = np.reshape([[s.hinge_m, tip_m] for s in swings for tip_m in s.tips_m], (-1, 2, 2))
+    radii_m = radii_m[_distances_m(walls, radii_m[:, 0]) <= JAMB_M]
+    doorways_m = []
+    is_swing = np.zeros(len(lines_m), bool)
+    for swing in swings:
+        if (tip_m := _shut_m(swing, walls, radii_m)) is not None:
+            doorways_m.append([swing.hinge_m, tip_m])
+            is_swing[swing.lines] = True
+    return np.reshape(doorways_m, (-1, 2, 2)), is_swing
+
+
+def _swing(arc: Arc, lines_m: Floats, lines: shapely.STRtree, role: Ints) -> Swing:
+    own_role = Role(role[arc.pieces[0]])
+    leaves, leaves_m = _leaves(arc, lines_m, lines)
+    # A line of another kind of layer is more likely a wall that the open door rests against.
+    is_alike = role[leaves] == own_role
+    if is_alike.any() or own_role != Role.DOOR:
+        is_alike |= role[leaves] == Role.DOOR
+        leaves, leaves_m = leaves[is_alike], leaves_m[is_alike]
+    hinge_m = arc.centre_m
+    if len(leaves) and arc.error_m > EXACT_M:
+        hinge_m = leaves_m[:, 0].mean(axis=0)
+    tips_m = arc.points_m[[0, -1]]
+    if arc.sweep_deg > BOTH_WAYS_DEG:
+        middle = shapely.LineString(arc.points_m).interpolate(0.5, normalized=True)
+        tips_m = np.vstack([tips_m, middle.coords])
+    to_leaf_m = np.linalg.norm(tips_m[:, None] - leaves_m[:, 1], axis=-1)
+    has_leaf = (to_leaf_m <= np.minimum(LEAF_M, to_leaf_m.min(axis=0))).any(axis=1)
+    # A thick leaf has two short ends as well.
+    outline = shapely.multilinestrings(leaves_m).convex_hull.buffer(5 * EXACT_M)
+    ends = lines.query(outline, "covers")
+    ends = ends[(role[ends] == own_role) & (lengths_m(lines_m[ends]) < LEAF_M)]
+    drawn = np.concatenate([arc.pieces, leaves, ends])
+    return Swing(own_role, hinge_m, tips_m, has_leaf, bool(len(leaves)), drawn)
+
+
+def _leaves(arc: Arc, lines_m: Floats, lines: shapely.STRtree) -> tuple[Ints, Floats]:
+    """The lines from the arc's centre to the arc, and (leaves, 2, 2) their ends in that order."""
+    reach_m = LEAF_M + CENTRE_ERRORS * arc.error_m
+    near = np.setdiff1d(lines.query(shapely.Point(arc.centre_m), "dwithin", reach_m), arc.pieces)
+    either_way_m = np.concatenate([lines_m[near], lines_m[near, ::-1]])
+    at_hinge = np.linalg.norm(either_way_m[:, 0] - arc.centre_m, axis=1) <= reach_m
+    at_arc = shapely.LineString(arc.points_m).dwithin(shapely.points(either_way_m[:, 1]), LEAF_M)
+    return np.tile(near, 2)[at_hinge & at_arc], either_way_m[at_hinge & at_arc]
+
+
+def _shut_m(swing: Swing, walls: shapely.STRtree, radii_m: Floats) -> Floats | None:
+    """Where the leaf's tip lies when the door is shut. None if the arc is no door."""
+    tip_gap_m = _distances_m(walls, swing.tips_m)
+    middle_gap_m = _distances_m(walls, (swing.tips_m + swing.hinge_m) / 2)
+    # The other half of a double door serves as a jamb.
+    meets = np.linalg.norm(swing.tips_m[:, None] - radii_m[:, 1], axis=-1) < 2 * LEAF_M
+    radius_m = swing.tips_m - swing.hinge_m
+    heading = radius_m / np.linalg.norm(radius_m, axis=1, keepdims=True)
+    other_m = radii_m[:, 1] - radii_m[:, 0]
+    faces = heading @ other_m.T < -0.95 * np.linalg.norm(other_m, axis=1)
+    is_double = (meets & faces).any(1)
+    is_held = (tip_gap_m <= JAMB_M) | is_double
+    is_gap = is_held & (middle_gap_m > np.where(is_double, 0, tip_gap_m) + CLEAR_M)
+    score = np.dot(EVIDENCE, [is_held, is_gap, ~swing.has_leaf])
+    best = np.lexsort((tip_gap_m, -score))[0]
+    is_in_wall = is_held[best] and _distances_m(walls, swing.hinge_m[None])[0] <= JAMB_M
+    has_one_leaf = swing.has_any_leaf and swing.has_leaf.sum() <= 1
+    if swing.role == Role.DOOR:
+        is_door = True
+    elif swing.role == Role.OTHER:
+        is_door = is_in_wall and has_one_leaf
+    else:
+        stands_open = np.delete(tip_gap_m, best).max() > LEAF_M / 2
+        is_door = has_one_leaf or (is_in_wall and stands_open and not _runs_on(swing, walls))
+    return np.asarray(swing.tips_m[best]) if is_door else None
+
+
+def _runs_on(swing: Swing, walls: shapely.STRtree) -> bool:
+    """Whether a wall continues the arc along a tangent, as at a rounded corner."""
+    radii_m = np.stack(np.broadcast_arrays(swing.hinge_m, swing.tips_m[:2]), axis=1)
+    tangents = leftward(directions(radii_m)) * [[-1], [1]]
+    onward_m = swing.tips_m[:2, None] + np.multiply.outer(tangents, ONWARD_M).swapaxes(1, 2)
+    is_on_wall = _distances_m(walls, onward_m.reshape(-1, 2)) < LEAF_M / 2
+    return bool(is_on_wall.reshape(2, -1).all(axis=1).any())
+
+
+def _distances_m(walls: shapely.STRtree, points_m: Floats) -> Floats:
+    found_m = np.full(len(points_m), np.inf)
+    (point, _), distance_m = walls.query_nearest(shapely.points(points_m), return_distance=True)
+    found_m[point] = distance_m
+    return found_m

@@ -1,0 +1,210 @@
+"""Doors and glazing in a DXF drawing."""
+
+import numpy as np
+import pytest
+import shapely
+from ezdxf.math import Matrix44
+
+from drafting import draw, measures
+from flada.drawings.trace import trace
+
+WIDTH_M = 0.9
+
+
+def on_arc(angles_deg, radius_m=WIDTH_M):
+    angles = np.radians(angles_deg)
+    return radius_m * np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+# Each door has its hinge at the origin, and is shut along y.
+def plain(block, open_deg=0, leaf_deg=None):
+    block.add_arc((0, 0), WIDTH_M, open_deg, 90)
+    block.add_line((0, 0), on_arc([open_deg if leaf_deg is None else leaf_deg])[0])
+
+
+def bulge(block, close=False):
+    points = [(0, 0, 0), (WIDTH_M, 0, np.tan(np.pi / 8)), (0, WIDTH_M, 0)]
+    block.add_lwpolyline(points, "xyb", close=close)
+
+
+def ellipse(block):
+    block.add_ellipse((0, 0), (0, WIDTH_M), 0.85, -np.pi / 2, 0)
+    block.add_line((0, 0), (0.85 * WIDTH_M, 0))
+
+
+def spline(block):
+    block.add_spline(on_arc([0, 45, 90]))
+    block.add_line((0, 0), (WIDTH_M, 0))
+
+
+def segments(block, count=4, step=1):
+    points_m = on_arc(np.linspace(0, 90, count + 1)).round(3)
+    for start in range(0, count, step):
+        block.add_line(*points_m[start : start + 2])
+    block.add_line((0, 0), (WIDTH_M, 0))
+
+
+def thick_leaf(block):
+    block.add_arc((0, 0), WIDTH_M, 0, 90)
+    block.add_lwpolyline([(0, 0), (WIDTH_M, 0), (WIDTH_M, 0.04), (0, 0.04)], close=True)
+
+
+def both_ways(block):
+    block.add_arc((0, 0), WIDTH_M, 0, 180)
+    block.add_line((0, 0), (WIDTH_M, 0))
+
+
+DOORS = {
+    "arc": plain,
+    "ajar": lambda block: plain(block, 60),
+    "barely ajar": lambda block: plain(block, 80),
+    "arc beyond its leaf": lambda block: plain(block, 65, 70),
+    "leaf half open": lambda block: plain(block, 0, 45),
+    "leaf shut": lambda block: plain(block, 0, 90),
+    "no leaf": lambda block: block.add_arc((0, 0), WIDTH_M, 0, 90),
+    "bulge": bulge,
+    "sector": lambda block: bulge(block, close=True),
+    "ellipse": ellipse,
+    "spline": spline,
+    "segments": segments,
+    "dashes": lambda block: segments(block, 21, 2),
+    "thick leaf": thick_leaf,
+    "both ways": both_ways,
+}
+
+
+def partition(space, style, gap_m=(2, 2 + WIDTH_M)):
+    """At x = 5. Returns the x of its right face."""
+    for low_m, high_m in [(0, 8)] if style == "unbroken" else [(0, gap_m[0]), (gap_m[1], 8)]:
+        if style == "faces":
+            draw(space, *shapely.box(4.9, low_m, 5.1, high_m).exterior.coords)
+        else:
+            draw(space, (5, low_m), (5, high_m))
+    return 5.1 if style == "faces" else 5
+
+
+def door_lines(traced):
+    return shapely.multilinestrings(traced.walls.ends_m[traced.walls.door] + traced.origin_m)
+
+
+@pytest.mark.parametrize("layer", ["A-WALL", "A-DOOR"])
+@pytest.mark.parametrize("style", ["unbroken", "gap", "faces"])
+@pytest.mark.parametrize("door", DOORS)
+def test_a_swing_is_a_door_however_it_is_drawn(plan, sketched, warned, door, style, layer):
+    space = plan.modelspace()
+    DOORS[door](plan.blocks.new("door"))
+    space.add_blockref("door", (partition(space, style), 2), {"layer": layer})
+    traced = trace(sketched())
+    assert measures(traced) == pytest.approx([96, 7.1, 0, 0.9], abs=0.03)
+    assert traced.walls.door.sum() == 1
+    assert door_lines(traced).hausdorff_distance(shapely.LineString([(5, 2), (5, 2.9)])) < 0.03
+    assert not warned
+
+
+@pytest.mark.parametrize("layer", ["A-WALL", "A-DOOR", "Ovet"])
+@pytest.mark.parametrize("style", ["unbroken", "faces"])
+def test_a_double_door_of_mirrored_blocks_in_a_turned_plan(plan, sketched, style, layer):
+    space = plan.modelspace()
+    bulge(plan.blocks.new("door"))
+    face_m = partition(space, style, (2, 3.8))
+    space.add_blockref("door", (face_m, 2), {"layer": layer})
+    space.add_blockref("door", (face_m, 3.8), {"layer": layer, "yscale": -1})
+    for entity in space:
+        entity.transform(Matrix44.z_rotate(0.5) @ Matrix44.translate(4e5, 6e6, 0))
+    assert measures(trace(sketched())) == pytest.approx([96, 6.2, 0, 1.8], abs=0.03)
+
+
+@pytest.mark.parametrize("style", ["unbroken", "gap"])
+def test_a_door_that_opens_against_a_wall(plan, sketched, style):
+    space = plan.modelspace()
+    plain(plan.blocks.new("door"))
+    space.add_blockref("door", (partition(space, style), 2), {"layer": "A-DOOR"})
+    draw(space, (5, 1.8), (12, 1.8))
+    traced = trace(sketched())
+    assert door_lines(traced).hausdorff_distance(shapely.LineString([(5, 2), (5, 2.9)])) < 0.1
+
+
+def test_a_door_across_a_corridor_reaches_both_walls(plan, sketched):
+    space = plan.modelspace()
+    plain(plan.blocks.new("door"))
+    space.add_blockref("door", (5, 2), {"layer": "A-DOOR"})
+    for y_m in (1.9, 3):
+        draw(space, (0, y_m), (12, y_m))
+    assert measures(trace(sketched())) == pytest.approx([96, 24, 0, 1.1], abs=0.01)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [[[(4.97, 2), (4.97, 2.5)], [(5.03, 2.4), (5.03, 2.9)]], [[(5.1, 2), (6, 2)]]],
+    ids=["sliding", "a leaf alone"],
+)
+def test_a_gap_with_a_door_that_has_no_swing(plan, sketched, lines):
+    partition(plan.modelspace(), "faces")
+    for line in lines:
+        draw(plan.modelspace(), *line, layer="A-DOOR")
+    assert measures(trace(sketched())) == pytest.approx([96, 7.1, 0, 0.9], abs=0.01)
+
+
+def test_a_shut_leaf_on_an_unbroken_wall(plan, sketched):
+    partition(plan.modelspace(), "unbroken")
+    draw(plan.modelspace(), *shapely.box(4.98, 2, 5.02, 2.9).exterior.coords, layer="A-DOOR")
+    assert measures(trace(sketched())) == pytest.approx([96, 7.1, 0, 0.9], abs=0.01)
+
+
+def test_a_rounded_corner_and_a_corner_desk_are_no_doors(plan, sketched):
+    space = plan.modelspace()
+    corner = [(4, 0, 0), (4, 3, -np.tan(np.pi / 8)), (5, 4, 0), (12, 4, 0)]
+    space.add_lwpolyline(corner, "xyb", dxfattribs={"layer": "A-WALL"})
+    bulge(plan.blocks.new("desk"), close=True)
+    space.add_blockref("desk", (0, 0), {"layer": "Furniture"})
+    assert measures(trace(sketched())) == pytest.approx([96, 10 + np.pi / 2, 0, 0], abs=0.03)
+
+
+def test_doors_that_fit_no_wall_are_counted(plan, sketched, warned):
+    plain(plan.blocks.new("door"))
+    plan.modelspace().add_blockref("door", (5, 3), {"layer": "A-DOOR"})
+    draw(plan.modelspace(), (7, 6), (10, 6), layer="A-DOOR")
+    assert measures(trace(sketched())) == [96, 0, 0, 0]
+    assert sorted(message[:24] for message in warned) == [
+        "1 doors stand in no wall",
+        "3 m of lines on the door",
+    ]
+
+
+@pytest.mark.parametrize("style", ["unbroken", "gap", "faces"])
+def test_a_window_in_an_inner_wall_is_glass(plan, sketched, style):
+    face_m = partition(plan.modelspace(), style, (2, 4))
+    for x_m in (face_m, face_m - 0.02):
+        draw(plan.modelspace(), (x_m, 2), (x_m, 4), layer="A-GLAZ")
+    traced = trace(sketched())
+    assert measures(traced) == pytest.approx([96, 6, 2, 0], abs=0.01)
+    assert traced.walls.ends_m[..., 0] == pytest.approx(5, abs=1e-3)
+
+
+def test_a_glass_room_with_a_door(plan, sketched):
+    space = plan.modelspace()
+    draw(space, (8, 7.9), (8, 5.9), layer="A-GLAZ")
+    draw(space, (8, 5), (8, 4), (11.9, 4), layer="A-GLAZ")
+    plain(plan.blocks.new("door"))
+    space.add_blockref("door", (8, 5), {"layer": "A-GLAZ"})
+    assert measures(trace(sketched())) == pytest.approx([96, 0, 7.1, 0.9], abs=0.01)
+
+
+def test_glass_in_front_of_a_wall_leaves_it_opaque(plan, sketched):
+    partition(plan.modelspace(), "unbroken")
+    draw(plan.modelspace(), (5.4, 2), (5.4, 6), layer="A-GLAZ")
+    assert measures(trace(sketched())) == pytest.approx([96, 8, 4, 0], abs=0.01)
+
+
+@pytest.mark.parametrize("walls_m", [0, 8])
+def test_a_glass_facade_is_the_outline(plan, sketched, walls_m):
+    plan.modelspace()[0].dxf.layer = "A-GLAZ-CURT"
+    if walls_m:
+        partition(plan.modelspace(), "unbroken")
+    assert measures(trace(sketched())) == pytest.approx([96, walls_m, 0, 0], abs=0.01)
+
+
+def test_the_windows_of_an_elevation_are_left_out(plan, sketched, warned):
+    draw(plan.modelspace(), *shapely.box(0, 15, 30, 25).exterior.coords, layer="A-GLAZ")
+    assert measures(trace(sketched())) == [96, 0, 0, 0]
+    assert "4 lines of glazing are apart" in warned.pop()

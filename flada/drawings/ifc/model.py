@@ -1,120 +1,116 @@
-"""An IFC model's elements, each as its footprint and its heights."""
+"""Opening an IFC model, its unit, and the meshes of its elements."""
 
 import codecs
-from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-import shapely
 
 from ... import limits
+from ...arrays import Floats
 from ...errors import InputError, warn_once
 from ..sketch import head_and_tail, optional_module
 from ..units import UNITS_M
+from .grids import resolve_grid_placements
 
-# A wall counts if it spans these heights above the floor, and so most of a path to the ceiling.
-SPANNED_M = (1.2, 2.0)
-# Walls that belong to a storey as far below as this may still pass through the chosen one.
-TALLEST_WALL_M = 20.0
-
-
-class Body(NamedTuple):
-    footprint: shapely.Geometry
-    low_m: float  # above the storey's floor
-    high_m: float
-
-    @property
-    def is_in_the_way(self) -> bool:
-        return self.low_m <= SPANNED_M[0] and self.high_m >= SPANNED_M[1]
+# Representations that stand beside an element's body.
+NO_BODY = ("axis", "box", "footprint", "annotation", "profile", "clearance", "lighting", "cog")
 
 
 class Model:
-    """Lengths are in metres."""
+    """Lengths are in metres. Without a unit, the file's numbers stand for them."""
 
     def __init__(self, path: Path, units: str | None) -> None:
-        head, tail = head_and_tail(path, limits.MAX_FILE_BYTES)
-        if b"ISO-10303-21" not in head:
-            raise InputError("not an IFC model in its usual text form; unpack or export it again")
-        if head.startswith(codecs.BOM_UTF8):
-            raise InputError("it begins with a byte-order mark, which IFC does not allow")
-        if b"END-ISO-10303-21" not in tail:
-            raise InputError("the model is cut off")
-        ifcopenshell = optional_module("ifcopenshell")
-        ifcopenshell.get_log()  # which empties it
-        try:
-            self.file = ifcopenshell.open(path, format=".ifc")
-            declared_m = optional_module("ifcopenshell.util.unit").calculate_unit_scale(self.file)
-        except Exception as error:  # of many kinds, from its compiled parser
-            raise InputError(f"a damaged IFC model: {error}") from None
-        if errors := ifcopenshell.get_log().casefold().count("[error]"):
-            warn_once(
-                f"{path}: it has {errors} errors, so elements may be missing; check the picture"
-            )
-        self.unit_m = UNITS_M[units] if units else float(declared_m)
-        self._correction = self.unit_m / declared_m
-        self._elements = optional_module("ifcopenshell.util.element")
+        self.file = _open(path)
+        self.declared_m = _declared_unit_m(self.file)
+        self.unit_m = UNITS_M[units] if units else self.declared_m or 1.0
+        self.relations = optional_module("ifcopenshell.util.element")
         self._placement = optional_module("ifcopenshell.util.placement")
         self._geometry = optional_module("ifcopenshell.geom")
         self._settings = self._geometry.settings()
-        self._settings.set("use-world-coords", True)
-        self._settings.set("disable-opening-subtractions", True)
+        for name in ("use-world-coords", "disable-opening-subtractions", "convert-back-units"):
+            self._settings.set(name, True)
+        resolve_grid_placements(self.file)
+        self._hidden = {
+            item
+            for layer in self.file.by_type("IfcPresentationLayerWithStyle")
+            if layer.LayerOn is False or layer.LayerFrozen is True
+            for item in layer.AssignedItems
+        }
 
     def level_m(self, element: Any) -> float:
-        if not element.ObjectPlacement:
-            return float(getattr(element, "Elevation", None) or 0) * self.unit_m
+        """The height of its placement."""
         matrix = self._placement.get_local_placement(element.ObjectPlacement)
         return float(matrix[2, 3] * self.unit_m)
 
     def contents(self, element: Any) -> list[Any]:
-        return sorted(self._elements.get_decomposition(element), key=lambda each: each.id())
+        return sorted(self.relations.get_decomposition(element), key=lambda each: each.id())
 
-    def upright(self, kind: str, own: list[Any], floor_m: float) -> dict[Any, Body]:
-        """Those of a kind that stand in the way on this floor, whichever storey they belong to."""
-        own_ids = {each.id() for each in own}
-        near = [
-            each
-            for each in self.file.by_type(kind)
-            if each.id() in own_ids or -TALLEST_WALL_M < self.level_m(each) - floor_m < SPANNED_M[0]
+    def is_hidden(self, element: Any) -> bool:
+        """Whether its body is on a layer that is off or frozen."""
+        shown = [
+            body not in self._hidden and not self._hidden.issuperset(body.Items)
+            for body in _bodies(element)
         ]
-        bodies = self.bodies(near, floor_m)
-        if short := sum(e.id() in own_ids and not b.is_in_the_way for e, b in bodies.items()):
-            warn_once(
-                f"{short} elements of the kind {kind} are left out, since they do not reach from "
-                f"{SPANNED_M[0]:g} to {SPANNED_M[1]:g} m above the floor"
-            )
-        return {each: body for each, body in bodies.items() if body.is_in_the_way}
+        return bool(shown) and not any(shown)
 
-    def bodies(self, elements: Iterable[Any], floor_m: float) -> dict[Any, Body]:
-        listed = list(elements)
-        if len(listed) > limits.MAX_MODEL_ELEMENTS:
-            raise InputError(
-                f"{len(listed):,} elements of the kind {listed[0].is_a()} are on or below this "
-                f"storey; the limit is {limits.MAX_MODEL_ELEMENTS:,}. Export the storey alone"
-            )
-        found = {each: self._body(each, floor_m) for each in listed}
-        if shapeless := [each for each, body in found.items() if body is None]:
-            warn_once(
-                f"{len(shapeless)} elements, such as the {shapeless[0].is_a()} "
-                f"{shapeless[0].Name!r}, have no shape that can be read, and are left out"
-            )
-        return {each: body for each, body in found.items() if body is not None}
+    def pieces(self, element: Any) -> list[Any]:
+        """What gives it its shape: itself, or else its parts, as for a curtain wall."""
+        found, waiting, seen = [], [element], set()
+        while waiting:
+            each = waiting.pop()
+            seen.add(each)
+            parts = [] if _bodies(each) else self.relations.get_parts(each)
+            waiting += [part for part in parts if part not in seen]
+            found += [] if parts else [each]
+        return found
 
-    def _body(self, element: Any, floor_m: float) -> Body | None:
-        """An element without a shape of its own, such as a curtain wall, has that of its parts."""
-        parts = [element] if element.Representation else self._elements.get_parts(element)
-        meshes_m = [np.empty((0, 3, 3))]
-        for part in parts:
+    def triangles_m(self, piece: Any) -> Floats:
+        """(triangles, 3, 3), with no opening cut out. Empty if its shape cannot be read."""
+        for body in _bodies(piece):
             try:
-                shape = self._geometry.create_shape(self._settings, part)
+                shape = self._geometry.create_shape(self._settings, piece, body)
             except RuntimeError:
                 continue
             mesh = shape.geometry  # valid only while the shape is held
-            meshes_m.append(np.reshape(mesh.verts, (-1, 3))[np.reshape(mesh.faces, (-1, 3))])
-        triangles_m = self._correction * np.concatenate(meshes_m)
-        shadows = shapely.polygons(triangles_m[..., :2])
-        footprint = shapely.union_all(shadows[shapely.area(shadows) > 1e-8], grid_size=1e-4)
-        if not footprint.area:
-            return None
-        heights_m = triangles_m[..., 2] - floor_m
-        return Body(footprint.simplify(1e-3), float(heights_m.min()), float(heights_m.max()))
+            if len(mesh.faces):
+                corners = np.reshape(mesh.verts, (-1, 3))[np.reshape(mesh.faces, (-1, 3))]
+                return np.asarray(self.unit_m * corners)
+        return np.empty((0, 3, 3))
+
+
+def _bodies(element: Any) -> list[Any]:
+    """Its representations that may be solids, with the one named Body first."""
+    shapes = element.Representation.Representations if element.Representation else ()
+    names = {shape: (shape.RepresentationIdentifier or "").casefold() for shape in shapes}
+    solid = [shape for shape in shapes if names[shape] not in NO_BODY]
+    return sorted(solid, key=lambda shape: names[shape] != "body")
+
+
+def _open(path: Path) -> Any:
+    head, tail = head_and_tail(path, limits.MAX_FILE_BYTES)
+    if b"ISO-10303-21" not in head:
+        raise InputError("not an IFC model in its usual text form; unpack or export it again")
+    if head.startswith(codecs.BOM_UTF8):
+        raise InputError("it begins with a byte-order mark, which IFC does not allow")
+    if b"END-ISO-10303-21" not in tail:
+        raise InputError("the model is cut off")
+    ifcopenshell = optional_module("ifcopenshell")
+    ifcopenshell.get_log()  # which empties it
+    try:
+        file = ifcopenshell.open(path, format=".ifc")
+    except Exception as error:  # of many kinds, from its compiled parser
+        raise InputError(f"a damaged IFC model: {error}") from None
+    if errors := ifcopenshell.get_log().casefold().count("[error]"):
+        warn_once(f"{path}: it has {errors} errors, so elements may be missing; check the picture")
+    return file
+
+
+def _declared_unit_m(file: Any) -> float | None:
+    """IfcOpenShell answers 1 where there is no unit, or one that is not tied to the metre."""
+    units = optional_module("ifcopenshell.util.unit")
+    unit = units.get_project_unit(file, "LENGTHUNIT") if file.by_type("IfcProject") else None
+    bases = [] if unit is None else file.traverse(unit)
+    if not any(each.is_a("IfcSIUnit") and each.Name == "METRE" for each in bases):
+        return None
+    return float(units.calculate_unit_scale(file)) or None

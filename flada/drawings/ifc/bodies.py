@@ -1,0 +1,96 @@
+"""The shapes of IFC elements, as seen from above."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from ... import limits
+from ...arrays import Floats
+from ...errors import InputError, warn_once
+from ...floor.space import areas_of
+from .model import Model
+
+# A wall counts where it spans these heights above the floor, and so most of a path to the ceiling.
+SPANNED_M = (1.2, 2.0)
+GRID_M, SMOOTH_M = 1e-4, 1e-3
+
+
+class Body(NamedTuple):
+    plan: shapely.Geometry  # of the whole
+    lower: shapely.Geometry  # of what lies below the spanned heights
+    upper: shapely.Geometry  # of what lies above them
+    low_m: float  # above the storey's floor
+    high_m: float
+
+    @property
+    def spans(self) -> bool:
+        return self.low_m <= SPANNED_M[0] and self.high_m >= SPANNED_M[1]
+
+
+def read_bodies(model: Model, elements: Iterable[Any], floor_m: float) -> dict[Any, Body]:
+    listed = list(elements)
+    if len(listed) > limits.MAX_MODEL_ELEMENTS:
+        raise InputError(
+            f"{len(listed):,} elements of the kind {listed[0].is_a()} are on or below this "
+            f"storey; the limit is {limits.MAX_MODEL_ELEMENTS:,}. Export the storey alone"
+        )
+    found = {}
+    hidden, shapeless = [], []
+    for element in listed:
+        meshes_m = []
+        for piece in model.pieces(element):
+            if model.is_hidden(piece):
+                hidden.append(piece)
+            elif len(mesh_m := model.triangles_m(piece)):
+                meshes_m.append(mesh_m - [0, 0, floor_m])
+            else:
+                shapeless.append(piece)
+        if meshes_m and (body := _body(np.concatenate(meshes_m))).plan.area:
+            found[element] = body
+        elif meshes_m:
+            shapeless.append(element)
+    warn_of_left_out(hidden, "are on layers that are off or frozen")
+    warn_of_left_out(shapeless, "have no shape that can be read")
+    return found
+
+
+def warn_of_left_out(elements: list[Any], cause: str) -> None:
+    if elements:
+        warn_once(
+            f"{len(elements)} elements, such as the {elements[0].is_a()} {elements[0].Name!r}, "
+            f"{cause}, and are left out"
+        )
+
+
+def _body(triangles_m: Floats) -> Body:
+    heights_m = triangles_m[..., 2]
+    low_m, high_m = float(heights_m.min()), float(heights_m.max())
+    lower = _plan(_beyond(triangles_m, SPANNED_M[0] + GRID_M - heights_m))
+    upper = _plan(_beyond(triangles_m, heights_m - SPANNED_M[1] + GRID_M))
+    return Body(_plan(shapely.polygons(triangles_m[..., :2])), lower, upper, low_m, high_m)
+
+
+def _beyond(triangles_m: Floats, excess_m: Floats) -> Any:
+    """The plans of the triangles' parts where an excess, given at their corners, is positive."""
+    is_beyond = excess_m > 0
+    reaches = is_beyond.any(axis=1)
+    if not reaches.any():
+        return np.empty(0, object)
+    start_m, excess_m, is_beyond = (
+        triangles_m[reaches, :, :2],
+        excess_m[reaches],
+        is_beyond[reaches],
+    )
+    crosses = is_beyond != np.roll(is_beyond, -1, axis=1)
+    drop_m = np.where(crosses, excess_m - np.roll(excess_m, -1, axis=1), 1)
+    crossing_m = start_m + (excess_m / drop_m)[..., None] * (np.roll(start_m, -1, axis=1) - start_m)
+    is_corner = np.hstack([is_beyond, crosses])
+    corners_m = np.hstack([start_m, crossing_m])[is_corner]
+    return shapely.convex_hull(shapely.multipoints(corners_m, indices=np.nonzero(is_corner)[0]))
+
+
+def _plan(faces: Any) -> shapely.Geometry:
+    area = shapely.union_all(faces[shapely.area(faces) > GRID_M**2], grid_size=GRID_M)
+    return shapely.MultiPolygon(areas_of(area.simplify(SMOOTH_M)))

@@ -1,0 +1,45 @@
+"""Which spaces of a storey are its rooms."""
+
+from typing import Any
+
+import shapely
+
+from .bodies import SPANNED_M, Body, read_bodies, warn_of_left_out
+from .model import Model
+from .storeys import Storey
+
+NO_ROOMS = ("GFA", "EXTERNAL")  # predefined types: the gross floor area, and the outdoors
+HELD_SHARE = 0.9  # of a space that lies within another
+FILLED_SHARE = 0.5  # of a space that stands for the group of those within it
+
+
+def read_rooms(model: Model, storey: Storey) -> dict[Any, Body]:
+    listed = [each for each in storey.contents if each.is_a("IfcSpace")]
+    typed = [space for space in listed if _is_typed_as_no_room(model, space)]
+    warn_of_left_out(typed, "are gross areas or outdoors")
+    spaces = read_bodies(model, (each for each in listed if each not in typed), storey.floor_m)
+    low = {
+        each: body for each, body in spaces.items() if body.low_m < SPANNED_M[1] and body.high_m > 0
+    }
+    warn_of_left_out([each for each in spaces if each not in low], "lie above or below the floor")
+    plans = shapely.STRtree([body.plan for body in low.values()])
+    groups = [space for space, body in low.items() if _is_group(body.plan, plans)]
+    warn_of_left_out(groups, "only group other spaces")
+    return {space: body for space, body in low.items() if space not in groups}
+
+
+def _is_typed_as_no_room(model: Model, space: Any) -> bool:
+    kinds = (
+        model.relations.get_predefined_type(space),
+        getattr(space, "InteriorOrExteriorSpace", ""),
+    )
+    return any(str(kind).upper() in NO_ROOMS for kind in kinds)
+
+
+def _is_group(plan: shapely.Geometry, plans: shapely.STRtree) -> bool:
+    """Such as a flat, or a gross area that has no type. IFC 2x3 has none for it."""
+    others = plans.geometries[plans.query(plan, "intersects")]
+    area_m2 = shapely.area(others)
+    is_within = shapely.area(shapely.intersection(others, plan)) > HELD_SHARE * area_m2
+    is_within &= area_m2 < HELD_SHARE * plan.area
+    return bool(is_within.sum() > 1 and area_m2[is_within].sum() > FILLED_SHARE * plan.area)

@@ -1,0 +1,109 @@
+"""Choosing a storey, and the elements that may stand on it."""
+
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from ...errors import InputError, warn_once
+from ...files.text import Vocabulary
+from ..sketch import distinct
+from .model import Model
+
+GROUND_M = -0.5  # a lower storey is a cellar
+CELLAR = re.compile(r"basement|cellar|keller|untergescho|sous-sol|s[oó]tano|foundation|footing")
+# Walls that belong to a storey as far below as this may still pass through the chosen one.
+TALLEST_WALL_M = 20.0
+HIGHEST_BASE_M = 2.0  # what begins higher above the floor is not in the way
+
+
+class Storey(NamedTuple):
+    entity: Any
+    building: Any  # None if it is in no building
+    floor_m: float  # in the model's axes
+    elevation_m: float  # above its building's ground floor
+    contents: list[Any]
+
+    @property
+    def walls(self) -> int:
+        return sum(each.is_a("IfcWall") for each in self.contents)
+
+    @property
+    def is_built(self) -> bool:
+        return bool(self.walls) or any(each.is_a("IfcCurtainWall") for each in self.contents)
+
+    @property
+    def is_underground(self) -> bool:
+        name = (self.entity.Name or "").casefold()
+        return self.elevation_m < GROUND_M or bool(CELLAR.search(name))
+
+
+def read_storeys(model: Model) -> dict[str, Storey]:
+    """By name, from the lowest up."""
+    found = [_storey(model, each) for each in model.file.by_type("IfcBuildingStorey")]
+    if not found:
+        raise InputError("the model has no storey")
+    if len({storey.floor_m for storey in found}) == 1 < len({s.entity.Elevation for s in found}):
+        # Some programs place all storeys at one height, and tell them apart by elevation.
+        rises_m = [model.unit_m * (storey.entity.Elevation or 0) for storey in found]
+        found = [
+            storey._replace(floor_m=storey.floor_m + rise_m, elevation_m=rise_m)
+            for storey, rise_m in zip(found, rises_m, strict=True)
+        ]
+    found.sort(key=lambda storey: storey.floor_m)
+    return dict(zip(distinct(each.entity.Name or "storey" for each in found), found, strict=True))
+
+
+def _storey(model: Model, entity: Any) -> Storey:
+    building = _building_of(model, entity)
+    base_m = model.level_m(building) if building else 0.0
+    stated_m = [] if entity.Elevation is None else [entity.Elevation * model.unit_m]
+    floor_m = model.level_m(entity) if entity.ObjectPlacement else base_m + sum(stated_m)
+    # Either may count from the sea instead, which makes it the larger.
+    elevation_m = min([floor_m - base_m, *stated_m])
+    return Storey(entity, building, floor_m, elevation_m, model.contents(entity))
+
+
+def _building_of(model: Model, element: Any) -> Any:
+    seen = set()
+    while element and not element.is_a("IfcBuilding") and element not in seen:
+        seen.add(element)
+        element = model.relations.get_parent(element)
+    return element if element and element.is_a("IfcBuilding") else None
+
+
+def choose(storeys: dict[str, Storey], wanted: str | None, show: Callable[[str], None]) -> Storey:
+    """By default, the lowest storey with walls that is not underground, or else the highest."""
+    if wanted is not None:
+        return storeys[Vocabulary("storey", storeys).find(wanted)]
+    built = [storey for storey in storeys.values() if storey.is_built] or list(storeys.values())
+    chosen = next((storey for storey in built if not storey.is_underground), built[-1])
+    others = {storey.building for storey in built} - {chosen.building}
+    show("Storeys, their levels and their walls. The one with * is taken; --storey changes that.")
+    for name, storey in storeys.items():
+        star = "*" if storey is chosen else " "
+        building = f", in {storey.building.Name}" if others and _is_named(storey.building) else ""
+        show(f"{star} {storey.elevation_m:z7.2f} m {storey.walls:5} {name}{building}")
+    if others:
+        warn_once(f"{len(others)} other buildings are left out; --storey chooses one of theirs")
+    return chosen
+
+
+def _is_named(building: Any) -> bool:
+    return bool(building and building.Name)
+
+
+def passing_through(
+    model: Model, storeys: dict[str, Storey], chosen: Storey, kind: str
+) -> list[Any]:
+    """Elements that belong elsewhere in the same building, and may reach this storey."""
+    own = set(chosen.contents)
+    floors_m = {each: storey.floor_m for storey in storeys.values() for each in storey.contents}
+    found = []
+    for each in model.file.by_type(kind):
+        if each in own or _building_of(model, each) not in (None, chosen.building):
+            continue
+        # A shape may be given in the model's own axes, so that its placement says nothing.
+        levels_m = [model.level_m(each), floors_m.get(each, chosen.floor_m)]
+        if any(-TALLEST_WALL_M < level_m - chosen.floor_m < HIGHEST_BASE_M for level_m in levels_m):
+            found.append(each)
+    return found

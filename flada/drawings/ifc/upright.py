@@ -1,0 +1,94 @@
+"""The walls, curtain walls and columns that stand in the way on a storey."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ...arrays import Floats
+from ...errors import warn_once
+from ...floor.space import areas_of, grown
+from ..jambs import MARK_M
+from ..strays import adjoins
+from .bodies import SMOOTH_M, SPANNED_M, Body, read_bodies, warn_of_left_out
+from .model import Model
+from .storeys import Storey, passing_through
+
+UPRIGHT = ("IfcWall", "IfcCurtainWall", "IfcColumn")
+STACKED_M = 0.1  # how far a wall may be offset from the one that it stands on
+NOTABLE_SHARE = 0.9  # of an element's plan; with less left, it is counted in a warning
+
+Footprints = dict[Any, shapely.Geometry]
+
+
+def read_upright(
+    model: Model, storeys: dict[str, Storey], storey: Storey, spaces: dict[Any, Body]
+) -> dict[Any, Body]:
+    """The storey's walls and columns, and those of others that reach into it."""
+    own: dict[Any, Body] = {}
+    others: dict[Any, Body] = {}
+    for kind in UPRIGHT:
+        own |= read_bodies(model, (e for e in storey.contents if e.is_a(kind)), storey.floor_m)
+        others |= read_bodies(model, passing_through(model, storeys, storey, kind), storey.floor_m)
+    others = {each: body for each, body in others.items() if body.high_m > SPANNED_M[0]}
+    if plans := [body.plan for body in (own | spaces).values()]:
+        floor = shapely.geometrycollections(plans)
+        is_near = adjoins(np.array([body.plan for body in others.values()], object), floor)
+        apart = [each for each, near in zip(others, is_near, strict=True) if not near]
+        warn_of_left_out([e for e in apart if others[e].spans], "stand apart from this storey")
+        others = {each: body for each, body in others.items() if each not in apart}
+    proxies = [each for each in storey.contents if each.is_a("IfcBuildingElementProxy")]
+    warn_of_left_out(proxies, "do not say whether they are walls")
+    return own | others
+
+
+def footprints(bodies: dict[Any, Body]) -> Footprints:
+    """Where each spans the heights, alone or on top of another. That holds across windows."""
+    lowers = shapely.STRtree([body.lower for body in bodies.values()])
+    tops_m = np.array([body.high_m for body in bodies.values()])
+    found = {}
+    for element, body in bodies.items():
+        area = body.upper & body.lower
+        if body.spans and area.area < min(body.upper.area, body.lower.area) / 2:
+            area = body.plan  # it leans
+        elif body.upper and SPANNED_M[0] < body.low_m <= SPANNED_M[1]:
+            near = lowers.query(body.upper)
+            ends_here = (tops_m[near] > body.low_m - STACKED_M) & (tops_m[near] < SPANNED_M[1])
+            below = shapely.union_all(lowers.geometries[near[ends_here]])
+            area = body.upper & grown(below, STACKED_M)
+        if parts := [part for part in areas_of(area) if grown(part, -SMOOTH_M)]:
+            found[element] = shapely.MultiPolygon(parts)
+    return found
+
+
+def through_doors(standing: Footprints, bodies: dict[Any, Body], doors_m: Floats) -> Footprints:
+    """A mesh may have its doorways cut out already. A door is marked on a wall that runs on."""
+    doors = shapely.STRtree(shapely.buffer(shapely.linestrings(doors_m), MARK_M, cap_style="flat"))
+    found = dict(standing)
+    for element, area in standing.items():
+        plan = bodies[element].plan
+        if area.area < plan.area - SMOOTH_M**2:
+            lintels = plan & shapely.union_all(doors.geometries[doors.query(plan)])
+            found[element] = shapely.MultiPolygon(areas_of(area | lintels))
+    return found
+
+
+def left_out(storey: Storey, bodies: dict[Any, Body], standing: Footprints) -> Footprints:
+    """What the storey's own elements cover without being in the way. It is counted in warnings."""
+    own = [each for each in storey.contents if each in bodies]
+    short = {each: bodies[each].plan for each in own if each not in standing}
+    heights = f"from {SPANNED_M[0]:g} to {SPANNED_M[1]:g} m above the floor"
+    for kind in UPRIGHT:
+        if count := sum(each.is_a(kind) for each in short):
+            warn_once(
+                f"{count} elements of the kind {kind} are left out, since they do not reach "
+                f"{heights}"
+            )
+    partly = {
+        each: bodies[each].plan - grown(standing[each], SMOOTH_M)
+        for each in own
+        if each in standing and standing[each].area < NOTABLE_SHARE * bodies[each].plan.area
+    }
+    if partly:
+        warn_once(f"{len(partly)} elements are taken only where they reach {heights}")
+    return short | partly

@@ -7,16 +7,20 @@ import shapely
 
 from ..arrays import Bools, Floats
 from ..errors import warn_once
-from ..floor.segments import lengths_m
+from ..floor.segments import lengths_m, segments_of
 
 # Pieces that lie farther from the bulk of a drawing than this many times its size are strays.
 STRAY_SIZES = 3
+SIMPLIFIED_SHARE = 0.001  # of a curve's length
 ADJOINING_M = 2.0  # a wide door between two shapes does not part them
 
 
 def is_near_the_rest(lines: Floats) -> Bools:
     """Not so a line that was left at the origin, far from the building."""
-    weights = np.repeat(np.minimum(lengths_m(lines), np.percentile(lengths_m(lines), 90)), 2)
+    # Curves are simplified for this, or their many pieces would outweigh the walls.
+    chains = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines)))
+    coarse = segments_of(shapely.simplify(chains, SIMPLIFIED_SHARE * shapely.length(chains)))
+    weights = np.repeat(np.minimum(lengths_m(lines), np.percentile(lengths_m(coarse), 90)), 2)
     low, high = np.quantile(
         lines.reshape(-1, 2), [0.05, 0.95], axis=0, weights=weights, method="inverted_cdf"
     )

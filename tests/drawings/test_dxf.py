@@ -152,6 +152,20 @@ def test_a_stray_line_does_not_decide_the_size(document, read, warned):
     assert "1 lines lie far" in warned.pop()
 
 
+def test_a_long_stray_beside_one_polyline(document, read, warned):
+    teeth = [(x, 300 + x % 20 * 10) for x in range(0, 1000, 10)]
+    document.modelspace().add_lwpolyline(teeth, dxfattribs=WALL)
+    document.modelspace().add_line((1e6, 0), (9e6, 0), WALL)
+    assert read().lines_m.max() == 10
+    assert "1 lines lie far" in warned.pop()
+
+
+def test_a_curve_of_many_pieces_makes_no_strays_of_the_walls(document, read, warned):
+    document.modelspace().add_lwpolyline([(100 + x / 4, 100) for x in range(401)], dxfattribs=WALL)
+    assert length_m(read()) == pytest.approx(33)
+    assert not warned
+
+
 def test_blocks_that_loop_or_multiply_are_refused(document, read, monkeypatch):
     monkeypatch.setattr(limits, "MAX_DRAWING_LINES", 10_000)
     innermost = document.blocks.new("level 0")

@@ -49,6 +49,11 @@ def thick_leaf(block):
     block.add_lwpolyline([(0, 0), (WIDTH_M, 0), (WIDTH_M, 0.04), (0, 0.04)], close=True)
 
 
+def other_leaf(block, length_m):
+    block.add_arc((0, 0), WIDTH_M, 0, 90)
+    block.add_line((0, 0), (length_m, 0))
+
+
 def both_ways(block):
     block.add_arc((0, 0), WIDTH_M, 0, 180)
     block.add_line((0, 0), (WIDTH_M, 0))
@@ -69,6 +74,8 @@ DOORS = {
     "segments": segments,
     "dashes": lambda block: segments(block, 21, 2),
     "thick leaf": thick_leaf,
+    "long leaf": lambda block: other_leaf(block, 1.02),
+    "short leaf": lambda block: other_leaf(block, 0.78),
     "both ways": both_ways,
 }
 

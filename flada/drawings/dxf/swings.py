@@ -16,6 +16,7 @@ SYMBOL_WIDTH_M = (0.25, 2.0)
 SWEEP_DEG = (5.0, 200.0)
 BOTH_WAYS_DEG = 135.0  # a wider swing may be shut in its middle
 LEAF_M = 0.09  # how far a leaf may end from the hinge, and from the arc
+LEAF_SHARE = 0.1  # and how much longer or shorter it may be besides
 CENTRE_ERRORS = 10  # the centre of a quarter ellipse is off by this many of its fit's errors
 JAMB_M = 0.3  # how far a doorway may end from its wall
 CLEAR_M = 0.15  # a doorway whose middle is this much farther from the walls than its end is a gap
@@ -79,7 +80,7 @@ def _swing(arc: Arc, lines_m: Floats, lines: shapely.STRtree, role: Ints) -> Swi
     to_leaf_m = np.linalg.norm(tips_m[:, None] - leaves_m[:, 1], axis=-1)
     has_leaf = (to_leaf_m <= np.minimum(LEAF_M, to_leaf_m.min(axis=0))).any(axis=1)
     # A thick leaf has two short ends as well.
-    outline = shapely.multilinestrings(leaves_m).convex_hull.buffer(5 * EXACT_M)
+    outline = shapely.multilinestrings(lines_m[leaves]).convex_hull.buffer(5 * EXACT_M)
     ends = lines.query(outline, "covers")
     ends = ends[(role[ends] == own_role) & (lengths_m(lines_m[ends]) < LEAF_M)]
     drawn = np.concatenate([arc.pieces, leaves, ends])
@@ -92,8 +93,19 @@ def _leaves(arc: Arc, lines_m: Floats, lines: shapely.STRtree) -> tuple[Ints, Fl
     near = np.setdiff1d(lines.query(shapely.Point(arc.centre_m), "dwithin", reach_m), arc.pieces)
     either_way_m = np.concatenate([lines_m[near], lines_m[near, ::-1]])
     at_hinge = np.linalg.norm(either_way_m[:, 0] - arc.centre_m, axis=1) <= reach_m
-    at_arc = shapely.LineString(arc.points_m).dwithin(shapely.points(either_way_m[:, 1]), LEAF_M)
-    return np.tile(near, 2)[at_hinge & at_arc], either_way_m[at_hinge & at_arc]
+    # A leaf may be drawn a little longer or shorter than its swing is wide.
+    stretch = arc.radius_m / lengths_m(either_way_m)[:, None]
+    stretch = np.clip(stretch, 1 / (1 + LEAF_SHARE), 1 / (1 - LEAF_SHARE))
+    tips_m = either_way_m[:, 0] + stretch * (either_way_m[:, 1] - either_way_m[:, 0])
+    is_leaf = at_hinge & _are_at(arc, either_way_m[:, 1])
+    if not is_leaf.any():
+        either_way_m[:, 1] = tips_m
+        is_leaf = at_hinge & _are_at(arc, tips_m)
+    return np.tile(near, 2)[is_leaf], either_way_m[is_leaf]
+
+
+def _are_at(arc: Arc, points_m: Floats) -> Bools:
+    return np.asarray(shapely.LineString(arc.points_m).dwithin(shapely.points(points_m), LEAF_M))
 
 
 def _shut_m(swing: Swing, walls: shapely.STRtree, radii_m: Floats) -> Floats | None:

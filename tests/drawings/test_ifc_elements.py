@@ -175,6 +175,11 @@ def test_a_wall_counts_where_it_spans_the_heights(model, warned, heights_m):
     assert "1 elements are taken only where" in warned.pop()
 
 
+def test_a_wide_opening_leaves_only_a_parapet(model):
+    model.add("OpeningElement", model.add("Wall", model.storey(), PARTITION), (5, 4, 7, 7, 1, 3))
+    assert model.measures() == [96, 5, 0, 0]
+
+
 def test_a_wall_under_a_slope(model):
     wall = model.add("Wall", model.storey())
     corners = [(x, y, z) for x in (5.9, 6.1) for y, z in ((0.0, 0.0), (8.0, 0.0), (0.0, 4.0))]

@@ -1,5 +1,6 @@
 """The doors, windows and open doorways in the walls of an IFC model."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from .model import Model
 from .storeys import Storey
 
 THRESHOLD_M = 0.3  # an opening that begins higher is no way through
+WIDEST_HATCH_M = 2.0
 FACE_M = 0.01
 LEAVES_M = 0.3  # another wall this near behind an opening closes it
 
@@ -39,7 +41,7 @@ def read_marks(
             doors_m.append(_axis_m(body.plan, walls[host].plan))
         elif body.spans and any(filling.is_a("IfcWindow") for filling in fillings):
             windows_m.append(_axis_m(body.plan, walls[host].plan))
-        elif is_passable and not fillings:
+        elif not fillings and (is_passable or _leaves_a_parapet(body, walls[host])):
             unfilled.append(opening)
             remains[host] -= body.plan.buffer(FACE_M / 2)
     solids = shapely.STRtree([*remains.values(), *glass])
@@ -53,6 +55,10 @@ def read_marks(
         marked(np.array(gaps_m), loss_db=0.0, opaque=False, door=True),
         marked(np.array(windows_m), opaque=False),
     )
+
+
+def _leaves_a_parapet(opening: Body, host: Body) -> bool:
+    return opening.spans and math.dist(*_axis_m(opening.plan, host.plan)) > WIDEST_HATCH_M
 
 
 def _loose_doors_m(model: Model, storey: Storey, openings: set[Any]) -> list[Floats]:
@@ -82,7 +88,7 @@ def _cuts_through(
     if not (inside := opening & host).area:
         return False
     axis_m = _axis_m(opening, host)
-    length_m = float(np.linalg.norm(axis_m[1] - axis_m[0]))
+    length_m = math.dist(*axis_m)
     across_m = (inside.area / length_m / 2 + LEAVES_M) * leftward(directions(axis_m[None]))
     # Of two probes, one may meet the end of a wall that stands across the opening.
     points_m = axis_m[0] + np.outer([1 / 3, 2 / 3], axis_m[1] - axis_m[0])

@@ -77,22 +77,13 @@ def trace(sketch: Sketch) -> Traced:
     origin_m = near_m + corner_m
     outline = _rounded(translate(outline, *-corner_m))
     marks = middles.marks._replace(ends_m=middles.marks.ends_m - corner_m)
-    inner = joined(
-        _with_marks(_inner_m(walls_m - corner_m, outline), marks),
-        _with_marks(_inner_m(middles.panes_m - corner_m, outline), marks, opaque=False),
-        _with_marks(
-            _inner_m(middles.doors_m - corner_m, outline),
-            marks.only(marks.door & (marks.loss_db > 0)),
-            door=True,
-        ),
-    )
+    solid = _with_marks(_inner_m(walls_m - corner_m, outline), marks)
+    panes = _with_marks(_inner_m(middles.panes_m - corner_m, outline), marks, opaque=False)
+    door_marks = marks.only(marks.door & (marks.loss_db > 0))
+    doors = _with_marks(_inner_m(middles.doors_m - corner_m, outline), door_marks, door=True)
     # Of an outer wall, only a loss of its own is worth listing.
     outer = _with_marks(segments_of(outline), marks.only(marks.loss_db > 0))
-    walls = joined(inner, outer.only(outer.loss_db > 0))
-    if len(walls.ends_m) > limits.MAX_WALLS:
-        raise InputError(
-            f"{len(walls.ends_m):,} walls were found; the limit is {limits.MAX_WALLS:,}"
-        )
+    walls = _within_limit(solid, panes, doors, outer.only(outer.loss_db > 0))
     zones = {name: _zone(translate(room, *-corner_m), outline) for name, room in rooms.items()}
     if lost := [name for name, zone in zones.items() if zone is None]:
         warn_once(
@@ -100,6 +91,23 @@ def trace(sketch: Sketch) -> Traced:
         )
     corners_m = {name: _corners_m(zone) for name, zone in sorted(zones.items()) if zone is not None}
     return Traced(_corners_m(outline), walls, corners_m, origin_m)
+
+
+def _within_limit(solid: Walls, panes: Walls, doors: Walls, outer: Walls) -> Walls:
+    """A floor with too many pieces does without the doors in its gaps, and then its free panes."""
+    for left_out, kept in (
+        ("", (solid, panes, doors, outer)),
+        (f"{len(doors.door):,} doors", (solid, panes, outer)),
+        (f"{len(doors.door):,} doors and {len(panes.door):,} glass walls", (solid, outer)),
+    ):
+        walls = joined(*kept)
+        if len(walls.ends_m) <= limits.MAX_WALLS:
+            if left_out:
+                warn_once(
+                    f"{left_out} are left open, to keep to the limit of {limits.MAX_WALLS:,} walls"
+                )
+            return walls
+    raise InputError(f"{len(walls.ends_m):,} walls were found; the limit is {limits.MAX_WALLS:,}")
 
 
 def _middles(sketch: Sketch, origin_m: Floats) -> _Middles:

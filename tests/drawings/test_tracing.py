@@ -105,3 +105,15 @@ def test_a_solid_that_is_too_thick_for_a_wall_is_not_dropped_in_silence(warned):
     solid = shapely.box(2, 2, 8, 3.5)
     trace(Sketch(np.concatenate([ROOM, segments_of(solid)]), marked(np.empty(0)), [solid]))
     assert "15 m of lines gave no wall" in warned.pop()
+
+
+def test_doors_are_left_open_where_they_would_pass_the_limit_of_walls(warned, monkeypatch):
+    lines_m = np.concatenate([ROOM, [[[5, 0], [5, 2]], [[5, 2.9], [5, 6]]]])
+    sketch = Sketch(lines_m, marked(np.array([[5, 2], [5, 2.9]]), door=True))
+    assert trace(sketch).walls.door.tolist() == [False, False, True]
+    monkeypatch.setattr("flada.limits.MAX_WALLS", 2)
+    assert trace(sketch).walls.door.tolist() == [False, False]
+    assert warned == {"1 doors are left open, to keep to the limit of 2 walls"}
+    monkeypatch.setattr("flada.limits.MAX_WALLS", 1)
+    with pytest.raises(InputError, match="2 walls were found; the limit is 1"):
+        trace(sketch)

@@ -10,7 +10,7 @@ from typing import Any
 
 from hydra import compose, initialize_config_module
 from hydra.core.config_store import ConfigStore
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from flada import InputError
@@ -71,7 +71,7 @@ class Composer:
         for key, value in settings:
             if not _picks(key, value):
                 set_key(data, key, value)
-        config = checked(OmegaConf.create(data) if "${" in json.dumps(data) else data)
+        config = config_of(scenario_from(_built(data)))
         for group in DEFAULTS:
             part = getattr(config, group)
             if part.name in self.options[group] and not self._is_still(config, group, part.name):
@@ -86,7 +86,7 @@ class Composer:
         if site not in self._checked_sites and parts_file(path).exists():
             self._checked_sites.add(site)
             with suppress(InputError):  # the other settings may be what makes it whole
-                alone = checked(OmegaConf.create(self._composed({"site": choice})))
+                alone = _built(self._composed({"site": choice}))
                 warn_of_outdated_parts(path, prepare(alone))
 
     def hydra_name(self, group: str, option: object) -> str:
@@ -185,14 +185,14 @@ def _leaves(key: str, value: Any, wanted: set[str]) -> list[Setting]:
     ]
 
 
-def checked(composed: DictConfig | dict[str, Any]) -> Config:
-    data: Any = composed
-    if isinstance(composed, DictConfig):
-        try:
-            data = OmegaConf.to_container(composed, resolve=True)
-        except OmegaConfBaseException as error:
-            raise InputError(f"{error.full_key}: {str(error).splitlines()[0]}") from None
-    return config_of(scenario_from(build(Config, data)))
+def _built(composed: dict[str, Any]) -> Config:
+    """With OmegaConf's interpolations filled in."""
+    if "${" not in json.dumps(composed):
+        return build(Config, composed)
+    try:
+        return build(Config, OmegaConf.to_container(OmegaConf.create(composed), resolve=True))
+    except OmegaConfBaseException as error:
+        raise InputError(f"{error.full_key}: {str(error).splitlines()[0]}") from None
 
 
 def proper_key(key: str) -> str:

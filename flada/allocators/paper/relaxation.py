@@ -107,14 +107,14 @@ def _interleave(parts: list[np.ndarray]) -> np.ndarray:
     return np.array(parts).T.ravel()
 
 
-def _new_highs() -> Any:
+def _new_highs(*, scaled: bool = False) -> Any:
     import highspy
 
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
-    # Rates in Mbit/s are scaled well already, and there is nothing to presolve.
-    highs.setOptionValue("presolve", "off")
-    highs.setOptionValue("simplex_scale_strategy", 0)
+    if not scaled:  # rates in Mbit/s are mostly scaled well, and there is nothing to presolve
+        highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("simplex_scale_strategy", 0)
     return highs
 
 
@@ -126,10 +126,19 @@ def _idle_highs() -> Any:
 
 
 def _highs(lp: LinearProgram) -> tuple[Floats, Floats]:
+    highs = _idle_highs() if len(lp.gain) < QUICK_COLUMNS else _new_highs()
+    # Rates over many orders of magnitude can defeat the simplex method without scaling.
+    if not (_solves(highs, lp) or _solves(highs := _new_highs(scaled=True), lp)):
+        status = highs.modelStatusToString(highs.getModelStatus())
+        raise SolverError(f"HiGHS ended the relaxation as {status!r}")
+    solution = highs.getSolution()
+    return np.array(solution.col_value), np.array(solution.row_dual)
+
+
+def _solves(highs: Any, lp: LinearProgram) -> bool:
     import highspy
 
     columns, rows = len(lp.gain), len(lp.limit)
-    highs = _idle_highs() if columns < QUICK_COLUMNS else _new_highs()
     highs.passModel(
         columns, rows, len(lp.value), highspy.MatrixFormat.kColwise, highspy.ObjSense.kMaximize,
         0.0, lp.gain, np.zeros(columns), lp.upper, np.full(rows, -np.inf), lp.limit,
@@ -141,11 +150,7 @@ def _highs(lp: LinearProgram) -> tuple[Floats, Floats]:
         from ..common.highs import run_stoppably  # it loads SciPy, which small problems do without
 
         run_stoppably(highs)
-    status = highs.getModelStatus()
-    if status != highspy.HighsModelStatus.kOptimal:
-        raise SolverError(f"HiGHS ended the relaxation as {highs.modelStatusToString(status)!r}")
-    solution = highs.getSolution()
-    return np.array(solution.col_value), np.array(solution.row_dual)
+    return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
 
 def _ecos(lp: LinearProgram) -> tuple[Floats, Floats]:

@@ -34,7 +34,7 @@ def make_search(
     rounds_a_pass: int, seed: int, stop: Bools,
 ) -> Search:  # fmt: skip
     """A search from the (links,) flows `start_mbps`, for the value less the (links,) costs."""
-    state = make_state(net, cost_mbps, seed)
+    state = make_state(net, cost_mbps, seed, levels[1])
     plan = state.users.copy()
     _write_plan(net, start_mbps, plan)
     return Search(

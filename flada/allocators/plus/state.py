@@ -16,7 +16,7 @@ from ..kernels.utility import utility
 
 SLACK = 1e-10
 # A small charge on the resource units that floors take breaks ties towards good links. It is
-# this share of what a unit of the AP carries on average.
+# this share of what a unit of the AP carries on average, at no more than its user's highest rate.
 UNIT_CHARGE = 0.02
 # Under logarithms, a floor of this share of the top gets everyone a resource unit.
 LEAST_FLOOR = 1e-6
@@ -51,7 +51,8 @@ class State(NamedTuple):
     totals: Records  # one record
 
 
-def make_state(net: Network, cost_mbps: Floats, seed: int) -> State:
+def make_state(net: Network, cost_mbps: Floats, seed: int, level: float) -> State:
+    """For a search at levels up to this one."""
     users, links = np.zeros(len(net.row), USER), np.zeros(len(net.ap), LINK)
     aps, reached = np.zeros(len(net.units), AP), np.bincount(net.ap, minlength=len(net.units))
     users["first_link"], users["end_link"], users["worth"] = (
@@ -63,7 +64,9 @@ def make_state(net: Network, cost_mbps: Floats, seed: int) -> State:
     links["per_ru_mbps"], links["cost_mbps"] = net.per_ru_mbps, cost_mbps
     aps["is_wifi"], aps["units"], aps["backhaul_mbps"] = net.is_wifi, net.units, net.backhaul_mbps
     aps["first_member"] = np.add.accumulate(reached) - reached
-    unit_worth = np.bincount(net.ap, net.per_ru_mbps * net.worth[net.user], len(aps))
+    max_rate_mbps = np.minimum(net.demand_mbps, level * net.weight)
+    unit_mbps = np.minimum(net.per_ru_mbps, max_rate_mbps[net.user])
+    unit_worth = np.bincount(net.ap, unit_mbps * net.worth[net.user], len(aps))
     aps["unit_charge_mbps"] = UNIT_CHARGE * unit_worth / np.maximum(reached, 1) * (net.gamma > 0)
     members = np.zeros(len(links), np.int64)
     return State(users, links, aps, np.zeros(len(aps), AP), members, make_totals(net, seed))

@@ -51,9 +51,9 @@ def value_of(net: Network, flow_mbps: Floats) -> float:
     return -math.inf if serves_all(net) and not rates_mbps.all() else total_utility(net, rates_mbps)
 
 
-def cutoff_of(net: Network, value_mbps: float) -> float:
-    """A bound this low proves the value optimal."""
-    return value_mbps + STOPPING_GAP * (len(net.row) * net.log_scale_mbps or value_mbps)
+def cutoff_of(net: Network, value_mbps: float, gap: float = STOPPING_GAP) -> float:
+    """A bound this low proves the value optimal, within this relative gap."""
+    return value_mbps + gap * (len(net.row) * net.log_scale_mbps or value_mbps)
 
 
 def bounded_allocation(

@@ -14,6 +14,7 @@ from .levels.trial import Trial, can_try
 FIRST_STRIDE = 0.004
 TRIAL_STEPS, SEATING_SWEEPS, SEATINGS = 80, 50, 5
 POLISH_ROUNDS = 6
+BISECTED_RATIO = 1.02  # of the ends of a range of levels, at which bisection stops
 # Levels are ruled out only while the gap is above the first of these, each time aiming at the
 # second share of it, or at most at the third gap. A nearer level takes many more steps.
 WORTH_A_PROOF, NARROWING, FIRST_AIM = 0.05, 0.6, 0.07
@@ -66,10 +67,15 @@ class Climb:
 
     def polish(self, moves: int) -> None:
         """Give out what the floors leave, at the highest level."""
-        level = self.level * (1 - 1e-11)
-        search = self.best.search_from(self.flow_mbps, (level, level), POLISH_ROUNDS)
-        search.progress["keeps_floors"] = True
-        self.best.improve(search, range(1 + POLISH_ROUNDS), moves)
+        anneal_with_hard_min_rates(self.best, self.flow_mbps, self.level, POLISH_ROUNDS, moves)
+
+    def bisect(self) -> None:
+        """Find the highest feasible level, on a log scale since it may be far above the best's."""
+        best, high = self.best, self.best.levels[1]
+        while 0 < BISECTED_RATIO * self.level < high and not best.finished:
+            level = math.sqrt(self.level * high)
+            if not (can_try(best.net, level) and self.reaches(self.trial(level))):
+                high = level
 
     def ascend(self, effort: int) -> bool:
         """Seat ever higher levels, for about so many steps and sweeps. Returns whether any was."""
@@ -85,6 +91,16 @@ class Climb:
                 stride *= 2
             effort -= trial.effort
         return self.level > start
+
+
+def anneal_with_hard_min_rates(
+    best: Incumbent, start_mbps: Floats, level: float, rounds: int, moves: int, seed: int = 0
+) -> None:
+    """At one level, from these (links,) flows."""
+    level *= 1 - 1e-11  # so that rates which just fit survive rounding errors
+    search = best.search_from(start_mbps, (level, level), rounds, seed)
+    search.progress["keeps_floors"] = True
+    best.improve(search, range(1 + rounds), moves)
 
 
 def lower_the_top(best: Incumbent, steps: int) -> bool:

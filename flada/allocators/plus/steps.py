@@ -9,6 +9,7 @@ from ..common.objectives import is_sum_rate
 from .climbing import Climb, lower_the_top
 from .divisible import DivisibleIncumbent
 from .incumbent import Incumbent
+from .restarts import is_coarse, restart_search
 
 ROUNDS = 24  # in a pass of the search; effort 1 is one pass
 LONGER = 4  # later passes make this many times the moves
@@ -74,6 +75,10 @@ def solve(best: Incumbent, effort: float, start_mbps: Floats | None = None) -> I
         if effort >= 1 and _may_climb(best) and (climb := Climb(best)).ascend(CLIMB_EFFORT):
             climb.polish(moves)
             search = best.search_from(best.flow_mbps, best.levels, ROUNDS)
+        if effort >= 1 and _may_restart(best):
+            best.tighten(LAST_SPLITS, LAST_STEPS)  # a close bound spares the restarts
+            restart_search(best, moves)
+            search = best.search_from(best.flow_mbps, best.levels, ROUNDS)
         later = range(1 + ROUNDS, 1 + ROUNDS + math.ceil(ROUNDS * (effort - 1) / LONGER))
         if later and not best.proven:
             best.improve(
@@ -87,6 +92,12 @@ def solve(best: Incumbent, effort: float, start_mbps: Floats | None = None) -> I
     if provable and proof_steps >= 1 and lower_the_top(best, int(proof_steps)):
         best.tighten(splits // 2, steps)
     return best
+
+
+def _may_restart(best: Incumbent) -> bool:
+    net = best.net
+    is_small = len(net.row) <= FLOOR_USERS
+    return is_small and not net.divisible and not best.finished and is_coarse(net)
 
 
 def _may_climb(best: Incumbent) -> bool:

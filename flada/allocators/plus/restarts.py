@@ -1,0 +1,61 @@
+"""Multi-start annealing with hard minimum rates, for small networks with coarse resource units.
+
+Where units are few or links very unequal, one user on a weak link can lower everyone's level T a
+hundredfold. The usual search charges only for that user's shortfall, and so prefers such a
+solution to a feasible one. Its local optima there also take a long cycle of exchanges to leave.
+"""
+
+import numpy as np
+
+from ...arrays import Floats
+from ..common.network import Network
+from ..common.objectives import cutoff_of
+from .climbing import Climb, anneal_with_hard_min_rates
+from .incumbent import Incumbent
+
+# These trade time against rare misses, and were tuned with benchmarks/scarce_units.py.
+UNEQUAL_RATIO = 30.0  # of the fastest link's rate to the slowest's; the paper's is at most 20
+FEW_UNITS = 8  # of an AP; the narrowest channel of 802.11ax has 9
+RESTARTS, ROUNDS_A_RESTART = 48, 2
+# Restarts end once the gap is this small. With plenty of units, a gap is mostly the bound's fault.
+SCARCE_GAP, PLENTIFUL_GAP, PLENTIFUL_UNITS_A_USER = 0.03, 0.1, 8
+
+
+def is_coarse(net: Network) -> bool:
+    """Whether some AP has few resource units, or the links' rates are very unequal."""
+    is_unequal = net.per_ru_mbps.max() > UNEQUAL_RATIO * net.per_ru_mbps.min()
+    return bool(is_unequal or net.units[net.ap].min() <= FEW_UNITS)
+
+
+def restart_search(best: Incumbent, moves: int) -> None:
+    """Anneal at levels from the highest feasible one down to the lowest that could be better."""
+    if _is_good_enough(best):
+        return
+    net, rng = best.net, np.random.default_rng(0)
+    high, feasible_mbps = best.levels[1], best.flow_mbps
+    if net.gamma:
+        climb = Climb(best)
+        climb.bisect()
+        high, feasible_mbps = climb.level, climb.flow_mbps
+    for restart in range(RESTARTS):
+        if _is_good_enough(best):
+            return
+        low = min(high, best.level_reaching(best.value_mbps)) if net.gamma else high
+        level = high * (low / high) ** (rng.random() ** 2)  # more often near the highest
+        starts = feasible_mbps, _random_links(net, rng), _random_links(net, rng), best.flow_mbps
+        start_mbps = starts[restart % len(starts)]
+        anneal_with_hard_min_rates(best, start_mbps, level, ROUNDS_A_RESTART, moves, restart)
+
+
+def _is_good_enough(best: Incumbent) -> bool:
+    net = best.net
+    is_scarce = net.units.sum() < PLENTIFUL_UNITS_A_USER * len(net.row)
+    gap = SCARCE_GAP if is_scarce else PLENTIFUL_GAP
+    return best.out_of_time or best.bound_mbps <= cutoff_of(net, best.value_mbps, gap)
+
+
+def _random_links(net: Network, rng: np.random.Generator) -> Floats:
+    """(links,) a nominal flow on one link of each user. The links need not fit."""
+    flow_mbps = np.zeros(len(net.ap))
+    flow_mbps[rng.integers(net.first[:-1], net.first[1:])] = 1.0
+    return flow_mbps

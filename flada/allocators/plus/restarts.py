@@ -55,7 +55,10 @@ def _is_good_enough(best: Incumbent) -> bool:
 
 
 def _random_links(net: Network, rng: np.random.Generator) -> Floats:
-    """(links,) a nominal flow on one link of each user. The links need not fit."""
+    """(links,) flows of one unit on a link or a pair for each user. They need not fit."""
+    link, other = rng.integers(net.first[:-1], net.first[1:], (2, len(net.row)))
+    is_pair = net.aggregation & (net.is_wifi[net.ap[link]] != net.is_wifi[net.ap[other]])
+    chosen = np.concatenate([link, other[is_pair]])
     flow_mbps = np.zeros(len(net.ap))
-    flow_mbps[rng.integers(net.first[:-1], net.first[1:])] = 1.0
+    flow_mbps[chosen] = net.per_ru_mbps[chosen]
     return flow_mbps

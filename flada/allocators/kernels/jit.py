@@ -7,7 +7,6 @@ and much of the time that compiling takes.
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 
 from .compiled import part_folder
@@ -41,14 +40,6 @@ def hot(function: F) -> F:
 def inlined(function: F) -> F:
     """As `hot`, where handing over the work space would cost as much as the function does."""
     return cast(F, callee(function, inline=True))
-
-
-def merged(function: F) -> F:
-    """For a function with one caller, as part of which it is compiled.
-
-    Numba optimises all that a function calls once more with it, so each level saved counts.
-    """
-    return cast(F, numba.njit(function, inline="always"))
 
 
 def by_kind(whole: F, divisible: Callable[..., Any], kind: type) -> F:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...arrays import Floats, Records
 from ..common.network import Network
-from ..kernels.jit import hot, inlined, merged, record
+from ..kernels.jit import hot, inlined, record
 from ..kernels.utility import utility, wanted_mbps
 from .state import units_for
 
@@ -104,7 +104,7 @@ def lower_bounds(
             _descend(net, work, index, found_mbps, steps)
 
 
-@merged
+@hot
 def _descend(net: Network, work: Bounding, index: int, goal_mbps: float, steps: int) -> None:
     """Improve an interval's prices, and lower its bound."""
     interval, supplies = work.intervals[index], work.supplies

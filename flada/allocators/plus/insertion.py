@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..kernels.jit import hot, inlined, merged
+from ..kernels.jit import hot, inlined
 from .state import SLACK, State, attach, detach, place, uniform, units_for, utility_within_mbps
 from .valuation import most_gain_mbps, revalue, value_of
 
@@ -109,7 +109,7 @@ def insert(state: State, index: int, least_gain_mbps: float) -> bool:
     return True
 
 
-@merged
+@hot
 def _best_pair(
     state: State, index: int, second: int, main: int, to_beat: float
 ) -> tuple[float, float]:

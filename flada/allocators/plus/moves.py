@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Bools, Ints, Records
-from ..kernels.jit import hot, inlined, merged
+from ..kernels.jit import hot, inlined
 from .kinds import insert, lift, place_alone, revalue_links, squeezed_room_mbps, undo, value_of
 from .state import SLACK, State, uniform, utility_within_mbps
 
@@ -65,7 +65,7 @@ def anneal(state: State, scratch: Scratch, moves: int, heat_mbps: float, best: R
             best_value, changes = state.totals[0].value_mbps, 0
 
 
-@merged
+@hot
 def repair(state: State, scratch: Scratch, moves: int, heat_mbps: float) -> bool:
     """Work only on the APs that are short, until none is. Returns whether that came about.
 
@@ -140,7 +140,7 @@ def _try_move(state: State, scratch: Scratch, start: int, heat_mbps: float) -> i
     return 0
 
 
-@merged
+@hot
 def _shake(state: State, scratch: Scratch, start: int, least_mbps: float) -> tuple[int, bool]:
     """Lift a chain of users that compete for APs, and insert them again.
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import Records
 from ..common.network import Network
-from ..kernels.jit import hot, merged, record
+from ..kernels.jit import hot, record
 from .bound import lowest_level
 from .kinds import load
 from .moves import HIGHEST_PENALTY, anneal, list_short_aps, repair
@@ -43,7 +43,7 @@ def make_progress(rounds_a_pass: int, levels: tuple[float, float]) -> Records:
     return np.array([(rounds_a_pass, 0, *real)], PROGRESS)
 
 
-@merged
+@hot
 def anneal_round(net: Network, search: Any, number: int, moves: int, repairs: int) -> float:
     """Leave a new plan in `search.plan`, and return its level. Round 0 makes no moves."""
     state, progress = search.state, search.progress[0]
@@ -82,7 +82,7 @@ def anneal_round(net: Network, search: Any, number: int, moves: int, repairs: in
     return float(level)
 
 
-@merged
+@hot
 def _anneal_within_floors(
     net: Network, search: Any, level: float, moves: int, heat_mbps: float
 ) -> None:
@@ -93,7 +93,7 @@ def _anneal_within_floors(
     anneal(search.state, search.scratch, moves, heat_mbps, search.plan)
 
 
-@merged
+@hot
 def note_best_plan(net: Network, search: Any, value_mbps: float, level: float) -> None:
     progress = search.progress[0]
     progress.plan_value_mbps, progress.plan_level = value_mbps, level

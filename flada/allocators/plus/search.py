@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Records
 from ..common.network import Network
-from ..kernels.jit import hot, jit, merged
+from ..kernels.jit import hot, jit
 from ..kernels.rates.fill import best_flows, fill
 from ..kernels.rates.flows import Flows, connect, make_flows
 from .kinds import load
@@ -85,7 +85,7 @@ def run_rounds(
             copy_plan(state.users, search.best_plan)
 
 
-@merged
+@hot
 def _use_capacities(net: Network, search: Search) -> None:
     slots = search.flows.slots
     for slot in range(len(slots)):
@@ -109,7 +109,7 @@ def _keep_flows(net: Network, search: Search) -> None:
             search.flow_mbps[link] = search.trial_mbps[link]
 
 
-@merged
+@hot
 def _settle(net: Network, search: Search, level: float) -> tuple[float, float]:
     """The true value of `plan` and its level, at the better of `level` and the most it bears."""
     state = search.state

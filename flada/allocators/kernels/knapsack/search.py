@@ -6,7 +6,7 @@ loads are found early, and a search that runs out of steps has still lowered the
 
 import numpy as np
 
-from ..jit import hot, inlined, merged
+from ..jit import hot, inlined
 from .sack import SLACK, Knapsack, offer, try_path
 
 # The first bar is this share of the way from the bound to the best load, and each next one
@@ -14,7 +14,7 @@ from .sack import SLACK, Knapsack, offer, try_path
 FIRST_DROP, DROP_GROWTH = 0.2, 1.5
 
 
-@merged
+@hot
 def search(
     sack: Knapsack, layers: int, groups: int, units: int, backhaul_mbps: float, best: float,
     visits: int, slack: float,
@@ -60,7 +60,7 @@ def find_reaches(sack: Knapsack, layer: int, groups: int, units: int) -> None:
                 offer(including, before, worth, taken, units)
 
 
-@merged
+@hot
 def _list_hopeful(sack: Knapsack, groups: int, bar: float) -> None:
     count = 0
     for group in range(groups):
@@ -72,7 +72,7 @@ def _list_hopeful(sack: Knapsack, groups: int, bar: float) -> None:
     sack.hopeful[count] = -1
 
 
-@merged
+@hot
 def _round(
     sack: Knapsack, layers: int, tightest: int, groups: int, units: int, backhaul_mbps: float,
     best: float, bar: float, visits: int, slack: float,

@@ -1,6 +1,6 @@
 """Evening out full APs' backhaul, which is what a sum of logarithms wants."""
 
-from ..jit import hot, merged
+from ..jit import hot
 from .flows import Flows, carried_mbps, list_rivals, push
 
 MOST_SWEEPS = 60
@@ -8,7 +8,7 @@ UNEVEN = 1e-6  # as a share of a flow; the objective's error is about its square
 BISECTIONS = 26
 
 
-@merged
+@hot
 def balance(flows: Flows) -> None:
     """From flows that cannot grow, move load from users with more to blocked users with less."""
     for _ in range(MOST_SWEEPS):
@@ -21,7 +21,7 @@ def balance(flows: Flows) -> None:
             return
 
 
-@merged
+@hot
 def _even_out(flows: Flows, count: int) -> bool:
     """Bring the users in `group` to one water line, if any has more than the first."""
     low = high = carried_mbps(flows, flows.group[0])

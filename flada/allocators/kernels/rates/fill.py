@@ -4,7 +4,7 @@ import numpy as np
 
 from ....arrays import Floats
 from ...common.network import Network
-from ..jit import hot, inlined, merged
+from ..jit import hot, inlined
 from ..utility import utility
 from .balance import balance
 from .flows import TINY_MBPS, Flows, carried_mbps, list_rivals, push
@@ -56,7 +56,7 @@ def _capacity_mbps(flows: Flows, user: int) -> float:
     return float(flows.slots[2 * user].capacity_mbps + flows.slots[2 * user + 1].capacity_mbps)
 
 
-@merged
+@hot
 def _serve_floors(net: Network, flows: Flows, level: float) -> float:
     """Give everyone gamma·T. Returns T, or the lower level that a full set of APs allows."""
     for slot in range(len(flows.slots)):
@@ -80,7 +80,7 @@ def _serve_floors(net: Network, flows: Flows, level: float) -> float:
     return level
 
 
-@merged
+@hot
 def best_flows(net: Network, flows: Flows, flow_mbps: Floats) -> float:
     """Write the (links,) flows of the best level into `flow_mbps`. Returns their value."""
     value, level = fill(net, flows, np.inf)

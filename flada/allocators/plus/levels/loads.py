@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....arrays import Bools, Floats, Ints
-from ...kernels.jit import hot, inlined, merged
+from ...kernels.jit import hot, inlined
 from ...kernels.knapsack.sack import Knapsack, make_knapsack
 from ...kernels.knapsack.tolls import pack
 from .slices import Slices
@@ -81,7 +81,7 @@ def load_within_backhaul(floors: Slices, market: Market, index: int, earned: flo
     return _load_with_flows(floors, market, index)
 
 
-@merged
+@hot
 def _load_with_flows(floors: Slices, market: Market, index: int) -> float:
     ap, sack = floors.aps[index], market.sack
     groups = count = 0

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....arrays import Bools, Floats, Ints
-from ...kernels.jit import inlined, jit, merged
+from ...kernels.jit import hot, inlined, jit
 from ...kernels.knapsack.search import find_reaches
 from .loads import Market, load_by_units, load_within_backhaul, make_market, reach_of, sum_up
 from .slices import Slices
@@ -109,7 +109,7 @@ def _swap(first: Floats, second: Floats) -> None:
         first[index], second[index] = second[index], first[index]
 
 
-@merged
+@hot
 def _earned_share(floors: Slices, auction: Auction, usage: Floats, striking: bool) -> float:
     """The most that the APs earn, over the rewards. It strikes ways, or notes what is covered."""
     market, earned, rewards = auction.market, 0.0, 0.0
@@ -139,7 +139,7 @@ def _earned_share(floors: Slices, auction: Auction, usage: Floats, striking: boo
     return earned / rewards
 
 
-@merged
+@hot
 def _find_waste(auction: Auction, groups: int, units: int, earned: float) -> None:
     """For each way in the knapsack."""
     sack = auction.market.sack

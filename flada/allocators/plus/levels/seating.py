@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....arrays import Bools, Floats, Ints, Records
-from ...kernels.jit import hot, inlined, jit, merged, record
+from ...kernels.jit import hot, inlined, jit, record
 from ..state import uniform
 from .loads import Market, load_by_units, load_within_backhaul, reach_of, sum_up
 from .slices import Slices
@@ -126,7 +126,7 @@ def _is_open(piece: Any, reaches: Any) -> bool:
     return bool(min(piece.high, 1 - reaches.lamp) - max(piece.low, reaches.wifi) > OPEN)
 
 
-@merged
+@hot
 def _reload(floors: Slices, seating: Seating, index: int, taken_over: float) -> None:
     ap, market = floors.aps[index], seating.market
     for link in range(ap.first_link, ap.end_link):

@@ -1,5 +1,7 @@
-"""A damaged compile cache is filled again."""
+"""Compiling is announced, and a damaged cache is filled again."""
 
+import gc
+import logging
 import os
 import subprocess
 import sys
@@ -9,6 +11,7 @@ import pytest
 
 import flada
 from flada.allocators.kernels import compiled
+from flada.allocators.kernels.numba_internals import entry_point
 from helpers import reference
 
 # The smallest compiled part. The others are guarded by the same code.
@@ -37,13 +40,27 @@ def uncompiled_parts(algorithm, divisible=False):
 def test_an_empty_file_is_compiled_again_and_then_loaded(tmp_path):
     def rate_and_loads():
         env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-        return subprocess.check_output([sys.executable, "-c", SHARE_OUT], env=env).split()
+        command = [sys.executable, "-c", SHARE_OUT]
+        done = subprocess.run(command, env=env, capture_output=True, text=True, check=True)
+        return done.stdout.split(), done.stderr.splitlines()
 
-    assert rate_and_loads() == [b"40.0", b"0"]
+    assert rate_and_loads() == (["40.0", "0"], [compiled.COMPILING])
     (index,) = tmp_path.rglob("*.nbi")
     index.write_bytes(b"")
-    assert rate_and_loads() == [b"40.0", b"0"]
-    assert rate_and_loads() == [b"40.0", b"1"]
+    assert rate_and_loads() == (["40.0", "0"], [compiled.COMPILING])
+    assert rate_and_loads() == (["40.0", "1"], [])
+
+
+def test_compiling_is_announced_once_through_the_logger_even_without_a_cache(monkeypatch):
+    monkeypatch.setattr(compiled, "cache_folder", lambda: None)
+    said = []
+    monkeypatch.setattr(logging.getLogger("flada"), "warning", said.append)
+    compiled._announce.cache_clear()
+    for part in ("plus", "exact"):
+        with compiled.compiling(part):
+            assert entry_point(lambda: 1, None)() == 1
+    assert said == [compiled.COMPILING]
+    assert gc.isenabled()
 
 
 @pytest.mark.parametrize("damage", DAMAGES)

@@ -1,15 +1,18 @@
-"""Where compiled code is kept, and whether it is there and whole. This does not load Numba."""
+"""Where compiled code is kept, and whether it is there and whole. Importing this loads no Numba."""
 
+import gc
 import hashlib
+import logging
 import os
 import re
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from functools import cache
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
+from typing import cast
 
 from filelock import FileLock
 
@@ -20,6 +23,7 @@ MODULES = {
     "exact": "..exact",
     "plus-divisible": "..plus.divisible",
     "exact-divisible": "..exact.divisible",
+    "shares": ".shares",
 }
 SEARCH_PARTS = ("plus", "plus-divisible")
 WHOLE_PARTS = {
@@ -35,6 +39,7 @@ DIVISIBLE_PARTS = {
 # Compiled code comes from the files that import jit.py, and from these.
 SHAPING_FILES = ("jit.py", "numba_internals.py", "network.py")
 IMPORTS_JIT = re.compile(rb"(?m)^from [\w.]*\.jit import")
+COMPILING = "Compiling flada's solvers for their first use. This can take half a minute."
 
 
 @cache
@@ -82,10 +87,14 @@ def compiling(part: str) -> Iterator[None]:
     while they match the checksum in its seal, and are otherwise compiled again.
     """
     folder = part_folder(part)
-    if folder is None:
-        yield
-        return
     with ExitStack() as held:
+        held.enter_context(_announcing())
+        if gc.isenabled():  # searching the compiler's many objects takes an eighth of its time
+            gc.disable()
+            held.callback(gc.enable)
+        if folder is None:
+            yield
+            return
         if not _is_sealed(folder):
             held.enter_context(FileLock(folder.with_suffix(".lock")))
             if not _is_sealed(folder):  # another job may have compiled it meanwhile
@@ -95,6 +104,25 @@ def compiling(part: str) -> Iterator[None]:
         # Numba also writes to a whole cache, for another processor or a source with a new date.
         if not _is_sealed(folder):
             folder.with_suffix(".seal").write_bytes(_checksum(folder))
+
+
+def _announcing() -> AbstractContextManager[None]:
+    """Numba tells its listeners when it compiles, and not when it loads from the cache."""
+    from numba.core import event
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            _announce()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    return cast(AbstractContextManager[None], event.install_listener("numba:compile", Listener()))
+
+
+@cache
+def _announce() -> None:
+    logging.getLogger("flada").warning(COMPILING)
 
 
 def _cached_files(folder: Path) -> list[Path]:

@@ -27,12 +27,12 @@ class Shares(NamedTuple):
 
 
 def whole_shares(problem: Problem, chosen: Bools) -> Shares:
-    _warm_up()
+    warm_up()
     return _shares_on(problem, chosen)
 
 
 @cache
-def _warm_up() -> None:
+def warm_up() -> None:
     problem = sample_problem()
     with compiling("shares"):
         _shares_on(problem, np.zeros(problem.rate_per_ru_mbps.shape, bool))

@@ -4,12 +4,13 @@ Each stage imports its own libraries, which take seconds to load.
 """
 
 import json
+import logging
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 from flada import FladaError
-from flada.allocators.kernels.compiled import compile_part
+from flada.allocators.kernels.compiled import COMPILING, compile_part
 from flada.errors import count_as_given
 from flada.scenario.settings import Config
 from flada.scenario.setup import Setup, prepare
@@ -33,6 +34,8 @@ def run_job(mark: Path) -> None:
     tally, (stage, _, part) = Tally(mark), mark.stem.partition("-")
     schedule = Schedule.load(mark.parent.parent.name)
     count_as_given(schedule.warnings)
+    # The study announces compiling once, for all of its jobs.
+    logging.getLogger("flada").addFilter(lambda record: record.msg != COMPILING)
     if stage == "compile":
         for name in part.split("+"):
             compile_part(name)

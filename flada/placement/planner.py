@@ -4,15 +4,11 @@ import math
 import random
 from typing import NamedTuple
 
-from ..allocators.kernels.compiled import is_compiled, parts_of
-from ..scenario.method import algorithm_of
-from ..scenario.settings import Config
 from .grids import Grid, Grids, regular_grid, thinned
 from .judge import Judge
 from .layout import Layout, counts_of
 from .mockup.mockup import Mockup
 from .mockup.reach import reach_of
-from .mockup.state import PART
 from .sample import Sample
 from .search import Search
 from .tuner import Tuner
@@ -52,8 +48,6 @@ class Planner:
     def run(self) -> None:
         judge = self.judge
         venue = judge.venue
-        if _must_compile(venue.config):
-            judge.clock.say("Compiling, which takes up to half a minute and is done only once")
         if venue.has_installed and judge.brief.target and judge.passes((), finally_=True):
             return
         judge.glance(self._first_guess())
@@ -138,8 +132,3 @@ class Planner:
         grids.search()
         self.grid = grids.best
         return Family(self.grid.layout, grids.curve(CURVE_POINTS)) if self.grid else None
-
-
-def _must_compile(config: Config) -> bool:
-    algorithm = algorithm_of(config.allocator)
-    return not all(map(is_compiled, (PART, *parts_of(algorithm, config.divisible))))

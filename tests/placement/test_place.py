@@ -61,13 +61,6 @@ def test_lamps_go_where_the_users_are_and_the_figure_is_that_of_a_studys_drops(c
     assert "3 lamps: cost 3, satisfaction about" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("missing", [None, "plus", planner.PART])
-def test_the_wait_for_the_compiler_is_explained(missing, monkeypatch, capsys):
-    monkeypatch.setattr(planner, "is_compiled", lambda part: part != missing)
-    place(rooms(1), satisfaction=0.9, time_limit_s=1e-6, progress=True)
-    assert ("Compiling" in capsys.readouterr().err.splitlines()[0]) == bool(missing)
-
-
 def test_a_seed_gives_the_same_plan_and_a_budget_is_kept():
     scenario = flada.Scenario(gamma=0, seed=5)
     first, second = (place(scenario, budget=0.3, lamp_cost=0.1) for _ in range(2))

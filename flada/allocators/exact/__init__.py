@@ -9,7 +9,8 @@ from ...allocation import NO_PROOF, TIME_LIMIT, Allocation
 from ...problem import Problem
 from ..common.network import network_of, sample_problem
 from ..common.objectives import aimed_network
-from ..kernels.compiled import compile_part, compiling, parts_of
+from ..kernels.compiled import compiling, parts_of
+from ..kernels.parallel import compile_parts
 from ..plus.steps import incumbent_of, solve
 from .box import make_box, optimise_within
 from .master import priced_master
@@ -18,8 +19,7 @@ from .turns import take_turns
 
 def exact(problem: Problem, *, time_limit_s: float = 60.0, threads: int = 1) -> Allocation:
     """The optimum within a relative gap of 1e-4, or at the time limit the best and a bound."""
-    for part in parts_of("exact", problem.divisible):
-        compile_part(part)
+    compile_parts(parts_of("exact", problem.divisible))
     deadline_s = time.perf_counter() + time_limit_s
     best = incumbent_of(aimed_network(problem), deadline_s=deadline_s)
     with best.alarm():

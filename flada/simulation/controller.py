@@ -11,7 +11,8 @@ import numpy as np
 from ..allocation import TIME_LIMIT, Allocation
 from ..allocators import allocate
 from ..allocators.common.network import sample_problem
-from ..allocators.kernels.compiled import compile_part, parts_of
+from ..allocators.kernels.compiled import parts_of
+from ..allocators.kernels.parallel import compile_parts
 from ..allocators.plugins.functions import Plugin, judged, load_function
 from ..errors import warn_once
 from ..feasibility import check_allocation
@@ -43,8 +44,7 @@ class Controller:
             self._solve = partial(allocate, algorithm=method.algorithm, **method.options)
             # Once beforehand, so that no drop's time includes imports or compiling.
             divisible = setup.rules.divisible
-            for part in parts_of(method.algorithm, divisible):
-                compile_part(part)
+            compile_parts(parts_of(method.algorithm, divisible))
             allocate(sample_problem(divisible=divisible), method.algorithm, **method.options)
         elif isinstance(method.algorithm, Plugin):
             with keyed_randomness(self._seed, 0, "loading"):

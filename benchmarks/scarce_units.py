@@ -51,6 +51,7 @@ def main() -> None:
     parser.add_argument("--limit-s", type=float, default=1.0, help="for `exact` and `ilp`")
     parser.add_argument("--ilp-every", type=int, default=20, help="how often `ilp` checks `exact`")
     args, results, checks = parser.parse_args(), [], []
+    flada.allocate(scarce_problem(0), "exact", time_limit_s=0.1)  # compiles, before any timing
     for seed in tqdm(range(*args.seeds), disable=None):
         problem = scarce_problem(seed)
         found, time_s = timed(flada.allocate, problem, "flada-plus")

@@ -7,10 +7,13 @@ import matplotlib
 import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 
 import flada
+from flada.scenario.scenario import setup_of
 from flada_pipeline import plot_floor
 from flada_pipeline.config.points import Point
+from flada_pipeline.report.figures.building import name_zones
 from flada_pipeline.report.figures.site import site_figures
 from flada_pipeline.report.figures.style import STYLE
 from flada_pipeline.report.results import Results
@@ -110,3 +113,17 @@ def test_a_room_without_signal_does_not_look_like_the_strongest():
     strong, silent = pixels[y, x]
     assert np.ptp(silent) > 0.2 > np.ptp(strong)  # a colour, beside shades of grey
     assert " no signal" in [text.get_text() for text in figure.legends[0].get_texts()]
+
+
+@pytest.mark.parametrize("ap_x_m", [2.0, 2.6, 1.2])
+def test_no_ap_covers_a_zones_name(ap_x_m):
+    zone = {"name": "meetings", "outline_m": [[0, 0], [4, 0], [4, 4], [0, 4]]}
+    floor = setup_of(flada.Scenario(room={"zones": [zone]})).floor
+    figure = Figure((4, 4))
+    panel = figure.add_axes((0, 0, 1, 1), xlim=(0, 4), ylim=(0, 4))  # a metre is 72 pt
+    (marker,) = panel.plot(ap_x_m, 2, "s", markersize=30)
+    name_zones(panel, floor, 24, np.array([[ap_x_m, 2]]), 1.2 * 24 / 72)
+    FigureCanvasAgg(figure).draw()
+    (name,) = panel.texts
+    assert not name.get_window_extent().overlaps(marker.get_window_extent())
+    assert name.get_position() == pytest.approx((2, 2), abs=1)

@@ -13,6 +13,7 @@ from flada.floor.segments import segments_of
 
 WALL_INK, DOOR_INK, ZONE_INK = "#D55E00", "#009E73", "#555555"
 NAME_CHARACTERS = 14
+NAME_SHIFTS = (0, 1, -1, 2, -2, 3, -3)  # in lines, in the order in which they are tried
 
 
 class Stroke(NamedTuple):
@@ -62,7 +63,18 @@ def zone_middles_m(floor: Floor) -> Floats:
     return np.asarray(shapely.get_coordinates(circles)[::2])
 
 
-def name_zones(panel: Axes, floor: Floor, size: float) -> None:
-    for zone, (x_m, y_m) in zip(floor.zones, zone_middles_m(floor), strict=True):
+def name_zones(
+    panel: Axes, floor: Floor, size: float, aps_m: Floats | None = None, line_m: float = 0.0
+) -> None:
+    """A name moves up or down, by lines of `line_m`, where one of these APs would cover it."""
+    for zone, middle_m in zip(floor.zones, zone_middles_m(floor), strict=True):
         name = textwrap.fill(zone.name, NAME_CHARACTERS, max_lines=3, placeholder="…")
+        places_m = middle_m + line_m * np.outer(NAME_SHIFTS, (0, 1))
+        is_free = shapely.contains_xy(zone.outline, *places_m.T)
+        if aps_m is not None:
+            lines = name.split("\n")
+            # Half of the name's size, and half of a marker's.
+            reach_m = line_m * (np.array([max(map(len, lines)) / 4, len(lines) / 2]) + 0.6)
+            is_free &= (abs(places_m[:, None] - aps_m) > reach_m).any(axis=2).all(axis=1)
+        x_m, y_m = places_m[is_free.argmax()]
         panel.text(x_m, y_m, name, size=size, color=ZONE_INK, ha="center", va="center")

@@ -43,9 +43,11 @@ def _plan(results: Results) -> Drawing:
     metre_pt = 72 * min((width_in - 0.6) / width_m, height_in / depth_m)
     drops = _draw_users(panel, results.table("users", point=0), len(setup.crowd.names))
     draw_strokes(panel, strokes(floor), 1.1)
-    name_zones(panel, floor, float(np.clip(0.45 * metre_pt, 3.5, 8)))
     parts = pd.DataFrame(parts_list(setup, placed_of(results)))
     parts = parts.dropna(subset="x_m")
+    name_pt = float(np.clip(0.45 * metre_pt, 3.5, 8))
+    aps_m = parts[["x_m", "y_m"]].to_numpy(float)
+    name_zones(panel, floor, name_pt, aps_m, 1.2 * name_pt / metre_pt)
     size_pt = float(np.clip(0.55 * metre_pt, 5, 11))
     # A WiFi AP at a lamp's spot would hide it.
     shares_a_spot = parts.duplicated(["x_m", "y_m"], keep=False) & (parts["technology"] == "wifi")

@@ -28,7 +28,8 @@ class Facts:
     target: float | None = None
     budget: float | None = None
     prices: dict[str, float] = field(default_factory=dict)  # by technology
-    installed: dict[str, int] = field(default_factory=dict)
+    installed: dict[str, int] = field(default_factory=dict)  # how many, by technology
+    installed_names: list[str] | None = None  # None in the files of earlier releases
     passed: bool = False  # the search's own trial
     cost_bound: float = 0.0
     bounded_satisfaction: float = 0.0  # whose cost that bounds
@@ -53,7 +54,8 @@ def headline(facts: Facts, counts: dict[str, int], unseen: Estimate) -> str:
     """One sentence, for a plan with so many new APs."""
     aps = counted(counts)
     if any(facts.installed.values()):
-        aps += f" beside the {sum(facts.installed.values()):,} installed"
+        count = sum(facts.installed.values())
+        aps += f" beside the {count:,} installed AP{'s' * (count > 1)}"
     result = (
         f"{aps}, at a cost of {money(facts.cost(counts))}, the mean satisfaction is "
         f"{_with_interval(unseen)} on {unseen.drops:,} drops that the search never saw"

@@ -4,16 +4,26 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Bools
 from ..scenario.setup import Setup
+from ..scenario.site import Site
 from .answer import Facts
 
 
-def parts_list(setup: Setup, facts: Facts) -> dict[str, list[Any]]:
-    """Columns with a row for each AP. Within a technology, the installed ones come first."""
-    site = setup.site
+def installed_in(site: Site, facts: Facts) -> Bools:
+    """(APs,) by name, since the site may be edited. Without names, the first of each kind."""
+    if facts.installed_names is not None:
+        return np.array([name in facts.installed_names for name in site.names], bool)
     is_installed = np.zeros(len(site.names), bool)
     for kind, count in facts.installed.items():
         is_installed[site.aps_of(kind)[:count]] = True
+    return is_installed
+
+
+def parts_list(setup: Setup, facts: Facts) -> dict[str, list[Any]]:
+    """Columns with a row for each AP."""
+    site = setup.site
+    is_installed = installed_in(site, facts)
     prices = np.array([facts.prices.get(kind, 0.0) for kind in site.technology])
     zones = [*(zone.name for zone in setup.floor.zones), None]
     x_m, y_m, z_m = site.position_m.T.tolist()

@@ -65,6 +65,7 @@ class Project:
             budget=brief.budget if brief.target is None else None,
             prices=brief.prices,
             installed={kind: len(aps) for kind, aps in venue.installed.items()},
+            installed_names=sorted(venue.installed_names),
             search_drops=len(self.sample.drops),
         )
 

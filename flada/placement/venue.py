@@ -48,7 +48,7 @@ class Venue:
             kind: setup.site.aps_of(kind) if kind in listed else np.empty(0, np.int64)
             for kind in TECHNOLOGIES
         }
-        self._installed_names = {
+        self.installed_names = {
             setup.site.names[ap] for aps in self.installed.values() for ap in aps
         }
         self.is_anywhere = spots_file is None
@@ -76,7 +76,7 @@ class Venue:
 
     @property
     def has_installed(self) -> bool:
-        return bool(self._installed_names)
+        return bool(self.installed_names)
 
     def installed_m(self, kind: str) -> Floats:
         return self._setup.site.position_m[self.installed[kind]]
@@ -124,7 +124,7 @@ class Venue:
             if spots.names[0] is not None
             for position_m, name in zip(spots.position_m.tolist(), spots.names, strict=True)
         }
-        taken = set(self._installed_names)
+        taken = set(self.installed_names)
         numbers = {kind: count(len(aps)) for kind, aps in self.installed.items()}
         names = []
         for kind, position_m, _ in layout:

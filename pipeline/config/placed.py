@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from flada.placement.answer import Facts
+from flada.placement.parts import installed_in
 from flada.problem import TECHNOLOGIES
 from flada.scenario.site import Site
 
@@ -15,10 +16,8 @@ class Placed(Facts):
     checksum: str = ""  # of the planned scenario, for which alone the search's findings hold
 
     def new_aps(self, site: Site) -> dict[str, int]:
-        return {
-            kind: max(0, site.technology.count(kind) - self.installed.get(kind, 0))
-            for kind in TECHNOLOGIES
-        }
+        is_new = ~installed_in(site, self)
+        return {kind: int(is_new[site.aps_of(kind)].sum()) for kind in TECHNOLOGIES}
 
 
 def family_of(sweep: str) -> str:

@@ -17,6 +17,11 @@ from .results import METRICS, Results, mean_of
 from .zones import zones_section
 
 NOUNS = {"lifi": "lamp", "wifi": "WiFi AP"}
+RIVALS_AFTER_AN_EDIT = (
+    "The other points were chosen before the scenario changed, so they are no fair rivals. "
+    "The study's file lists their APs, the installed ones too, and an edit to the site's own "
+    "list does not reach them."
+)
 
 
 class Option(NamedTuple):
@@ -66,7 +71,8 @@ def sentences(results: Results) -> list[str]:
         f"{interval(plan.satisfaction)} under {results.plan.points[0].name}.",
         *worst,
         "That is not quite the scenario that was planned, so the search's bound and verdict are "
-        "left out. Run flada place again to get them.",
+        "left out. To get them, make the same change to the scenario that was given to flada "
+        "place, and plan again under another name.",
     ]
 
 
@@ -102,6 +108,17 @@ def _rivals(results: Results) -> Section:
         for label, option in found.items()
         if label == family_of(label)
     ]
+    text = _comparisons(placed, found) if is_as_planned(results) else [RIVALS_AFTER_AN_EDIT]
+    return Section(
+        "Cost against satisfaction",
+        " ".join(text),
+        ["", "New lamps", "New WiFi APs", "Cost", METRICS["satisfaction"], "Drops"],
+        rows,
+        figure="cost",
+    )
+
+
+def _comparisons(placed: Placed, found: dict[str, Option]) -> list[str]:
     text = []
     if GRID in found:
         shapes = [f"{c} × {r} for {NOUNS[kind]}s" for kind, (c, r) in sorted(placed.grid.items())]
@@ -112,13 +129,7 @@ def _rivals(results: Results) -> Section:
         text.append("The search was cut short, so rivals may be missing or not at their best.")
     if any(placed.installed.values()):
         text.append("Installed APs stay in all, and cost nothing.")
-    return Section(
-        "Cost against satisfaction",
-        " ".join(text),
-        ["", "New lamps", "New WiFi APs", "Cost", METRICS["satisfaction"], "Drops"],
-        rows,
-        figure="cost",
-    )
+    return text
 
 
 def _against(facts: Facts, found: dict[str, Option], label: str, who: str) -> str:

@@ -12,12 +12,14 @@ import yaml
 
 import flada
 from flada.placement import judge, project
+from flada.placement.answer import Facts
+from flada.placement.parts import parts_list
 from flada.scenario.scenario import setup_of
 from flada_pipeline import load_results, load_scenario
 from flada_pipeline.cli import main, place
 from flada_pipeline.config.plan import Plan
 from flada_pipeline.config.study import load_study
-from flada_pipeline.report.placement import sentences
+from flada_pipeline.report.placement import placement_sections, sentences
 from flada_pipeline.report.results import Results
 from flada_pipeline.store.fingerprint import fingerprint
 from helpers import logged_runs
@@ -74,7 +76,9 @@ def test_from_a_site_to_its_parts_its_report_and_mlflow(capfd):
     results = Results(Path("results/planned"))
     assert results.plan.placement == load_study("planned").placement
     assert "costs less than" in " ".join(sentences(results))
+    assert "the plan costs" in [*placement_sections(results)][-1].text
     results.plan.placement.checksum = "that of another scenario"
+    assert "no fair rivals" in [*placement_sections(results)][-1].text
     assert "costs less than" not in " ".join(sentences(results))
 
 
@@ -241,3 +245,29 @@ def test_a_parts_list_that_no_longer_matches_its_site(warned, file, old, new, is
         warned.clear()
         load()
         assert any("no longer lists the APs" in message for message in warned) == is_outdated
+
+
+@pytest.mark.parametrize("keeps_old", [False, True])
+def test_after_an_edit_the_report_knows_the_installed_aps(keeps_old):
+    main([*PLACE.split(), *AT_ONCE, "--name", "planned"])
+    path = Path("conf/site/planned.yaml")
+    site = yaml.safe_load(path.read_text("utf-8"))
+    old, *bought = site["ap"]["listed"]
+    bought.insert(0, {"technology": "lifi", "name": "extra", "position_m": [1, 1]})
+    site["ap"]["listed"] = [*bought, old] if keeps_old else bought
+    path.write_text(yaml.safe_dump(site), "utf-8")
+    study = load_study("planned")
+    parts = parts_list(study.points[0].setup, study.placement)
+    costs = {ap["name"]: 1.5 if ap["technology"] == "lifi" else 4 for ap in bought}
+    listed = dict(zip(parts["name"], parts["cost"], strict=True))
+    assert listed == costs | ({"old": 0} if keeps_old else {})
+    new_aps = study.placement.new_aps(study.points[0].setup.site)
+    assert study.placement.cost(new_aps) == sum(costs.values())
+
+
+def test_without_names_as_in_release_0500183_the_first_aps_of_a_kind_are_the_installed_ones():
+    parts = parts_list(setup_of(load_scenario()), Facts(installed={"wifi": 0, "lifi": 2}))
+    installed = [
+        name for name, is_it in zip(parts["name"], parts["installed"], strict=True) if is_it
+    ]
+    assert installed == ["lifi-0", "lifi-1"]

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from .errors import InputError
+
 
 def as_pandas(values: Any, axes: int) -> Any:
     """A Series or DataFrame, if `values` has labels of any kind; anything else as it is."""
@@ -14,6 +16,8 @@ def as_pandas(values: Any, axes: int) -> Any:
         return values
     if hasattr(values, "dims") and hasattr(values, "coords"):
         return _from_xarray(values)
+    if hasattr(values, "struct") and hasattr(values.dtype, "fields"):  # polars' Series of rows
+        values = values.struct.unnest()
     if isinstance(values, np.ndarray):
         names = values.dtype.names
     else:  # Arrow, or polars and others like it
@@ -45,22 +49,37 @@ def _from_xarray(array: Any) -> Any:
 
 
 def _dimensions_index(array: Any, dimension: str) -> Any:
-    """Its own coordinate, else the only one of distinct texts along it, else a count from 0."""
+    """Its own coordinate, else the one of distinct texts or integers, else a count from 0."""
     import pandas as pd
 
-    along = {name: c.to_numpy() for name, c in array.coords.items() if c.dims == (dimension,)}
-    texts = [each for each in along.values() if _is_text(each) and len(set(each)) == len(each)]
-    usual = texts[0] if len(texts) == 1 else range(array.sizes[dimension])
-    return pd.Index(along.get(dimension, usual), name=dimension)
+    along = {
+        name: coordinate.to_numpy().astype(
+            str if coordinate.dtype.kind == "S" else coordinate.dtype
+        )
+        for name, coordinate in array.coords.items()
+        if coordinate.dims == (dimension,)
+    }
+    names = [dimension] if dimension in along else [n for n in along if _can_label(along[n])]
+    if len(names) > 1:
+        raise InputError(
+            f"the coordinates {' and '.join(map(str, names))} could each label the dimension "
+            f"{dimension}; choose one, as with .set_index({dimension}={names[0]!r})"
+        )
+    return pd.Index(along[names[0]] if names else range(array.sizes[dimension]), name=dimension)
+
+
+def _can_label(cells: Any) -> bool:
+    return (cells.dtype.kind in "iu" or _is_text(cells)) and len(set(cells)) == len(cells)
 
 
 def _from_columns(table: Any, names: list[Any], axes: int) -> Any:
-    """Such a table has no index, so one column of text beside others labels its rows."""
+    """Such a table has no index, so a column of text beside others labels its rows."""
     import pandas as pd
 
     frame = pd.DataFrame({name: np.asarray(table[name]) for name in names})
     texts = [name for name in names if _is_text(frame[name])]
-    if len(texts) == 1 < len(names):
+    is_text_by_name = axes == 1 and len(texts) == len(names) == 2  # as for `technology`
+    if len(texts) == 1 < len(names) or is_text_by_name:
         frame = frame.set_index(texts[0])
     return frame.iloc[:, 0] if axes == frame.shape[1] == 1 else frame
 

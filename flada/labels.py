@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .errors import InputError
+from .errors import InputError, warn_once
 from .frames import as_pandas, indexes_of
 
 Labels = tuple[str, ...]
@@ -15,6 +15,7 @@ TITLES = {
     "user": re.compile(r"users?([ _]?(id|name)s?)?", re.IGNORECASE),
     "access point": re.compile(r"(ap|access[ _]?point)s?([ _]?(id|name)s?)?", re.IGNORECASE),
 }
+UNTITLED = re.compile(r"None|dim_\d+")  # as pandas and xarray call an index without a name
 
 
 class Axis:
@@ -32,6 +33,7 @@ class Axis:
         self._indexes = [_Index.of(f"the {what} names", index) for index in indexes_of(names)]
         self._by_position: dict[str, Labels | None] = {}  # arguments, with their own labels
         self._reordered: dict[str, Labels] = {}  # arguments, with the labels that they follow
+        self._tables: list[tuple[_Index, _Index]] = []  # indexes along this axis, and across it
 
     @property
     def names(self) -> Labels | None:
@@ -44,6 +46,8 @@ class Axis:
     def order(self, argument: str, pandas_index: Any | None) -> list[int] | slice:
         """Which entries of an argument to take in turn; it has no index if it is plain."""
         index = None if pandas_index is None else _Index.of(argument, pandas_index)
+        if index:
+            self._refuse_transposed_tables(index)
         target = self._match(index) if index else None
         order: list[int] | slice = slice(None)
         if index is None or target is None:
@@ -57,6 +61,19 @@ class Axis:
         if self.given is None:
             self._refuse_unclear_order()
         return order
+
+    def note_table(self, argument: str, along: Any, across: Any) -> None:
+        """With its pandas indexes, since only a later argument may show that it is transposed."""
+        self._tables.append((_Index.of(argument, along), _Index.of(argument, across)))
+
+    def _refuse_transposed_tables(self, index: "_Index") -> None:
+        for along, across in self._tables:
+            has_titles = bool(along.title and across.title)
+            if index.likeness(across, has_titles) > index.likeness(along, has_titles):
+                raise InputError(
+                    f"{along.argument} has the {self.what}s of {index.argument} on its other "
+                    "axis; transpose it, so that it has a row for each user"
+                )
 
     def claims(self, index: Any) -> bool:
         """Whether a pandas index has this axis' title, or some of its names."""
@@ -85,26 +102,46 @@ class Axis:
         if index.is_count:
             return None
         rivals = [(other.argument, other.labels) for other in self._indexes if not other.is_count]
-        # Names that share no label with it are a renaming.
-        rivals += [(f"the {self.what} names", n) for n in names if set(n) & set(index.labels)]
+        rivals += [(f"the {self.what} names", n) for n in names if not _renames(n, index.labels)]
         if rivals:
             source, labels = rivals[0]
             raise InputError(
                 f"{index.argument} labels the {self.what}s {_shown(index.labels)}, but {source} "
                 f"{_shown(labels)}; use the same labels, each once, or pass .to_numpy()"
             )
+        if names:
+            warn_once(
+                f"{index.argument} labels the {self.what}s {_shown(index.labels)}, but their "
+                f"names are {_shown(names[0])}, so it is taken by position"
+            )
         return None
+
+
+def _renames(names: Labels, labels: Labels) -> bool:
+    """Whether they share nothing, or differ only in spelling, as `U1` from `u1` or 3.0 from 3."""
+    plain_names, plain_labels = (
+        [text.strip().casefold().removesuffix(".0") for text in texts] for texts in (names, labels)
+    )
+    return plain_names == plain_labels or set(plain_names).isdisjoint(plain_labels)
 
 
 class _Index(NamedTuple):
     argument: str
     labels: Labels
     is_count: bool  # 0, 1, 2, ..., which pandas gives to what has no labels
+    title: str  # the name of the index, or of the dimension; empty without one
 
     @classmethod
     def of(cls, argument: str, index: Any) -> "_Index":
         labels = index.tolist()
-        return cls(argument, tuple(map(str, labels)), labels == list(range(len(labels))))
+        title = "" if UNTITLED.fullmatch(str(index.name)) else str(index.name)
+        return cls(argument, tuple(map(str, labels)), labels == list(range(len(labels))), title)
+
+    def likeness(self, other: "_Index", by_title: bool) -> tuple[bool, bool]:
+        """Equal labels weigh more than an equal title. Numbers could stand for users or for APs."""
+        is_text = not all(label.isdigit() for label in self.labels)
+        has_labels = set(self.labels) == set(other.labels)
+        return has_labels and (is_text or by_title), by_title and self.title == other.title
 
 
 def aligned(argument: str, values: Any, *axes: Axis) -> Any:
@@ -118,6 +155,9 @@ def aligned(argument: str, values: Any, *axes: Axis) -> Any:
     if len(axes) == 2:
         _refuse_transposed(argument, indexes, *axes)
     orders = [axis.order(argument, index) for axis, index in zip(axes, indexes, strict=True)]
+    if len(axes) == 2:
+        axes[0].note_table(argument, *indexes)
+        axes[1].note_table(argument, *indexes[::-1])
     return values.iloc[tuple(orders) if len(orders) > 1 else orders[0]].to_numpy()
 
 

@@ -117,7 +117,7 @@ def test_shuffling_each_labelled_argument_changes_nothing(seed):
             {"demand_mbps": pd.Series({"phone": 15, "tablet": 150})},
             "demand_mbps labels the users ['phone', 'tablet'], but rate_per_ru_mbps ['laptop',",
         ),
-        ({"rate_per_ru_mbps": RATES.T}, "resource_units labels the access points"),
+        ({"rate_per_ru_mbps": RATES.T}, "rate_per_ru_mbps has the access points of resource_units"),
         ({"user_names": ["phone", "tablet"]}, "but the user names ['phone', 'tablet']"),
         ({"technology": ["wifi", "lifi"]}, "the order of technology is unclear"),
         ({"demand_mbps": np.ma.array([1, 2], mask=[0, 1])}, "demand_mbps has masked entries"),
@@ -188,3 +188,59 @@ def test_other_libraries_columns_serve_as_names(column):
 def test_a_square_table_that_is_transposed_is_refused(change):
     with pytest.raises(flada.InputError, match="transpose it"):
         flada.Problem(**PLAIN | change)
+
+
+@pytest.mark.parametrize("coords", [{}, {"ue": [1, 2], "bs": [1, 2]}])
+def test_a_later_arguments_dimension_shows_that_a_table_is_transposed(coords):
+    data = xr.Dataset(
+        {"rate": (("ue", "bs"), [[10, 0], [1, 2]]), "want": ("ue", [150, 15])}, coords
+    )
+    given = PLAIN | {"rate_per_ru_mbps": data.rate, "demand_mbps": data.want}
+    assert flada.Problem(**given).rate_per_ru_mbps.tolist() == [[10, 0], [1, 2]]
+    with pytest.raises(flada.InputError, match="transpose it"):
+        flada.Problem(**given | {"rate_per_ru_mbps": data.rate.T})
+
+
+def test_an_index_called_like_the_other_axis_is_known_by_its_labels():
+    rates = RATES.rename_axis(index="name", columns="station")
+    given = {"rate_per_ru_mbps": rates, "resource_units": APS.units.rename_axis("name")}
+    assert rates_by_name(**LABELLED | given) == {"laptop": 150, "phone": 15}
+
+
+@pytest.mark.parametrize("ids", [[7, 3], [b"u7", b"u3"]])
+def test_a_coordinate_of_integers_or_bytes_labels_its_dimension(ids):
+    rates = xr.DataArray(RATES.to_numpy(), {"id": ("user", ids)}, ["user", "ap"])
+    demand = xr.DataArray([15, 150], {"id": ("user", ids[::-1]), "x": ("user", [0.5, 1])}, "user")
+    found = rates_by_name(**PLAIN | {"rate_per_ru_mbps": rates, "demand_mbps": demand})
+    assert {name.lstrip("u"): rate for name, rate in found.items()} == {"7": 150, "3": 15}
+
+
+def test_two_coordinates_that_could_be_the_labels_are_refused():
+    coords = {"name": ("user", ["phone", "laptop"]), "zone": ("user", ["a", "b"])}
+    demand = xr.DataArray([15, 150], coords, "user")
+    with pytest.raises(flada.InputError, match=re.escape(".set_index(user='name')")):
+        flada.Problem(**LABELLED | {"demand_mbps": demand})
+    chosen = {"demand_mbps": demand.set_index(user="name")}
+    assert rates_by_name(**LABELLED | chosen) == {"laptop": 150, "phone": 15}
+
+
+@pytest.mark.parametrize(("names", "labels"), [([7, 3], [3.0, 7.0]), (["a", "b"], ["B", "A "])])
+def test_names_in_another_spelling_and_order_are_no_renaming(names, labels):
+    with pytest.raises(flada.InputError, match="use the same labels"):
+        flada.Problem(**PLAIN | {"user_names": names, "demand_mbps": pd.Series([15, 150], labels)})
+
+
+def test_labels_that_share_nothing_with_the_names_go_by_position_with_a_warning(warned):
+    links = (RATES > 0).set_axis(["x", "y"])
+    assert flada.share_out(flada.Problem(**LABELLED), links).rate_mbps == pytest.approx([150, 15])
+    assert ["taken by position" in message for message in warned] == [True]
+
+
+def test_polars_rows_as_structs_and_a_table_of_technologies():
+    given = {
+        "rate_per_ru_mbps": pl.DataFrame({"router": [0, 2], "lamp": [10, 0]}).to_struct(),
+        "technology": pl.DataFrame({"ap": ["router", "lamp"], "kind": ["wifi", "lifi"]}),
+    }
+    problem = flada.Problem(**PLAIN | given, ap_names=["lamp", "router"])
+    assert problem.rate_per_ru_mbps.tolist() == [[10, 0], [0, 2]]
+    assert problem.technology == ("lifi", "wifi")

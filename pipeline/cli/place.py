@@ -6,6 +6,7 @@ import math
 import re
 import subprocess
 import sys
+from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
 
@@ -53,8 +54,7 @@ def main(words: list[str]) -> int:
     project = Project(scenario, brief, args.spots, args.time_limit, args.effort, progress=True)
     with on_ctrl_c(project.clock.hurry):  # until the plan is saved
         found = project.carry_out()
-        files = asked.or_free_ones(earlier_contents)
-        _save(project, found, files)
+        files = _save(project, found, asked, earlier_contents)
         print(*map(printable, found.answer.splitlines()), sep="\n")
         print(f"The site is {files.config}, for site={files.name}. Its parts are in {files.parts}.")
     if files is not asked:
@@ -106,21 +106,38 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _save(project: Project, found: Placement, files: PlanFiles) -> None:
-    config = config_of(found.scenario)
-    placed = Placed(**asdict(project.facts), checksum=fingerprint(setup_of(found.scenario)))
-    study = study_text(files.name, placed, config.seed, _sweeps(project, found.drops))
-    parts = pd.DataFrame(found.parts).map(spreadsheet_safe).to_csv(index=False, lineterminator="\n")
-    site = site_text(files.name, config, found.answer.splitlines()[0])
+def _save(
+    project: Project, found: Placement, asked: PlanFiles, earlier_contents: list[bytes | None]
+) -> PlanFiles:
+    """Under the name that was asked for, or else a free one. Failing that, print the site."""
     try:
-        write_text(files.parts, parts)
-        write_text(files.study, study)
-        write_text(files.config, sealed(site, parts + study))
+        files = asked.or_free_ones(earlier_contents)
+        _write(project, found, files)
     except OSError as error:
-        print(*map(printable, site.splitlines()), sep="\n")
+        print(*map(printable, _site_text(found, asked).splitlines()), sep="\n")
         raise FladaError(
-            f"the plan could not be saved ({error}); its site is printed above, for {files.config}"
+            f"the plan could not be saved ({error}); its site is printed above, for {asked.config}"
         ) from None
+    return files
+
+
+def _write(project: Project, found: Placement, files: PlanFiles) -> None:
+    seed = config_of(found.scenario).seed
+    placed = Placed(**asdict(project.facts), checksum=fingerprint(setup_of(found.scenario)))
+    study = study_text(files.name, placed, seed, _sweeps(project, found.drops))
+    parts = pd.DataFrame(found.parts).map(spreadsheet_safe).to_csv(index=False, lineterminator="\n")
+    site = sealed(_site_text(found, files), parts + study)
+    with ExitStack() as undo:  # a file without its site would block the name
+        for path, text in ((files.parts, parts), (files.study, study), (files.config, site)):
+            is_new = not path.exists()
+            write_text(path, text)
+            if is_new:
+                undo.callback(path.unlink)
+        undo.pop_all()
+
+
+def _site_text(found: Placement, files: PlanFiles) -> str:
+    return site_text(files.name, config_of(found.scenario), found.answer.splitlines()[0])
 
 
 def _have_files_changed(scenario: Scenario) -> bool:

@@ -43,16 +43,24 @@ class PlanFiles:
         self.study = STUDY_FOLDER / f"{name}.yaml"
 
     @property
+    def paths(self) -> tuple[Path, ...]:
+        return self.config, self.parts, self.study
+
+    @property
+    def any_exists(self) -> bool:
+        return any(path.exists() for path in self.paths)
+
+    @property
     def contents(self) -> list[bytes | None]:
-        paths = (self.config, self.parts, self.study)
-        return [path.read_bytes() if path.is_file() else None for path in paths]
+        return [path.read_bytes() if path.is_file() else None for path in self.paths]
 
     def or_free_ones(self, earlier_contents: list[bytes | None]) -> "PlanFiles":
         """These, unless they were saved or taken since. Then NAME-2, NAME-3 or a later name."""
-        if self.contents == earlier_contents and not self.is_taken():
-            return self
+        with suppress(OSError):  # what cannot be read is someone else's
+            if self.contents == earlier_contents and not self.is_taken():
+                return self
         others = (PlanFiles(f"{self.name[:90]}-{number}") for number in count(2))
-        return next(files for files in others if not files.config.exists() and not files.is_taken())
+        return next(files for files in others if not files.any_exists and not files.is_taken())
 
     def is_taken(self) -> bool:
         try:

@@ -271,3 +271,23 @@ def test_without_names_as_in_release_0500183_the_first_aps_of_a_kind_are_the_ins
         name for name, is_it in zip(parts["name"], parts["installed"], strict=True) if is_it
     ]
     assert installed == ["lifi-0", "lifi-1"]
+
+
+def test_an_unreadable_site_that_appears_during_the_search_costs_no_plan(monkeypatch):
+    def unreadable(path, read=Path.read_bytes):  # root could read it whatever its mode
+        if path.name == "planned.yaml":
+            raise PermissionError(path)
+        return read(path)
+
+    monkeypatch.setattr(Path, "read_bytes", unreadable)
+    place_while(monkeypatch, Path("conf/site/planned.yaml").touch)
+    assert load_study("planned-2").placement
+
+
+def test_a_failed_save_does_not_block_the_next(monkeypatch):
+    def block_the_studies():
+        shutil.rmtree("conf/study", ignore_errors=True)
+        Path("conf/study").touch()
+
+    place_while(monkeypatch, block_the_studies)
+    assert [path.name for path in Path("conf/site").iterdir()] == ["flat.yaml"]

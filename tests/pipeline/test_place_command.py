@@ -206,6 +206,7 @@ def test_a_plan_that_cannot_be_saved_is_printed(monkeypatch, capsys):
     ("name", "blocked", "cause"),
     [
         ("1e3", None, "would be read as the number 1000.0"),
+        ("_self_", None, "a word of Hydra's own"),
         ("1_0", "conf/site/10.yaml", "would be read as the number 10"),
         ("planned", "conf/study", "cannot write to"),
         ("planned", "results", "cannot write to"),

@@ -110,6 +110,10 @@ def surveyed(folder, near, far, column="rss", **keys):
         (1e-9, 1e-11, "rss", "36 of 36 levels are above -10 dBm, such as 1e-09 in column 'rss'"),
         (25, 0, "rss", "36 of 36 levels are above"),
         (-90, -110, "rss (dBW)", "is in dBW; convert it to dBm"),
+        (-90, -110, "rss_dbw", "is in dbw"),
+        (-90, -110, "rssdBW", "is in dBW"),
+        (1e-6, 1e-8, "rss (W)", "36 of 36 levels are above"),
+        (80, 40, "rss", "no signal level.*convert the levels to dBm"),
         (1e-6, 1e-8, "rss_mW", "is in mW"),
         (80, 20, "quality [%]", "is in %"),
     ],
@@ -133,3 +137,8 @@ def test_zeros_for_no_signal_in_a_map(folder, warned, far_db, warnings):
     (folder / "map.csv").write_text("\n".join(["x,y,lamp", *rows]))
     flada.Scenario(sinr_map={"file": "map.csv", "lifi_columns": ["lamp"]})
     assert ["exactly 0" in message for message in warned] == [True] * warnings
+
+
+def test_a_column_named_for_the_west_is_not_in_watts(folder, warned):
+    surveyed(folder, -50, -70, "AP (W)")
+    assert not warned

@@ -22,7 +22,8 @@ from .points import FLOOR_COLUMN, points_m, wanted_rows
 SIGNAL_RANGE_DBM = (-150, 30)
 # An AP of 20 dBm gives this at 0.3 m in free space, at 2.4 GHz.
 HIGHEST_LIKELY_DBM = -10
-OTHER_UNIT = re.compile(r".*[ _/(\[]([mµunp]W|(?<=[/(\[])W|[Ww]atts?|dBW|dB[µu]V|percent|%)[)\]]?")
+# A lone W may mean west. Watts are then known by their values.
+OTHER_UNIT = re.compile(r".*?((?i:dBW|dB[µu]V)|(?<=[ _/(\[])([mµunp]W|[Ww]atts?|percent|%))[)\]]?")
 AP_COLUMN = re.compile(r"(ap|wap|accesspoint|b?ssid|mac|beacon|transmitter)(id|name|address)?")
 # A survey that spans less than this share of both sides of the room has likely the wrong scale.
 SMALL_EXTENT = 0.25
@@ -54,7 +55,8 @@ def load_survey(path: Path, text: str, survey: settings.Survey, size_m: list[flo
         if not SIGNAL_RANGE_DBM[0] <= level_dbm <= SIGNAL_RANGE_DBM[1]:
             raise InputError(
                 f"{level_dbm:g} is no signal level (allowed: {SIGNAL_RANGE_DBM[0]} to "
-                f"{SIGNAL_RANGE_DBM[1]} dBm); if it means 'not heard', set survey.not_heard_dbm"
+                f"{SIGNAL_RANGE_DBM[1]} dBm); convert the levels to dBm, or set "
+                "survey.not_heard_dbm if that means 'not heard'"
             )
         return level_dbm
 

@@ -12,6 +12,7 @@ from .settings import Config
 from .typed import flatten, normalise
 
 LISTED = "ap.listed replaces the grid"
+COPIED_SHARE = 0.8  # under 1, since settings from an earlier release lack the newer keys
 SOLVER_KEYS = (*OPTION_RANGES, *READINGS, "seed")
 PROPAGATION = (
     "frequency_ghz",
@@ -30,9 +31,9 @@ def warn_of_unused(config: Config, settings: Mapping[str, Any]) -> None:
     for name, value in normalise(Config, settings).items():
         given = flatten({name: value})
         usual = flatten({name: defaults[name]})
-        # Whoever gives most keys of a branch has copied `Scenario.settings`, and has chosen only
-        # the values that differ.
-        is_copied = len(given) > len(usual) / 2
+        # Whoever gives nearly all keys of a branch has copied `Scenario.settings`, and has chosen
+        # only the values that differ.
+        is_copied = len(given) >= COPIED_SHARE * len(usual)
         for key, chosen in given.items():
             reason = reason_for(key, unused)
             if reason is None or (is_copied and chosen == usual.get(key)):

@@ -21,7 +21,7 @@ from ..problem import TECHNOLOGIES
 from .blockers import parent_intensity_per_m2
 from .channels import ChannelModel
 from .crowd import Crowd
-from .equipment_checks import check_channel_plan, check_power
+from .equipment_checks import check_channel_plan, check_numbering, check_power
 from .floor_checks import check_aps, check_users
 from .links import Light, Radio
 from .rules import Rules
@@ -56,6 +56,8 @@ def checked(config: Config, setup: Setup) -> Setup:
     if not model.sinr_map:
         _check_carrier_sense(setup.rules.mac, model.radio, setup.site)
         check_channel_plan(model.radio)
+        for technology in TECHNOLOGIES:
+            check_numbering(setup.site, config, technology)
         for technology in ("lifi",) if model.radio.survey else TECHNOLOGIES:
             check_power(setup.site, config.power, technology)
     if setup.rules.rate_models["wifi"] == "mcs":

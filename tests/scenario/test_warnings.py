@@ -147,3 +147,34 @@ def test_a_column_named_for_the_west_is_not_in_watts(folder, warned):
 def test_a_few_keys_at_their_defaults_are_warned_of_too(warned):
     flada.Scenario(mac={"guard_ns": 800, "payload_bytes": 1500, "carrier_sense_dbm": -82})
     assert [message.split()[0] for message in warned] == ["mac.guard_ns", "mac.payload_bytes"]
+
+
+@pytest.mark.parametrize(
+    ("widths_mhz", "overlaps"),
+    [
+        ({36: 80, 40: 80}, True),
+        ({36: 80, 48: 20}, True),
+        ({48: 80, 52: 80}, False),
+        ({42: 80, 58: 80}, False),  # the numbers of their centres
+        ({36: 160, 64: 20}, True),
+        ({36: 20, 40: 20}, False),
+        ({112: 80, 116: 80, 149: 40, 157: 40}, False),
+        ({149: 40, 153: 40}, True),
+        ({0: 80, 1: 80, 36: 80}, False),
+    ],
+)
+def test_the_standards_channels_that_overlap_at_5_ghz(warned, widths_mhz, overlaps):
+    each = {"technology": "wifi", "position_m": [1, 1]}
+    listed = [each | {"channel": c, "bandwidth_mhz": width} for c, width in widths_mhz.items()]
+    flada.Scenario(ap={"listed": listed}, channel={"wifi": {"frequency_ghz": 5}})
+    assert ["overlap at their widths" in message for message in warned] == [True] * overlaps
+
+
+@pytest.mark.parametrize(
+    ("channels", "reuse", "warnings"),
+    [([36, None], 1, 1), ([36, None], 2, 0), ([0, None], 1, 0), ([1, 6, 11], 1, 0)],
+)
+def test_an_ap_without_a_channel_gets_no_extra_one_in_silence(warned, channels, reuse, warnings):
+    listed = [{"technology": "wifi", "position_m": [1, 1], "channel": c} for c in channels]
+    flada.Scenario(ap={"listed": listed}, channel={"wifi": {"reuse": reuse}})
+    assert len(warned) == warnings

@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import yaml
+from matplotlib.figure import Figure
 
 import flada
 from flada.placement import judge, project
@@ -19,6 +20,7 @@ from flada_pipeline import load_results, load_scenario
 from flada_pipeline.cli import main, place
 from flada_pipeline.config.plan import Plan
 from flada_pipeline.config.study import load_study
+from flada_pipeline.report.figures.placement import _draw_aps
 from flada_pipeline.report.placement import placement_sections, sentences
 from flada_pipeline.report.results import Results
 from flada_pipeline.store.fingerprint import fingerprint
@@ -292,3 +294,11 @@ def test_a_failed_save_does_not_block_the_next(monkeypatch):
 
     place_while(monkeypatch, block_the_studies)
     assert [path.name for path in Path("conf/site").iterdir()] == ["flat.yaml"]
+
+
+def test_channels_0_and_36_have_colours_of_their_own():
+    parts = {"technology": "wifi", "installed": False, "x_m": [1, 2], "y_m": 1, "channel": [0, 36]}
+    panel = Figure().subplots()
+    _draw_aps(panel, pd.DataFrame(parts), 8)
+    first, second = panel.collections[0].get_facecolors().tolist()
+    assert first != second

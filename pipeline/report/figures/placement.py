@@ -83,7 +83,8 @@ def _draw_aps(panel: Axes, parts: pd.DataFrame, size_pt: float) -> None:
         label = f"{'installed ' * installed}{NOUNS[kind]}"
         # For the legend, which shows the shape alone.
         panel.plot([], [], SHAPES[kind], mfc="white", mec="black", mew=edge_pt, ms=6, gid=label)
-        inks = [CHANNEL_INKS[channel % len(CHANNEL_INKS)] for channel in aps["channel"]]
+        channels = sorted(set(parts["channel"][parts["technology"] == kind]))
+        inks = [CHANNEL_INKS[channels.index(each) % len(CHANNEL_INKS)] for each in aps["channel"]]
         style: dict[str, Any] = {
             "marker": SHAPES[kind],
             "edgecolors": "black",

@@ -23,7 +23,7 @@ class Unseen(NamedTuple):
 
 def try_on_unseen_drops(setup: Setup, drops: int, clock: Clock) -> Unseen:
     """On so many in which someone has a demand, or on fewer when time is up."""
-    clock.say(f"Trying the plan on {drops:,} unseen drops")
+    clock.say(f"Trying the plan on up to {drops:,} unseen drops")
     crowd = setup.crowd
     numbers = list(
         islice(crowd.drops_with_demand(setup.channel_model.seed, range(MAX_DROPS)), drops)

@@ -79,11 +79,13 @@ def undefined_sentence(results: Results) -> str:
         has_mean = drops[column].groupby(drops["point"]).transform("count") > 0
         if count := int((drops[column].isna() & has_mean).sum()):
             by_count.setdefault(count, []).append(labels[column].partition(" (")[0])
-    return " ".join(
+    sentences = [
         f"Undefined in {count:,} of all {len(drops):,} drops, which their means leave out: "
         f"{'; '.join(names)}."
         for count, names in by_count.items()
-    )
+    ]
+    why = "A value is undefined where it would divide by zero, as when every user is idle."
+    return " ".join([*sentences, why]) if sentences else ""
 
 
 def constant_sentence(results: Results) -> str:

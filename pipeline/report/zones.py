@@ -23,7 +23,10 @@ def zones_section(results: Results) -> Section:
                     *(number(own[column].mean()) for column in ("outage_share", "lifi_share")),
                 ]
             )
-    text = f"Under {point.name}: means over the drops in which a zone has users."
+    text = (
+        f"Under {point.name}. Idle users are left out. The number of users is a mean over all "
+        "drops, and the rest are means over the drops in which a zone has users."
+    )
     if empty := len(set(names) - set(table["zone"])):
         text += f" Zones that never had any are left out ({empty})."
     if point.config.movement.model != "static":

@@ -128,6 +128,7 @@ def _costs(results: Results) -> Drawing:
     legend(figure)
     caption = (
         "Means with 95 % intervals. The best of each sort is ringed. The plan's other points "
-        "come from it by adding and removing APs, with less search."
+        "come from it by adding and removing APs, with less search. The other grids are samples, "
+        "and need not be the best at their cost."
     )
     return Drawing("cost", caption, figure)

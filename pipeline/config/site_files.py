@@ -16,7 +16,6 @@ from .parts import parts_file
 
 FOLDER, STUDY_FOLDER = Path("conf/site"), Path("conf/study")
 NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_-]{0,99}")
-HYDRAS_WORDS = ("_self_", "_here_")
 SEAL = "# As long as these files match this checksum, flada may write them again: "
 
 
@@ -26,7 +25,7 @@ class SiteFiles:
     def __init__(self, name: str) -> None:
         if not NAME.fullmatch(name) or name.casefold() in ("null", "true", "false"):
             raise InputError(f"--name is {name!r}; allowed: a word of letters, digits, - and _")
-        if name in HYDRAS_WORDS:
+        if name == "_self_":
             raise InputError(f"--name {name} is a word of Hydra's own; choose another")
         self.config = FOLDER / f"{name}.yaml"
         self.walls = FOLDER / f"{name}-walls.csv"

@@ -227,6 +227,21 @@ def test_a_wall_whose_body_is_in_nested_parts(model, warned, beside):
     assert not warned
 
 
+@pytest.mark.parametrize("is_mapped", [False, True])
+@pytest.mark.parametrize(("count", "walls_m"), [(1, 5), (2, 0)])
+def test_items_on_a_layer_that_is_off(model, warned, is_mapped, count, walls_m):
+    wall = model.add("Wall", model.storey(), (5.9, 0, 6.1, 3), (5.9, 3, 6.1, 8))
+    (shape,) = wall.Representation.Representations
+    items = shape.Items[:count]
+    model.new("PresentationLayerWithStyle", "B", None, items, None, False, False, False, [])
+    if is_mapped:
+        source = model.new("RepresentationMap", model.axes(), shape)
+        target = model.new("CartesianTransformationOperator3D", LocalOrigin=model.point(0, 0, 0))
+        model.shape(wall, "Body", "MappedRepresentation", [model.new("MappedItem", source, target)])
+    assert model.measures() == [96, walls_m, 0, 0]
+    assert "off or frozen" in warned.pop()
+
+
 def test_hidden_shapeless_and_untyped_elements_are_counted(model, warned):
     storey = model.storey()
     (shape,) = model.add("Wall", storey, PARTITION).Representation.Representations

@@ -37,7 +37,7 @@ def read_bodies(model: Model, elements: Iterable[Any], floor_m: float) -> dict[A
             f"storey; the limit is {limits.MAX_MODEL_ELEMENTS:,}. Export the storey alone"
         )
     found = {}
-    hidden, shapeless = [], []
+    hidden, trimmed, shapeless = [], [], []
     for element in listed:
         meshes_m = []
         for piece in model.pieces(element):
@@ -45,6 +45,7 @@ def read_bodies(model: Model, elements: Iterable[Any], floor_m: float) -> dict[A
                 hidden.append(piece)
             elif len(mesh_m := model.triangles_m(piece)):
                 meshes_m.append(mesh_m - [0, 0, floor_m])
+                trimmed += [piece] * model.is_partly_hidden(piece)
             else:
                 shapeless.append(piece)
         if meshes_m and (body := _body(np.concatenate(meshes_m))).plan.area:
@@ -52,16 +53,19 @@ def read_bodies(model: Model, elements: Iterable[Any], floor_m: float) -> dict[A
         elif meshes_m:
             shapeless.append(element)
     warn_of_left_out(hidden, "are on layers that are off or frozen")
+    warn_of(trimmed, "have parts on layers that are off or frozen, which are left out")
     warn_of_left_out(shapeless, "have no shape that can be read")
     return found
 
 
 def warn_of_left_out(elements: list[Any], cause: str) -> None:
+    warn_of(elements, f"{cause}, and are left out")
+
+
+def warn_of(elements: list[Any], fact: str) -> None:
     if elements:
-        warn_once(
-            f"{len(elements)} elements, such as the {elements[0].is_a()} {elements[0].Name!r}, "
-            f"{cause}, and are left out"
-        )
+        first = elements[0]
+        warn_once(f"{len(elements)} elements, such as the {first.is_a()} {first.Name!r}, {fact}")
 
 
 def _body(triangles_m: Floats) -> Body:

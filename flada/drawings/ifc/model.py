@@ -12,6 +12,7 @@ from ...errors import InputError, warn_once
 from ..sketch import head_and_tail, optional_module
 from ..units import UNITS_M
 from .grids import resolve_grid_placements
+from .layers import Layers
 
 # Representations that stand beside an element's body.
 NO_BODY = ("axis", "box", "footprint", "annotation", "profile", "clearance", "lighting", "cog")
@@ -31,12 +32,7 @@ class Model:
         for name in ("use-world-coords", "disable-opening-subtractions", "convert-back-units"):
             self._settings.set(name, True)
         resolve_grid_placements(self.file)
-        self._hidden = {
-            item
-            for layer in self.file.by_type("IfcPresentationLayerWithStyle")
-            if layer.LayerOn is False or layer.LayerFrozen is True
-            for item in layer.AssignedItems
-        }
+        self._layers = Layers(self.file)
 
     def level_m(self, element: Any) -> float:
         """The height of its placement."""
@@ -48,11 +44,11 @@ class Model:
 
     def is_hidden(self, element: Any) -> bool:
         """Whether its body is on a layer that is off or frozen."""
-        shown = [
-            body not in self._hidden and not self._hidden.issuperset(body.Items)
-            for body in _bodies(element)
-        ]
-        return bool(shown) and not any(shown)
+        bodies = _bodies(element)
+        return bool(bodies) and all(map(self._layers.hides, bodies))
+
+    def is_partly_hidden(self, element: Any) -> bool:
+        return any(map(self._layers.hides_part_of, _bodies(element)))
 
     def pieces(self, element: Any) -> list[Any]:
         """What gives it its shape: itself, or else its parts, as for a curtain wall."""

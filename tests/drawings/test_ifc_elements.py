@@ -276,6 +276,12 @@ def test_spaces_that_are_no_rooms(tmp_path, warned, schema, box, named):
     assert "such as the IfcSpace 'other'" in warned.pop()
 
 
+def test_a_space_in_two_pieces_is_counted(model, warned):
+    model.add("Space", model.storey(), (0.1, 0.1, 5.9, 7.9), (6.1, 0.1, 11.9, 7), Name="a")
+    assert model.sketch().rooms["a"].area == pytest.approx(5.8 * 7.8)
+    assert "'a', are in several pieces" in warned.pop()
+
+
 def test_a_space_that_reaches_over_the_outer_walls(model):
     model.add("Space", model.storey(), (-0.1, -0.1, 12.1, 8.1))
     assert model.measures() == [96, 0, 0, 0]

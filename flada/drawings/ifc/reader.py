@@ -10,13 +10,12 @@ from ... import limits
 from ...arrays import Floats
 from ...errors import InputError
 from ...floor.segments import segments_of
-from ...floor.space import areas_of
 from ..sketch import Sketch, distinct
 from ..strays import is_near_the_rest
 from ..units import unit_m
 from .bodies import read_bodies
 from .model import Model
-from .spaces import read_rooms
+from .spaces import largest_pieces, read_rooms
 from .storeys import Storey, choose, read_storeys
 from .upright import UPRIGHT, footprints, left_out, read_upright, through_doors
 from .voids import read_marks
@@ -66,7 +65,6 @@ def _sketch(model: Model, storeys: dict[str, Storey], storey: Storey, units: str
     lines_m, glass_m = lines_m[is_near[: len(lines_m)]], glass_m[is_near[len(lines_m) :]]
     built = np.concatenate([lines_m, glass_m]) / model.unit_m
     unit_m(built, model.declared_m, units, faces=built[: len(lines_m)])  # refuses an unlikely size
-    rooms = [max(areas_of(body.plan), key=shapely.area) for body in spaces.values()]
     names = distinct(" ".join(dict.fromkeys(filter(None, [s.Name, s.LongName]))) for s in spaces)
     tops_m = [body.high_m for body in spaces.values()] or [
         bodies[each].high_m for each in walls or standing
@@ -75,7 +73,7 @@ def _sketch(model: Model, storeys: dict[str, Storey], storey: Storey, units: str
         lines_m,
         marks,
         filled,
-        dict(zip(names, rooms, strict=True)),
+        dict(zip(names, largest_pieces(spaces), strict=True)),
         float(np.median(tops_m)),
         glass_m=glass_m,
         unused_m=_faces_m(left_out(storey, bodies, standing).values()),

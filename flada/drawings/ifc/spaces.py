@@ -4,7 +4,8 @@ from typing import Any
 
 import shapely
 
-from .bodies import SPANNED_M, Body, read_bodies, warn_of_left_out
+from ...floor.space import areas_of
+from .bodies import SPANNED_M, Body, read_bodies, warn_of, warn_of_left_out
 from .model import Model
 from .storeys import Storey
 
@@ -26,6 +27,14 @@ def read_rooms(model: Model, storey: Storey) -> dict[Any, Body]:
     groups = [space for space, body in low.items() if _is_group(body.plan, plans)]
     warn_of_left_out(groups, "only group other spaces")
     return {space: body for space, body in low.items() if space not in groups}
+
+
+def largest_pieces(spaces: dict[Any, Body]) -> list[shapely.Polygon]:
+    """A zone has one outline."""
+    pieces = {space: areas_of(body.plan) for space, body in spaces.items()}
+    divided = [space for space in spaces if len(pieces[space]) > 1]
+    warn_of(divided, "are in several pieces, of which only the largest becomes a zone")
+    return [max(each, key=shapely.area) for each in pieces.values()]
 
 
 def _is_typed_as_no_room(model: Model, space: Any) -> bool:

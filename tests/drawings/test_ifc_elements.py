@@ -151,6 +151,30 @@ def test_only_an_opening_that_cuts_through_is_a_doorway(model, depth_m, kind, wa
     assert model.measures() == [96, walls_m, 0, 0]
 
 
+@pytest.mark.parametrize(
+    ("second", "has_door", "expected"),
+    [
+        ((5, 6, 7, 7, 0, 2.1), False, [96, 6, 0, 0]),
+        ((5, 6, 7, 7, 0, 2.1), True, [96, 6, 0, 1]),
+        ((5, 6, 7, 7, 2.3, 2.8), False, [96, 7, 0, 0]),
+        ((5, 0.5, 7, 7, 2.3, 2.8), False, [96, 7, 0, 0]),
+    ],
+    ids=["doorways", "one with a door", "a vent beside", "a vent above"],
+)
+def test_an_opening_of_two_solids(model, second, has_door, expected):
+    wall = model.add("Wall", model.storey(), PARTITION)
+    opening = model.add("OpeningElement", wall, (5, 1, 7, 2, 0, 2.1), second)
+    if has_door:
+        model.add("Door", opening, (5.95, 1, 6, 2, 0, 2.1))
+    assert model.measures() == expected
+
+
+def test_an_opening_in_a_gap_of_its_walls_mesh(model):
+    wall = model.add("Wall", model.storey(), (5.9, 0, 6.1, 2), (5.9, 3, 6.1, 8))
+    model.add("Door", model.add("OpeningElement", wall, (5, 2, 7, 3)), (5.95, 2, 6.05, 3))
+    assert model.measures() == [96, 7, 0, 1]
+
+
 def test_an_opening_in_one_of_two_leaves_is_a_niche(model):
     wall = model.add("Wall", storey := model.storey(), (5.8, 0, 5.95, 8))
     model.add("Wall", storey, (6.05, 0, 6.2, 8))

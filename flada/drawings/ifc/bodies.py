@@ -14,6 +14,7 @@ from .model import Model
 
 # A wall counts where it spans these heights above the floor, and so most of a path to the ceiling.
 SPANNED_M = (1.2, 2.0)
+STACKED_M = 0.1  # how far an element may be offset from the one that it stands on
 GRID_M, SMOOTH_M = 1e-4, 1e-3
 
 
@@ -30,6 +31,18 @@ class Body(NamedTuple):
 
 
 def read_bodies(model: Model, elements: Iterable[Any], floor_m: float) -> dict[Any, Body]:
+    return {element: body for element, (body, _) in _read(model, elements, floor_m).items()}
+
+
+def read_solids(model: Model, elements: Iterable[Any], floor_m: float) -> dict[Any, list[Body]]:
+    """Each element's separate solids, which may lie beside or above each other."""
+    return {
+        element: _solids(body, mesh_m)
+        for element, (body, mesh_m) in _read(model, elements, floor_m).items()
+    }
+
+
+def _read(model: Model, elements: Iterable[Any], floor_m: float) -> dict[Any, tuple[Body, Floats]]:
     listed = list(elements)
     if len(listed) > limits.MAX_MODEL_ELEMENTS:
         raise InputError(
@@ -48,8 +61,8 @@ def read_bodies(model: Model, elements: Iterable[Any], floor_m: float) -> dict[A
                 trimmed += [piece] * model.is_partly_hidden(piece)
             else:
                 shapeless.append(piece)
-        if meshes_m and (body := _body(np.concatenate(meshes_m))).plan.area:
-            found[element] = body
+        if meshes_m and (body := _body(mesh_m := np.concatenate(meshes_m))).plan.area:
+            found[element] = body, mesh_m
         elif meshes_m:
             shapeless.append(element)
     warn_of_left_out(hidden, "are on layers that are off or frozen")
@@ -66,6 +79,18 @@ def warn_of(elements: list[Any], fact: str) -> None:
     if elements:
         first = elements[0]
         warn_once(f"{len(elements)} elements, such as the {first.is_a()} {first.Name!r}, {fact}")
+
+
+def _solids(whole: Body, triangles_m: Floats) -> list[Body]:
+    triangles_m = triangles_m[triangles_m[..., 2].min(axis=1).argsort()]
+    middles = shapely.points(triangles_m[..., :2].mean(axis=1))
+    part = shapely.STRtree(areas_of(whole.plan)).nearest(middles)
+    meshes_m = []
+    for pile_m in (triangles_m[part == each] for each in np.unique(part)):
+        reached_m = np.maximum.accumulate(pile_m[..., 2].max(axis=1))
+        is_apart = pile_m[1:, :, 2].min(axis=1) > reached_m[:-1] + STACKED_M
+        meshes_m += np.split(pile_m, np.flatnonzero(is_apart) + 1)
+    return [whole] if len(meshes_m) == 1 else [*map(_body, meshes_m)]
 
 
 def _body(triangles_m: Floats) -> Body:

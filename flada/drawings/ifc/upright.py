@@ -10,12 +10,11 @@ from ...errors import warn_once
 from ...floor.space import areas_of, grown
 from ..jambs import MARK_M
 from ..strays import adjoins
-from .bodies import SMOOTH_M, SPANNED_M, Body, read_bodies, warn_of_left_out
+from .bodies import SMOOTH_M, SPANNED_M, STACKED_M, Body, read_bodies, warn_of_left_out
 from .model import Model
 from .storeys import Storey, passing_through
 
 UPRIGHT = ("IfcWall", "IfcCurtainWall", "IfcColumn")
-STACKED_M = 0.1  # how far a wall may be offset from the one that it stands on
 NOTABLE_SHARE = 0.9  # of an element's plan; with less left, it is counted in a warning
 
 Footprints = dict[Any, shapely.Geometry]

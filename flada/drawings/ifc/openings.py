@@ -1,0 +1,45 @@
+"""The openings in walls, and what fills them."""
+
+from typing import Any, NamedTuple
+
+import shapely
+
+from ...floor.space import areas_of
+from .bodies import Body, read_bodies, read_solids
+from .model import Model
+
+LEAVES_M = 0.3  # between the leaves of a cavity wall
+
+
+class Opening(NamedTuple):
+    """One hole in a wall. An IfcOpeningElement may make several."""
+
+    wall: Any
+    body: Body
+    cut: shapely.Polygon  # its share of the wall's plan
+    fillings: list[Any]
+
+
+def read_openings(model: Model, walls: dict[Any, Body], floor_m: float) -> list[Opening]:
+    hosts = {
+        voiding.RelatedOpeningElement: wall
+        for wall in walls
+        for piece in dict.fromkeys([wall, *model.pieces(wall)])
+        for voiding in piece.HasOpenings
+    }
+    found = []
+    for element, solids in read_solids(model, hosts, floor_m).items():
+        wall = hosts[element]
+        fillings = [each.RelatedBuildingElement for each in getattr(element, "HasFillings", ())]
+        holes = [(body, cut) for body in solids for cut in areas_of(body.plan & walls[wall].plan)]
+        # Only its shape tells which of several holes a door or a window fills.
+        shapes = read_bodies(model, fillings, floor_m) if len(holes) > 1 else {}
+        for body, cut in holes:
+            own = [e for e in fillings if e not in shapes or _lies_in(shapes[e], body, cut)]
+            found.append(Opening(wall, body, cut, own))
+    return found
+
+
+def _lies_in(filling: Body, hole: Body, cut: shapely.Polygon) -> bool:
+    is_level = filling.low_m < hole.high_m and filling.high_m > hole.low_m
+    return is_level and filling.plan.dwithin(cut, LEAVES_M)

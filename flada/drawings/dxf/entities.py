@@ -7,8 +7,9 @@ import numpy as np
 
 from ...arrays import Floats
 from ..sketch import optional_module
+from .splines import spline_points, straightened
 
-CURVES = ("LWPOLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "HELIX", "SOLID", "TRACE", "MPOLYGON")
+CURVES = ("LWPOLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SOLID", "TRACE", "MPOLYGON")
 # These say something about a building, and draw no part of it.
 ANNOTATIONS = (
     *("TEXT", "MTEXT", "RTEXT", "ARCALIGNEDTEXT", "ATTDEF", "ATTRIB", "ACAD_TABLE", "TOLERANCE"),
@@ -61,11 +62,13 @@ def _chains(entity: Any) -> list[Chain]:
     if kind == "MESH":
         faces = optional_module("ezdxf.render").MeshBuilder.from_mesh(entity).faces_as_vertices()
         return [[*face, face[0]] for face in faces]
-    if kind == "SPLINE" and entity.dxf.degree == 1 and len(entity.control_points):
-        return [entity.control_points]  # a path would round its corners
+    if kind in ("SPLINE", "HELIX"):
+        return [spline_points(entity)]
     if kind == "HATCH":
         ocs, height = entity.ocs(), entity.dxf.elevation.z
-        rims = [rim for rim in entity.paths if not rim.path_type_flags & TEXT_BOX_FLAG]
+        rims = [
+            straightened(rim) for rim in entity.paths if not rim.path_type_flags & TEXT_BOX_FLAG
+        ]
         return _flattened([paths.from_hatch_boundary_path(rim, ocs, height) for rim in rims])
     if kind in CURVES:
         return _flattened([paths.make_path(entity)])

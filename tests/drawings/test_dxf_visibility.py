@@ -165,3 +165,13 @@ def test_what_cannot_be_read_is_counted(plan, tmp_path, warned):
     read_dxf(path, [], None, print)
     listed = "1 AEC_WALL on 'A-WALL', 1 XLINE on 'A-WALL', 1 cuts in MLINE on 'A-WALL'"
     assert f"3 entities cannot be read, and are left out: {listed}" in warned.pop()
+
+
+def test_what_cannot_be_read_is_counted_in_each_copy_of_its_block(plan, sketched, warned):
+    plan.blocks.new("axis").add_xline((0, 0), (0, 1))
+    plan.blocks.new("axes").add_blockref("axis", (0, 0)).grid((2, 3), (1, 1))
+    for x_m in range(5):
+        plan.modelspace().add_blockref("axes", (x_m, 0), WALL)
+    plan.modelspace().add_blockref("axes", (0, 0), WALL | {"invisible": 1})
+    sketched()
+    assert "30 entities cannot be read, and are left out: 30 XLINE on 'A-WALL'." in warned.pop()

@@ -1,8 +1,9 @@
 """The lines of a DXF drawing, with its blocks written out, and which of them are shown."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,6 +44,7 @@ class Drawing(NamedTuple):
 class _Content(NamedTuple):
     lines: Lines
     wipeouts: list[shapely.Geometry]  # which also hide what was drawn before this content
+    unread: Mapping[tuple[str, str], int] = MappingProxyType({})  # entities, by kind and layer
 
 
 def read_drawing(path: Path, switched_on: Collection[str]) -> Drawing:
@@ -50,13 +52,13 @@ def read_drawing(path: Path, switched_on: Collection[str]) -> Drawing:
     document = open_document(path)
     flattener = _Flattener(document, {folded(name) for name in switched_on})
     try:
-        lines = flattener.content(document.modelspace(), INHERITING_LAYER, ()).lines
+        lines, _, unread = flattener.content(document.modelspace(), INHERITING_LAYER, ())
     except InputError:
         raise
     except Exception as error:  # ezdxf meets damaged entities with errors of many kinds
         raise InputError(f"a damaged DXF drawing: {error}") from None
     _check_numbers(lines.ends)
-    _warn_of_unread(flattener.unread)
+    _warn_of_unread(unread)
     lines = lines.only(lengths_m(lines.ends[..., :2]) > 0)
     if not len(lines.ends):
         raise InputError("the drawing's model space holds no lines")
@@ -73,7 +75,6 @@ class _Flattener:
 
     def __init__(self, document: Any, switched_on: set[str]) -> None:
         self.numbers: dict[str, int] = {}
-        self.unread: Counter[tuple[str, str]] = Counter()  # by kind and layer
         self._document = document
         self._blocks: dict[tuple[str, str, bool], _Content] = {}
         self._spellings: dict[str, str] = {}
@@ -125,9 +126,10 @@ class _Flattener:
         try:
             ends = edges_of(entity)
         except UnreadableError:
-            self.unread[kind, layer] += is_shown
+            yield _Content(joined([]), [], {(kind, layer): int(is_shown)})
             return
-        self.unread["cuts in MLINE", layer] += is_shown and has_cuts(entity)
+        if has_cuts(entity):
+            yield _Content(joined([]), [], {("cuts in MLINE", layer): int(is_shown)})
         count = len(ends)
         yield _Content(
             Lines(ends, np.full(count, self.numbers[layer]), np.full(count, is_shown)), []
@@ -136,7 +138,9 @@ class _Flattener:
     def _copies(
         self, insert: Any, layer: str, parents: tuple[str, ...], is_shown: bool
     ) -> Iterator[_Content]:
-        lines, wipeouts = self._block(insert.dxf.name, layer, parents, is_shown)
+        lines, wipeouts, unread = self._block(insert.dxf.name, layer, parents, is_shown)
+        if unread:
+            yield _Content(joined([]), [], {key: insert.mcount * unread[key] for key in unread})
         if not len(lines.ends) and not wipeouts:
             return
         _check_count(insert.mcount * (len(lines.ends) + len(wipeouts)))
@@ -172,8 +176,11 @@ def _overlaid(parts: list[_Content]) -> _Content:
     """Drawn in this order, so that a wipeout hides the lines before it."""
     lines = joined(part.lines for part in parts)
     wipeouts = np.array([each for part in parts for each in part.wipeouts], object)
+    unread: Counter[tuple[str, str]] = Counter()
+    for part in parts:
+        unread.update(part.unread)
     if not len(wipeouts):
-        return _Content(lines, [])
+        return _Content(lines, [], +unread)
     _check_numbers(lines.ends)
     line_order = np.repeat(np.arange(len(parts)), [len(part.lines.ends) for part in parts])
     wipeout_order = np.repeat(np.arange(len(parts)), [len(part.wipeouts) for part in parts])
@@ -182,9 +189,8 @@ def _overlaid(parts: list[_Content]) -> _Content:
     covered, first = np.unique(line, return_index=True)
     areas = [shapely.union_all(each) for each in np.split(wipeouts[wipeout], first)[1:]]
     untouched = lines.only(np.setdiff1d(np.arange(len(line_order)), covered))
-    return _Content(
-        joined([untouched, hidden_by(lines.only(covered), areas, inside=True)]), list(wipeouts)
-    )
+    lines = joined([untouched, hidden_by(lines.only(covered), areas, inside=True)])
+    return _Content(lines, list(wipeouts), +unread)
 
 
 def _check_count(lines: int) -> None:
@@ -200,10 +206,10 @@ def _check_numbers(ends: Floats) -> None:
         raise InputError("a damaged DXF drawing: some coordinates are no numbers")
 
 
-def _warn_of_unread(unread: Counter[tuple[str, str]]) -> None:
-    found = [f"{count} {kind} on {layer!r}" for (kind, layer), count in sorted((+unread).items())]
+def _warn_of_unread(unread: Mapping[tuple[str, str], int]) -> None:
+    found = [f"{count} {kind} on {layer!r}" for (kind, layer), count in sorted(unread.items())]
     if found:
         warn_once(
-            f"{unread.total()} entities cannot be read, and are left out: {some(found)}. "
+            f"{sum(unread.values())} entities cannot be read, and are left out: {some(found)}. "
             "If they are walls, explode them into lines"
         )

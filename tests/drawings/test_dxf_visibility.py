@@ -175,3 +175,15 @@ def test_what_cannot_be_read_is_counted_in_each_copy_of_its_block(plan, sketched
     plan.modelspace().add_blockref("axes", (0, 0), WALL | {"invisible": 1})
     sketched()
     assert "30 entities cannot be read, and are left out: 30 XLINE on 'A-WALL'." in warned.pop()
+
+
+@pytest.mark.parametrize("state", ["freeze", "off"])
+def test_the_faces_of_a_polyface_mesh_have_their_own_layers(plan, sketched, warned, state):
+    getattr(plan.layers.add("Option B"), state)()
+    polyface = plan.modelspace().add_polyface(WALL)
+    for x_m, layer in enumerate(["A-WALL", "0", "Option B", "A-GLAZ"], start=2):
+        face = [(x_m, 0, 0), (x_m, 8, 0), (x_m, 8, 3), (x_m, 0, 3)]
+        polyface.append_face(face, {"layer": layer})
+    sketch = sketched()
+    assert (inner_m(sketch), length_of(sketch.glass_m), length_of(sketch.unused_m)) == (32, 16, 16)
+    assert "2 lines are hidden or clipped, and are left out: on 'Option B'" in warned.pop()

@@ -17,11 +17,10 @@ from ...floor.segments import lengths_m
 from ..sketch import optional_module, some
 from .clipping import Lines, area_within, clip_of, hidden_by, joined
 from .document import declared_unit_m, decoded, open_document
-from .entities import UnreadableError, edges_of, has_cuts
+from .entities import INHERITING_LAYER, UnreadableError, edges_by_layer, has_cuts
 from .names import folded
 
 DEEPEST_BLOCK = 50
-INHERITING_LAYER = "0"  # in a block, it stands for the layer on which the block is inserted
 
 
 class Drawing(NamedTuple):
@@ -100,11 +99,11 @@ class _Flattener:
                 parts.append(part)
         return _overlaid(parts)
 
-    def _name(self, written: str) -> str:
+    def _name(self, written: str, inherited: str = INHERITING_LAYER) -> str:
         name = decoded(written)
         name = self._spellings.setdefault(folded(name), name)
         self.numbers.setdefault(name, len(self.numbers))
-        return name
+        return inherited if name == INHERITING_LAYER else name
 
     def _parts(
         self, entity: Any, inherited: str, parents: tuple[str, ...], is_shown: bool
@@ -112,28 +111,27 @@ class _Flattener:
         kind = entity.dxftype()
         is_known = entity.dxf.is_supported("layer")
         common = entity.dxf if is_known else entity.graphic_properties()
-        layer = self._name(common.get("layer", INHERITING_LAYER))
-        layer = inherited if layer == INHERITING_LAYER else layer
-        is_shown = is_shown and not common.get("invisible", 0)
+        layer = self._name(common.get("layer", INHERITING_LAYER), inherited)
+        is_shown = is_shown and not common.get("invisible", 0) and layer not in self._frozen
         if kind == "INSERT":
-            yield from self._copies(entity, layer, parents, is_shown and layer not in self._frozen)
+            yield from self._copies(entity, layer, parents, is_shown)
             return
-        is_shown = is_shown and layer not in self._off
+        is_on = is_shown and layer not in self._off
         if kind == "WIPEOUT":
             rim = optional_module("ezdxf.path").make_path(entity).control_vertices()
-            yield _Content(joined([]), [area_within(rim)] * is_shown)
+            yield _Content(joined([]), [area_within(rim)] * is_on)
             return
         try:
-            ends = edges_of(entity)
+            edges = edges_by_layer(entity)
         except UnreadableError:
-            yield _Content(joined([]), [], {(kind, layer): int(is_shown)})
+            yield _Content(joined([]), [], {(kind, layer): int(is_on)})
             return
         if has_cuts(entity):
-            yield _Content(joined([]), [], {("cuts in MLINE", layer): int(is_shown)})
-        count = len(ends)
-        yield _Content(
-            Lines(ends, np.full(count, self.numbers[layer]), np.full(count, is_shown)), []
-        )
+            yield _Content(joined([]), [], {("cuts in MLINE", layer): int(is_on)})
+        for written, ends in edges.items():
+            own = self._name(written, layer)
+            are_shown = np.full(len(ends), is_shown and own not in self._off)
+            yield _Content(Lines(ends, np.full(len(ends), self.numbers[own]), are_shown), [])
 
     def _copies(
         self, insert: Any, layer: str, parents: tuple[str, ...], is_shown: bool

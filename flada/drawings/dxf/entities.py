@@ -1,5 +1,6 @@
 """The visible edges of one DXF entity, with its curves made straight."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -20,6 +21,7 @@ ANNOTATIONS = (
 PIECES_A_CURVE = 8
 SPLINE_FRAME_FLAG = 16  # of a vertex
 TEXT_BOX_FLAG = 8  # of a hatch's boundary
+INHERITING_LAYER = "0"  # in a block or a polyface mesh, it stands for the layer of the whole
 
 Chain = Iterable[Any]  # a run of points
 
@@ -28,13 +30,19 @@ class UnreadableError(Exception):
     """An entity draws something that cannot be made lines."""
 
 
-def edges_of(entity: Any) -> Floats:
-    """(lines, 2, 3)."""
+def edges_by_layer(entity: Any) -> dict[str, Floats]:
+    """(lines, 2, 3) on each. Only the faces of a polyface mesh have layers of their own."""
     try:
-        chains = [np.array([tuple(point) for point in each]) for each in _chains(entity)]
+        if entity.dxftype() == "POLYLINE" and entity.is_poly_face_mesh:
+            return {layer: _edges(chains) for layer, chains in _polyface(entity).items()}
+        return {INHERITING_LAYER: _edges(_chains(entity))}
     except Exception as error:  # ezdxf meets damaged entities with errors of many kinds
         raise UnreadableError from error
-    lines = [np.stack([each[:-1], each[1:]], axis=1) for each in chains if len(each) > 1]
+
+
+def _edges(chains: list[Chain]) -> Floats:
+    runs = [np.array([tuple(point) for point in each]) for each in chains]
+    lines = [np.stack([each[:-1], each[1:]], axis=1) for each in runs if len(each) > 1]
     return np.concatenate([np.empty((0, 2, 3)), *lines])
 
 
@@ -81,7 +89,7 @@ def _chains(entity: Any) -> list[Chain]:
 
 def _polyline(entity: Any) -> list[Chain]:
     if entity.is_poly_face_mesh:
-        return list(_polyface(entity))
+        return [chain for chains in _polyface(entity).values() for chain in chains]
     if entity.is_polygon_mesh:
         if any(vertex.dxf.flags & SPLINE_FRAME_FLAG for vertex in entity.vertices):
             raise UnreadableError
@@ -91,12 +99,15 @@ def _polyline(entity: Any) -> list[Chain]:
     return _flattened([optional_module("ezdxf.path").make_path(shown)])
 
 
-def _polyface(entity: Any) -> Iterator[Chain]:
+def _polyface(entity: Any) -> dict[str, list[Chain]]:
     """A face numbers its corners from 1. The edge that begins at a negative one is invisible."""
     points = [each.dxf.location for each in entity.vertices if not each.is_face_record]
+    by_layer: dict[str, list[Chain]] = defaultdict(list)
     for face in (each for each in entity.vertices if each.is_face_record):
         numbers = list(filter(None, (face.dxf.get(f"vtx{corner}") for corner in range(4))))
-        yield from _face([points[abs(n) - 1] for n in numbers], [n > 0 for n in numbers])
+        corners = [points[abs(n) - 1] for n in numbers]
+        by_layer[face.dxf.layer] += _face(corners, [n > 0 for n in numbers])
+    return by_layer
 
 
 def _face(corners: list[Any], visible: list[bool]) -> Iterator[Chain]:

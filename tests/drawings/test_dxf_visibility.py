@@ -187,3 +187,15 @@ def test_the_faces_of_a_polyface_mesh_have_their_own_layers(plan, sketched, warn
     sketch = sketched()
     assert (inner_m(sketch), length_of(sketch.glass_m), length_of(sketch.unused_m)) == (32, 16, 16)
     assert "2 lines are hidden or clipped, and are left out: on 'Option B'" in warned.pop()
+
+
+@pytest.mark.parametrize("plane", ["front", "back"])
+def test_the_depth_of_a_clip_gets_a_warning(plan, sketched, warned, plane):
+    plan.blocks.new("storeys").add_line((8, 0, 3), (8, 8, 3))
+    clip = XClip(plan.modelspace().add_blockref("storeys", (0, 0), WALL))
+    clip.set_block_clipping_path([(-1, -1), (13, 9)])
+    assert inner_m(sketched()) == 8
+    assert not warned
+    clip.get_spatial_filter().dxf.set(f"has_{plane}_clipping_plane", 1)
+    sketched()
+    assert "'storeys' is clipped by a front or back plane" in warned.pop()

@@ -7,7 +7,9 @@ import numpy as np
 import shapely
 
 from ...arrays import Bools, Floats, Ints
+from ...errors import warn_once
 from ..sketch import optional_module
+from .document import decoded
 
 
 class Lines(NamedTuple):
@@ -39,6 +41,13 @@ def clip_of(insert: Any) -> tuple[shapely.Geometry, bool] | None:
     clip = optional_module("ezdxf.xclip").XClip(insert)
     if not clip.is_clipping_enabled:
         return None
+    # ezdxf may read a number of the clip's matrices as the front plane's distance.
+    planes = clip.get_spatial_filter().dxf
+    if planes.has_front_clipping_plane or planes.has_back_clipping_plane:
+        warn_once(
+            f"the block {decoded(insert.dxf.name)!r} is clipped by a front or back plane, which "
+            "is not followed, so its lines of all heights are taken; check the picture"
+        )
     path = clip.get_block_clipping_path()
     if not path.is_inverted_clip:
         return area_within(path.vertices), False

@@ -142,7 +142,7 @@ class _Flattener:
         if not len(lines.ends) and not wipeouts:
             return
         _check_count(insert.mcount * (len(lines.ends) + len(wipeouts)))
-        if clip := clip_of(insert):
+        if is_shown and (clip := clip_of(insert)):
             area, is_inverted = clip
             _check_numbers(lines.ends)
             lines = hidden_by(lines, area, inside=is_inverted)

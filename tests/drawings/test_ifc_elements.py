@@ -175,6 +175,25 @@ def test_an_opening_in_a_gap_of_its_walls_mesh(model):
     assert model.measures() == [96, 7, 0, 1]
 
 
+@pytest.mark.parametrize(("has_window", "glass_m"), [(True, 4), (False, 0)])
+def test_an_opening_around_a_corner(model, has_window, glass_m):
+    wall = model.add("Wall", model.storey(), (5.9, 0, 6.1, 4.1), (6.1, 3.9, 12, 4.1))
+    opening = model.add("OpeningElement", wall, (5.8, 2, 8, 4.2, 0.9, 2.2))
+    if has_window:
+        model.add("Window", opening)
+    assert model.measures() == [96, 6, glass_m, 0]
+
+
+def test_a_window_in_a_curved_wall(model):
+    wall = model.add("Wall", model.storey(), PARTITION)
+    ring = shapely.Point(6, 0).buffer(4).exterior.buffer(0.1) & shapely.box(0, 0, 12, 8)
+    wall.Representation.Representations[0].Items[0].SweptArea.OuterCurve = model.line(
+        *ring.exterior.coords
+    )
+    model.add("Window", model.add("OpeningElement", wall, (4, 2, 8, 5, 0.9, 2.2)))
+    assert measures(trace(model.sketch())) == pytest.approx([96, 8.38, 4.19, 0], abs=0.15)
+
+
 def test_an_opening_in_one_of_two_leaves_is_a_niche(model):
     wall = model.add("Wall", storey := model.storey(), (5.8, 0, 5.95, 8))
     model.add("Wall", storey, (6.05, 0, 6.2, 8))

@@ -4,7 +4,9 @@ from typing import Any, NamedTuple
 
 import shapely
 
+from ...arrays import Floats
 from ...floor.space import areas_of
+from .axes import axes_m
 from .bodies import Body, read_bodies, read_solids
 from .model import Model
 
@@ -17,6 +19,7 @@ class Opening(NamedTuple):
     wall: Any
     body: Body
     cut: shapely.Polygon  # its share of the wall's plan
+    axes_m: Floats  # (lines, 2, 2) along that share
     fillings: list[Any]
 
 
@@ -36,7 +39,7 @@ def read_openings(model: Model, walls: dict[Any, Body], floor_m: float) -> list[
         shapes = read_bodies(model, fillings, floor_m) if len(holes) > 1 else {}
         for body, cut in holes:
             own = [e for e in fillings if e not in shapes or _lies_in(shapes[e], body, cut)]
-            found.append(Opening(wall, body, cut, own))
+            found.append(Opening(wall, body, cut, axes_m(cut, walls[wall].plan), own))
     return found
 
 

@@ -223,6 +223,19 @@ def test_a_wide_opening_leaves_only_a_parapet(model):
     assert model.measures() == [96, 5, 0, 0]
 
 
+@pytest.mark.parametrize(
+    ("end_m", "heights_m", "walls_m"),
+    [(9, (1.5, 3.1), 0), (1.5, (1, 3), 6.5), (9, (2, 3), 8), (9, (1.5, 2.5), 8)],
+    ids=["whole wall", "narrow notch", "high enough", "slit"],
+)
+@pytest.mark.parametrize("top_m", [3, 6])
+def test_an_opening_that_lowers_a_wall(model, end_m, heights_m, walls_m, top_m):
+    wall = model.add("Wall", model.storey(), (*PARTITION, 0, top_m))
+    model.storey("Up", (0, 0, 3))
+    model.add("OpeningElement", wall, (5, -1, 7, end_m, *heights_m))
+    assert model.measures() == [96, walls_m, 0, 0]
+
+
 def test_a_wall_under_a_slope(model):
     wall = model.add("Wall", model.storey())
     corners = [(x, y, z) for x in (5.9, 6.1) for y, z in ((0.0, 0.0), (8.0, 0.0), (0.0, 4.0))]

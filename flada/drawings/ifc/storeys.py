@@ -1,5 +1,6 @@
 """Choosing a storey, and the elements that may stand on it."""
 
+import math
 import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ CELLAR = re.compile(r"basement|cellar|keller|untergescho|sous-sol|s[oó]tano|fou
 # Walls that belong to a storey as far below as this may still pass through the chosen one.
 TALLEST_WALL_M = 20.0
 HIGHEST_BASE_M = 2.0  # what begins higher above the floor is not in the way
+LOWEST_STOREY_M = 2.3  # a floor that is nearer above is a split level
 
 
 class Storey(NamedTuple):
@@ -22,6 +24,7 @@ class Storey(NamedTuple):
     floor_m: float  # in the model's axes
     elevation_m: float  # above its building's ground floor
     contents: list[Any]
+    height_m: float = math.inf  # up to the next floor
 
     @property
     def walls(self) -> int:
@@ -50,6 +53,7 @@ def read_storeys(model: Model) -> dict[str, Storey]:
             for storey, rise_m in zip(found, rises_m, strict=True)
         ]
     found.sort(key=lambda storey: storey.floor_m)
+    found = [storey._replace(height_m=_height_m(storey, found)) for storey in found]
     return dict(zip(distinct(each.entity.Name or "storey" for each in found), found, strict=True))
 
 
@@ -61,6 +65,13 @@ def _storey(model: Model, entity: Any) -> Storey:
     # Either may count from the sea instead, which makes it the larger.
     elevation_m = min([floor_m - base_m, *stated_m])
     return Storey(entity, building, floor_m, elevation_m, model.contents(entity))
+
+
+def _height_m(storey: Storey, storeys: list[Storey]) -> float:
+    rises_m = [
+        each.floor_m - storey.floor_m for each in storeys if each.building == storey.building
+    ]
+    return min((rise_m for rise_m in rises_m if rise_m > LOWEST_STOREY_M), default=math.inf)
 
 
 def _building_of(model: Model, element: Any) -> Any:

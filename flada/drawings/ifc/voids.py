@@ -30,12 +30,13 @@ def read_marks(
     remains = {wall: body.plan for wall, body in walls.items()}
     for opening in openings:
         wall, body, _, axes_m, fillings = opening
+        top_m = min(walls[wall].high_m, storey.height_m)
         is_passable = body.low_m <= THRESHOLD_M and body.high_m >= SPANNED_M[0]
         if is_passable and any(filling.is_a("IfcDoor") for filling in fillings):
             doors_m.extend(axes_m)
         elif body.spans and any(filling.is_a("IfcWindow") for filling in fillings):
             windows_m.extend(axes_m)
-        elif not fillings and (is_passable or _leaves_a_parapet(opening)):
+        elif not fillings and (is_passable or _leaves_a_parapet(opening, top_m)):
             unfilled.append(opening)
             remains[wall] -= body.plan.buffer(FACE_M / 2)
     solids = shapely.STRtree([*remains.values(), *glass])
@@ -47,8 +48,12 @@ def read_marks(
     )
 
 
-def _leaves_a_parapet(opening: Opening) -> bool:
-    return opening.body.spans and lengths_m(opening.axes_m).sum() > WIDEST_HATCH_M
+def _leaves_a_parapet(opening: Opening, top_m: float) -> bool:
+    """It takes the top off its wall, or is too wide for a hatch."""
+    body = opening.body
+    if body.low_m < SPANNED_M[1] - FACE_M and body.high_m > top_m - FACE_M:
+        return True
+    return body.spans and lengths_m(opening.axes_m).sum() > WIDEST_HATCH_M
 
 
 def _loose_doors_m(model: Model, storey: Storey, openings: list[Opening]) -> list[Floats]:

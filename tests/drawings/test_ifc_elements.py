@@ -141,6 +141,15 @@ def test_walls_and_columns_that_rise_from_the_storey_below(model):
     assert model.measures("Ground") == [96, 10, 0, 0]
 
 
+@pytest.mark.parametrize(("base_m", "walls_m"), [(-3, 8), (-0.5, 0)])
+def test_a_wall_that_hangs_from_the_storey_above(model, warned, base_m, walls_m):
+    model.storey()
+    model.add("Wall", upstairs := model.storey("Up", (0, 0, 3)), (*PARTITION, base_m, 3))
+    model.add("Wall", upstairs)
+    assert model.measures() == [96, walls_m, 0, 0]
+    assert not warned
+
+
 @pytest.mark.parametrize(
     ("depth_m", "kind", "walls_m"),
     [(0.05, "RECESS", 8), (0.15, None, 8), (0.2, None, 5), (1, "OPENING", 5)],

@@ -44,11 +44,7 @@ def read_solids(model: Model, elements: Iterable[Any], floor_m: float) -> dict[A
 
 def _read(model: Model, elements: Iterable[Any], floor_m: float) -> dict[Any, tuple[Body, Floats]]:
     listed = list(elements)
-    if len(listed) > limits.MAX_MODEL_ELEMENTS:
-        raise InputError(
-            f"{len(listed):,} elements of the kind {listed[0].is_a()} are on or below this "
-            f"storey; the limit is {limits.MAX_MODEL_ELEMENTS:,}. Export the storey alone"
-        )
+    check_count(listed)
     found = {}
     hidden, trimmed, shapeless = [], [], []
     for element in listed:
@@ -69,6 +65,14 @@ def _read(model: Model, elements: Iterable[Any], floor_m: float) -> dict[Any, tu
     warn_of(trimmed, "have parts on layers that are off or frozen, which are left out")
     warn_of_left_out(shapeless, "have no shape that can be read")
     return found
+
+
+def check_count(elements: list[Any]) -> None:
+    if len(elements) > limits.MAX_MODEL_ELEMENTS:
+        raise InputError(
+            f"{len(elements):,} elements of the kind {elements[0].is_a()} are on or below this "
+            f"storey; the limit is {limits.MAX_MODEL_ELEMENTS:,}. Export the storey alone"
+        )
 
 
 def warn_of_left_out(elements: list[Any], cause: str) -> None:

@@ -12,10 +12,8 @@ from .model import Model
 
 GROUND_M = -0.5  # a lower storey is a cellar
 CELLAR = re.compile(r"basement|cellar|keller|untergescho|sous-sol|s[oó]tano|foundation|footing")
-# Walls that belong to a storey as far below as this may still pass through the chosen one.
-TALLEST_WALL_M = 20.0
-HIGHEST_BASE_M = 2.0  # what begins higher above the floor is not in the way
 LOWEST_STOREY_M = 2.3  # a floor that is nearer above is a split level
+THRESHOLD_M = 0.3  # how far a threshold or a finish may lie from the level of its floor
 
 
 class Storey(NamedTuple):
@@ -39,6 +37,10 @@ class Storey(NamedTuple):
         name = (self.entity.Name or "").casefold()
         return self.elevation_m < GROUND_M or bool(CELLAR.search(name))
 
+    def overlaps(self, low_m: float, high_m: float) -> bool:
+        """Whether something between these heights above its floor reaches into it."""
+        return high_m > THRESHOLD_M and low_m < self.height_m - THRESHOLD_M
+
 
 def read_storeys(model: Model) -> dict[str, Storey]:
     """By name, from the lowest up."""
@@ -58,7 +60,7 @@ def read_storeys(model: Model) -> dict[str, Storey]:
 
 
 def _storey(model: Model, entity: Any) -> Storey:
-    building = _building_of(model, entity)
+    building = building_of(model, entity)
     base_m = model.level_m(building) if building else 0.0
     stated_m = [] if entity.Elevation is None else [entity.Elevation * model.unit_m]
     floor_m = model.level_m(entity) if entity.ObjectPlacement else base_m + sum(stated_m)
@@ -74,7 +76,7 @@ def _height_m(storey: Storey, storeys: list[Storey]) -> float:
     return min((rise_m for rise_m in rises_m if rise_m > LOWEST_STOREY_M), default=math.inf)
 
 
-def _building_of(model: Model, element: Any) -> Any:
+def building_of(model: Model, element: Any) -> Any:
     seen = set()
     while element and not element.is_a("IfcBuilding") and element not in seen:
         seen.add(element)
@@ -101,20 +103,3 @@ def choose(storeys: dict[str, Storey], wanted: str | None, show: Callable[[str],
 
 def _is_named(building: Any) -> bool:
     return bool(building and building.Name)
-
-
-def passing_through(
-    model: Model, storeys: dict[str, Storey], chosen: Storey, kind: str
-) -> list[Any]:
-    """Elements that belong elsewhere in the same building, and may reach this storey."""
-    own = set(chosen.contents)
-    floors_m = {each: storey.floor_m for storey in storeys.values() for each in storey.contents}
-    found = []
-    for each in model.file.by_type(kind):
-        if each in own or _building_of(model, each) not in (None, chosen.building):
-            continue
-        # A shape may be given in the model's own axes, so that its placement says nothing.
-        levels_m = [model.level_m(each), floors_m.get(each, chosen.floor_m)]
-        if any(-TALLEST_WALL_M < level_m - chosen.floor_m < HIGHEST_BASE_M for level_m in levels_m):
-            found.append(each)
-    return found

@@ -9,10 +9,10 @@ from ...arrays import Floats
 from ...errors import warn_once
 from ...floor.space import areas_of, grown
 from ..jambs import MARK_M
-from ..strays import adjoins
 from .bodies import SMOOTH_M, SPANNED_M, STACKED_M, Body, read_bodies, warn_of_left_out
+from .elsewhere import adjoining, passing_through
 from .model import Model
-from .storeys import Storey, passing_through
+from .storeys import Storey
 
 UPRIGHT = ("IfcWall", "IfcCurtainWall", "IfcColumn")
 NOTABLE_SHARE = 0.9  # of an element's plan; with less left, it is counted in a warning
@@ -28,14 +28,10 @@ def read_upright(
     others: dict[Any, Body] = {}
     for kind in UPRIGHT:
         own |= read_bodies(model, (e for e in storey.contents if e.is_a(kind)), storey.floor_m)
-        others |= read_bodies(model, passing_through(model, storeys, storey, kind), storey.floor_m)
+        passing = passing_through(model, storeys, storey, model.file.by_type(kind))
+        others |= read_bodies(model, passing, storey.floor_m)
     others = {each: body for each, body in others.items() if body.high_m > SPANNED_M[0]}
-    if plans := [body.plan for body in (own | spaces).values()]:
-        floor = shapely.geometrycollections(plans)
-        is_near = adjoins(np.array([body.plan for body in others.values()], object), floor)
-        apart = [each for each, near in zip(others, is_near, strict=True) if not near]
-        warn_of_left_out([e for e in apart if others[e].spans], "stand apart from this storey")
-        others = {each: body for each, body in others.items() if each not in apart}
+    others = adjoining(others, (own | spaces).values())
     proxies = [each for each in storey.contents if each.is_a("IfcBuildingElementProxy")]
     warn_of_left_out(proxies, "do not say whether they are walls")
     return own | others

@@ -274,6 +274,27 @@ def test_a_mesh_whose_doorways_are_cut_out_already(model):
     assert model.measures() == [96, 6, 0, 1]
 
 
+def test_a_door_that_belongs_to_no_storey(model, warned):
+    model.storey()
+    model.add("Wall", model.building, (5.9, 0, 6.1, 2), (5.9, 3, 6.1, 8))
+    model.add("Door", model.building, (5.97, 2, 6.03, 3, 0, 2.1))
+    model.storey("Up", (0, 0, 3))
+    assert model.measures() == [96, 7, 0, 1]
+    assert model.measures("Up") == [96, 0, 0, 0]
+    assert not warned
+
+
+def test_a_door_upstairs_in_a_tall_curtain_wall(model, warned):
+    wall = model.add("CurtainWall", model.storey())
+    model.storey("Up", (0, 0, 3))
+    for y0, y1, z0, z1 in ((0, 2, 0, 6), (3, 8, 0, 6), (2, 3, 0, 3), (2, 3, 5.1, 6)):
+        model.add("Plate", wall, (5.97, y0, 6.03, y1, z0, z1))
+    model.add("Door", wall, (5.97, 2, 6.03, 3, 3, 5.1))
+    assert model.measures() == [96, 0, 8, 0]
+    assert model.measures("Up") == [96, 0, 7, 1]
+    assert not warned
+
+
 def test_a_curtain_wall_around_a_corner_with_a_door(model):
     wall = model.add("CurtainWall", model.storey())
     for box in ((5.97, 0, 6.03, 1), (5.97, 2, 6.03, 5), (0, 4.97, 6.03, 5.03)):

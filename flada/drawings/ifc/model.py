@@ -42,6 +42,16 @@ class Model:
     def contents(self, element: Any) -> list[Any]:
         return sorted(self.relations.get_decomposition(element), key=lambda each: each.id())
 
+    def whole(self, element: Any, kind: str) -> Any:
+        """The element of a kind that it is a part of, or in whose opening it lies. Or None."""
+        relations, seen = self.relations, set()
+        while element and not element.is_a(kind) and element not in seen:
+            seen.add(element)
+            opening = relations.get_filled_void(element)
+            host = opening and relations.get_voided_element(opening)
+            element = host or relations.get_aggregate(element)
+        return element if element and element.is_a(kind) else None
+
     def is_hidden(self, element: Any) -> bool:
         """Whether its body is on a layer that is off or frozen."""
         bodies = _bodies(element)

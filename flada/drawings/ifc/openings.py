@@ -7,8 +7,9 @@ import shapely
 from ...arrays import Floats
 from ...floor.space import areas_of
 from .axes import axes_m
-from .bodies import Body, read_bodies, read_solids
+from .bodies import SPANNED_M, Body, read_bodies, read_solids
 from .model import Model
+from .storeys import THRESHOLD_M
 
 LEAVES_M = 0.3  # between the leaves of a cavity wall
 
@@ -21,6 +22,13 @@ class Opening(NamedTuple):
     cut: shapely.Polygon  # its share of the wall's plan
     axes_m: Floats  # (lines, 2, 2) along that share
     fillings: list[Any]
+
+    @property
+    def is_passable(self) -> bool:
+        return self.body.low_m <= THRESHOLD_M and self.body.high_m >= SPANNED_M[0]
+
+    def holds(self, kind: str) -> list[Any]:
+        return [each for each in self.fillings if each.is_a(kind)]
 
 
 def read_openings(model: Model, walls: dict[Any, Body], floor_m: float) -> list[Opening]:

@@ -8,17 +8,20 @@ import shapely
 
 from ... import limits
 from ...arrays import Floats
+from ...channel.walls import joined
 from ...errors import InputError
 from ...floor.segments import segments_of
-from ..sketch import Sketch, distinct
+from ..sketch import Sketch, distinct, marked
 from ..strays import is_near_the_rest
 from ..units import unit_m
 from .bodies import read_bodies
+from .fillings import find_doors_m, read_loose
 from .model import Model
+from .openings import read_openings
 from .spaces import largest_pieces, read_rooms
 from .storeys import Storey, choose, read_storeys
 from .upright import UPRIGHT, footprints, left_out, read_upright, through_doors
-from .voids import read_marks
+from .voids import find_gaps_m
 
 
 def read_ifc(
@@ -57,7 +60,16 @@ def _sketch(model: Model, storeys: dict[str, Storey], storey: Storey, units: str
             f"the storey {storey.entity.Name!r} has no walls; --storey chooses another, "
             "and --units corrects their height"
         )
-    marks = read_marks(model, storey, walls, glass)
+    openings = read_openings(model, walls, storey.floor_m)
+    doors = read_loose(model, storeys, storey, bodies, openings, "IfcDoor")
+    doors_m = find_doors_m(storey, openings, doors)
+    windows_m = [m for e in openings if e.holds("IfcWindow") and e.body.spans for m in e.axes_m]
+    gaps_m = find_gaps_m(storey, openings, walls, glass)
+    marks = joined(
+        marked(np.array(doors_m), door=True),
+        marked(np.array(gaps_m), loss_db=0.0, opaque=False, door=True),
+        marked(np.array(windows_m), opaque=False),
+    )
     standing = through_doors(standing, bodies, marks.ends_m[marks.opaque])
     filled = [area for each, area in standing.items() if not each.is_a("IfcCurtainWall")]
     lines_m, glass_m = _faces_m(filled), _faces_m(glass)

@@ -1,4 +1,4 @@
-"""The doors, windows and open doorways in the walls of an IFC model."""
+"""The gaps that empty openings leave in walls."""
 
 from typing import Any
 
@@ -6,46 +6,27 @@ import numpy as np
 import shapely
 
 from ...arrays import Floats
-from ...channel.walls import Walls, joined
 from ...floor.segments import directions, leftward, lengths_m
-from ..sketch import marked
-from .axes import FACE_M, axis_m
-from .bodies import SPANNED_M, Body, read_bodies, warn_of_left_out
-from .model import Model
-from .openings import LEAVES_M, Opening, read_openings
+from .axes import FACE_M
+from .bodies import SPANNED_M, Body
+from .openings import LEAVES_M, Opening
 from .storeys import Storey
 
-THRESHOLD_M = 0.3  # an opening that begins higher is no way through
 WIDEST_HATCH_M = 2.0
 
 
-def read_marks(
-    model: Model, storey: Storey, walls: dict[Any, Body], glass: list[shapely.Geometry]
-) -> Walls:
-    """Doors, then doorways without one, then windows."""
-    openings = read_openings(model, walls, storey.floor_m)
-    doors_m: list[Floats] = []
-    windows_m: list[Floats] = []
-    unfilled = []
+def find_gaps_m(
+    storey: Storey, openings: list[Opening], walls: dict[Any, Body], glass: list[shapely.Geometry]
+) -> list[Floats]:
+    empty = []
     remains = {wall: body.plan for wall, body in walls.items()}
-    for opening in openings:
-        wall, body, _, axes_m, fillings = opening
-        top_m = min(walls[wall].high_m, storey.height_m)
-        is_passable = body.low_m <= THRESHOLD_M and body.high_m >= SPANNED_M[0]
-        if is_passable and any(filling.is_a("IfcDoor") for filling in fillings):
-            doors_m.extend(axes_m)
-        elif body.spans and any(filling.is_a("IfcWindow") for filling in fillings):
-            windows_m.extend(axes_m)
-        elif not fillings and (is_passable or _leaves_a_parapet(opening, top_m)):
-            unfilled.append(opening)
-            remains[wall] -= body.plan.buffer(FACE_M / 2)
+    for each in openings:
+        top_m = min(walls[each.wall].high_m, storey.height_m)
+        if not each.fillings and (each.is_passable or _leaves_a_parapet(each, top_m)):
+            empty.append(each)
+            remains[each.wall] -= each.body.plan.buffer(FACE_M / 2)
     solids = shapely.STRtree([*remains.values(), *glass])
-    gaps_m = [line_m for each in unfilled for line_m in _through_m(each, solids)]
-    return joined(
-        marked(np.array(doors_m + _loose_doors_m(model, storey, openings)), door=True),
-        marked(np.array(gaps_m), loss_db=0.0, opaque=False, door=True),
-        marked(np.array(windows_m), opaque=False),
-    )
+    return [line_m for each in empty for line_m in _through_m(each, solids)]
 
 
 def _leaves_a_parapet(opening: Opening, top_m: float) -> bool:
@@ -54,22 +35,6 @@ def _leaves_a_parapet(opening: Opening, top_m: float) -> bool:
     if body.low_m < SPANNED_M[1] - FACE_M and body.high_m > top_m - FACE_M:
         return True
     return body.spans and lengths_m(opening.axes_m).sum() > WIDEST_HATCH_M
-
-
-def _loose_doors_m(model: Model, storey: Storey, openings: list[Opening]) -> list[Floats]:
-    """Those that fill no opening of a wall, such as the doors of a curtain wall."""
-    hosted = {filling for opening in openings for filling in opening.fillings}
-    loose = [each for each in storey.contents if each.is_a("IfcDoor") and each not in hosted]
-    doors = read_bodies(model, loose, storey.floor_m)
-    tall = {
-        door: body
-        for door, body in doors.items()
-        if body.low_m <= SPANNED_M[0] and body.high_m >= SPANNED_M[1] - THRESHOLD_M
-    }
-    warn_of_left_out(
-        [door for door in doors if door not in tall], "are too low or too high for doors"
-    )
-    return [axis_m(body.plan, body.plan) for body in tall.values()]
 
 
 def _through_m(opening: Opening, solids: shapely.STRtree) -> Floats:

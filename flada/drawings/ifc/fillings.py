@@ -1,0 +1,50 @@
+"""The doors and windows of a storey, in the openings of walls or on their own."""
+
+from typing import Any
+
+from ...arrays import Floats
+from .axes import axis_m
+from .bodies import SPANNED_M, Body, read_bodies, warn_of_left_out
+from .elsewhere import adjoining, passing_through
+from .model import Model
+from .openings import Opening
+from .storeys import THRESHOLD_M, Storey
+
+
+def read_loose(
+    model: Model,
+    storeys: dict[str, Storey],
+    storey: Storey,
+    upright: dict[Any, Body],
+    openings: list[Opening],
+    kind: str,
+) -> dict[Any, Body]:
+    """Those that fill no opening of a standing wall, such as the doors of a curtain wall."""
+    hosted = {filling for opening in openings for filling in opening.fillings}
+    loose = [each for each in model.file.by_type(kind) if each not in hosted]
+    contents = set(storey.contents)
+    own = read_bodies(model, (each for each in loose if each in contents), storey.floor_m)
+    # Their shapes are slow to work out, and none reaches a storey that its wall does not.
+    near = [e for e in loose if (wall := model.whole(e, "IfcWall")) is None or wall in upright]
+    others = read_bodies(model, passing_through(model, storeys, storey, near), storey.floor_m)
+    return own | adjoining(others, upright.values())
+
+
+def find_doors_m(storey: Storey, openings: list[Opening], loose: dict[Any, Body]) -> list[Floats]:
+    hosted = [each for each in openings if each.holds("IfcDoor") and each.is_passable]
+    tall = {door: body for door, body in loose.items() if _is_as_tall_as_a_door(body)}
+    warn_of_left_out(
+        [
+            e
+            for e, body in loose.items()
+            if e not in tall and storey.overlaps(body.low_m, body.high_m)
+        ],
+        "are too low or too high for doors",
+    )
+    return [line_m for each in hosted for line_m in each.axes_m] + [
+        axis_m(body.plan, body.plan) for body in tall.values()
+    ]
+
+
+def _is_as_tall_as_a_door(body: Body) -> bool:
+    return body.low_m <= SPANNED_M[0] and body.high_m >= SPANNED_M[1] - THRESHOLD_M

@@ -219,6 +219,58 @@ def test_a_window_and_a_curtain_wall_in_a_wall_are_glass(model):
     assert model.measures() == [96, 5, 3, 0]
 
 
+PIERS = [(5.9, 0, 6.1, 2), (5.9, 5, 6.1, 8)]
+
+
+@pytest.mark.parametrize(
+    ("boxes", "heights_m"),
+    [
+        (PIERS, (0, 3)),
+        ([*PIERS, (*PARTITION, 0, 0.9)], (0.9, 3)),
+        ([*PIERS, (*PARTITION, 2.2, 3)], (0, 2.2)),
+        ([*PIERS, (*PARTITION, 0, 0.9), (*PARTITION, 2.2, 3)], (0.9, 2.2)),
+        ([PARTITION], (0.9, 2.2)),
+    ],
+    ids=["gap", "parapet", "lintel", "hole", "uncut"],
+)
+@pytest.mark.parametrize("opening", ["none", "unlinked", "filled"])
+def test_a_window_is_glass_however_it_is_held(model, boxes, heights_m, opening):
+    wall = model.add("Wall", parent := model.storey(), *boxes)
+    if opening != "none":
+        hole = model.add("OpeningElement", wall, (5.8, 2, 6.2, 5, *heights_m))
+        parent = hole if opening == "filled" else parent
+    model.add("Window", parent, (5.95, 2, 6.05, 5, *heights_m))
+    assert model.measures() == [96, 5, 3, 0]
+
+
+def test_a_window_of_the_building_on_a_parapet(model):
+    model.add("Wall", model.storey(), (*PARTITION, 0, 1))
+    model.add("Window", model.building, (5.97, 0, 6.03, 8, 1, 3))
+    assert model.measures() == [96, 0, 8, 0]
+
+
+@pytest.mark.parametrize(
+    ("heights_m", "glass_m"),
+    [
+        ([(0.9, 1.6), (1.6, 2.3)], 3),
+        ([(1.8, 2.3), (1.45, 1.75), (0.9, 1.4)], 3),
+        ([(0.9, 1.4), (1.8, 2.3)], 0),
+    ],
+)
+@pytest.mark.parametrize("has_openings", [False, True])
+def test_windows_on_top_of_each_other(model, warned, heights_m, glass_m, has_openings):
+    wall = model.add("Wall", storey := model.storey(), PARTITION)
+    for box in ((5.9, 2, 6.1, 5, *each) for each in heights_m):
+        model.add("Window", model.add("OpeningElement", wall, box) if has_openings else storey, box)
+    assert model.measures() == [96, 8 - glass_m, glass_m, 0]
+
+
+def test_a_skylight_is_no_wall(model):
+    box = (5, 2, 5.2, 4, 1, 2.2, (0.5, 0.0, 1.0))
+    model.add("Window", model.add("OpeningElement", model.add("Roof", model.storey())), box)
+    assert model.measures() == [96, 0, 0, 0]
+
+
 @pytest.mark.parametrize("heights_m", [(0, 1), (2.2, 3)], ids=["parapet", "bulkhead"])
 def test_a_wall_counts_where_it_spans_the_heights(model, warned, heights_m):
     model.add("Wall", model.storey(), (5.9, 0, 6.1, 4), (5.9, 4, 6.1, 8, *heights_m))

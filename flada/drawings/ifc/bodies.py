@@ -9,7 +9,7 @@ import shapely
 from ... import limits
 from ...arrays import Floats
 from ...errors import InputError, warn_once
-from ...floor.space import areas_of
+from ...floor.space import areas_of, grown
 from .model import Model
 
 # A wall counts where it spans these heights above the floor, and so most of a path to the ceiling.
@@ -65,6 +65,25 @@ def _read(model: Model, elements: Iterable[Any], floor_m: float) -> dict[Any, tu
     warn_of(trimmed, "have parts on layers that are off or frozen, which are left out")
     warn_of_left_out(shapeless, "have no shape that can be read")
     return found
+
+
+def spanned(bodies: list[Body]) -> list[shapely.Geometry]:
+    """Where each spans the heights, alone or as the top of a stack. It may be nowhere."""
+    plans = shapely.STRtree([body.plan for body in bodies])
+    held = [shapely.Polygon()] * len(bodies)
+    for index in np.argsort([body.low_m for body in bodies]):
+        body = bodies[index]
+        if body.low_m <= SPANNED_M[0]:
+            held[index] = body.plan
+        elif body.low_m < SPANNED_M[1]:
+            near = plans.query(body.plan, "dwithin", STACKED_M)
+            below = [held[k] for k in near if bodies[k].high_m > body.low_m - STACKED_M - GRID_M]
+            area = body.plan & grown(shapely.union_all(below), STACKED_M)
+            held[index] = shapely.MultiPolygon(areas_of(area))
+    return [
+        area if body.high_m >= SPANNED_M[1] else shapely.Polygon()
+        for area, body in zip(held, bodies, strict=True)
+    ]
 
 
 def check_count(elements: list[Any]) -> None:

@@ -2,9 +2,12 @@
 
 from typing import Any
 
+import shapely
+
 from ...arrays import Floats
-from .axes import axis_m
-from .bodies import SPANNED_M, Body, read_bodies, warn_of_left_out
+from ...floor.space import areas_of
+from .axes import axes_m, axis_m
+from .bodies import SPANNED_M, Body, read_bodies, spanned, warn_of_left_out
 from .elsewhere import adjoining, passing_through
 from .model import Model
 from .openings import Opening
@@ -22,6 +25,8 @@ def read_loose(
     """Those that fill no opening of a standing wall, such as the doors of a curtain wall."""
     hosted = {filling for opening in openings for filling in opening.fillings}
     loose = [each for each in model.file.by_type(kind) if each not in hosted]
+    if kind == "IfcWindow":  # those of a curtain wall are glass already
+        loose = [each for each in loose if model.whole(each, "IfcCurtainWall") not in upright]
     contents = set(storey.contents)
     own = read_bodies(model, (each for each in loose if each in contents), storey.floor_m)
     # Their shapes are slow to work out, and none reaches a storey that its wall does not.
@@ -48,3 +53,24 @@ def find_doors_m(storey: Storey, openings: list[Opening], loose: dict[Any, Body]
 
 def _is_as_tall_as_a_door(body: Body) -> bool:
     return body.low_m <= SPANNED_M[0] and body.high_m >= SPANNED_M[1] - THRESHOLD_M
+
+
+def find_windows(
+    model: Model, openings: list[Opening], loose: dict[Any, Body]
+) -> tuple[list[Floats], list[shapely.Geometry]]:
+    """The axes of those in openings and the plans of the others, where they span the heights."""
+    hosted = [each for each in openings if each.holds("IfcWindow")]
+    upright = [body for each, body in loose.items() if not _is_skylight(model, each)]
+    areas = spanned([each.body._replace(plan=each.cut) for each in hosted] + upright)
+    windows_m = [
+        line_m
+        for opening, area in zip(hosted, areas, strict=False)
+        for part in areas_of(area)
+        for line_m in axes_m(part, opening.wall_plan)
+    ]
+    return windows_m, [area for area in areas[len(hosted) :] if area]
+
+
+def _is_skylight(model: Model, window: Any) -> bool:
+    in_roof = model.whole(window, "IfcRoof") or model.whole(window, "IfcSlab")
+    return bool(in_roof) or model.relations.get_predefined_type(window) in ("SKYLIGHT", "LIGHTDOME")

@@ -18,10 +18,14 @@ class Opening(NamedTuple):
     """One hole in a wall. An IfcOpeningElement may make several."""
 
     wall: Any
+    wall_plan: shapely.Geometry
     body: Body
     cut: shapely.Polygon  # its share of the wall's plan
-    axes_m: Floats  # (lines, 2, 2) along that share
     fillings: list[Any]
+
+    @property
+    def axes_m(self) -> Floats:
+        return axes_m(self.cut, self.wall_plan)
 
     @property
     def is_passable(self) -> bool:
@@ -47,7 +51,7 @@ def read_openings(model: Model, walls: dict[Any, Body], floor_m: float) -> list[
         shapes = read_bodies(model, fillings, floor_m) if len(holes) > 1 else {}
         for body, cut in holes:
             own = [e for e in fillings if e not in shapes or _lies_in(shapes[e], body, cut)]
-            found.append(Opening(wall, body, cut, axes_m(cut, walls[wall].plan), own))
+            found.append(Opening(wall, walls[wall].plan, body, cut, own))
     return found
 
 

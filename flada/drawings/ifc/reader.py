@@ -15,12 +15,12 @@ from ..sketch import Sketch, distinct, marked
 from ..strays import is_near_the_rest
 from ..units import unit_m
 from .bodies import read_bodies
-from .fillings import find_doors_m, read_loose
+from .fillings import find_doors_m, find_windows, read_loose
 from .model import Model
 from .openings import read_openings
 from .spaces import largest_pieces, read_rooms
 from .storeys import Storey, choose, read_storeys
-from .upright import UPRIGHT, footprints, left_out, read_upright, through_doors
+from .upright import UPRIGHT, footprints, left_out, read_upright, through_fillings
 from .voids import find_gaps_m
 
 
@@ -63,14 +63,16 @@ def _sketch(model: Model, storeys: dict[str, Storey], storey: Storey, units: str
     openings = read_openings(model, walls, storey.floor_m)
     doors = read_loose(model, storeys, storey, bodies, openings, "IfcDoor")
     doors_m = find_doors_m(storey, openings, doors)
-    windows_m = [m for e in openings if e.holds("IfcWindow") and e.body.spans for m in e.axes_m]
+    windows = read_loose(model, storeys, storey, bodies, openings, "IfcWindow")
+    windows_m, panes = find_windows(model, openings, windows)
+    glass += panes
     gaps_m = find_gaps_m(storey, openings, walls, glass)
     marks = joined(
         marked(np.array(doors_m), door=True),
         marked(np.array(gaps_m), loss_db=0.0, opaque=False, door=True),
         marked(np.array(windows_m), opaque=False),
     )
-    standing = through_doors(standing, bodies, marks.ends_m[marks.opaque])
+    standing = through_fillings(standing, bodies, np.reshape(doors_m + windows_m, (-1, 2, 2)))
     filled = [area for each, area in standing.items() if not each.is_a("IfcCurtainWall")]
     lines_m, glass_m = _faces_m(filled), _faces_m(glass)
     is_near = is_near_the_rest(np.concatenate([lines_m, glass_m]))

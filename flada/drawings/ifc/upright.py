@@ -56,14 +56,14 @@ def footprints(bodies: dict[Any, Body]) -> Footprints:
     return found
 
 
-def through_doors(standing: Footprints, bodies: dict[Any, Body], doors_m: Floats) -> Footprints:
-    """A mesh may have its doorways cut out already. A door is marked on a wall that runs on."""
-    doors = shapely.STRtree(shapely.buffer(shapely.linestrings(doors_m), MARK_M, cap_style="flat"))
+def through_fillings(standing: Footprints, bodies: dict[Any, Body], axes_m: Floats) -> Footprints:
+    """A mesh may have its holes cut out already. Doors and windows mark a wall that runs on."""
+    holes = shapely.STRtree(shapely.buffer(shapely.linestrings(axes_m), MARK_M, cap_style="flat"))
     found = dict(standing)
     for element, area in standing.items():
         plan = bodies[element].plan
         if area.area < plan.area - SMOOTH_M**2:
-            lintels = plan & shapely.union_all(doors.geometries[doors.query(plan)])
+            lintels = plan & shapely.union_all(holes.geometries[holes.query(plan)])
             found[element] = shapely.MultiPolygon(areas_of(area | lintels))
     return found
 

@@ -44,6 +44,19 @@ def segments(block, count=4, step=1):
     block.add_line((0, 0), (WIDTH_M, 0))
 
 
+def long_dashes(block):
+    for start_deg in (0, 25, 50, 75):
+        block.add_line(*on_arc([start_deg, start_deg + 15]))
+    block.add_line((0, 0), (WIDTH_M, 0))
+
+
+def dashed_arcs(block, step_deg, dash_deg, ratio=1):
+    for start_deg in range(0, 90, step_deg):
+        end_deg = start_deg + dash_deg if start_deg + step_deg < 90 else 90
+        block.add_ellipse((0, 0), (0, WIDTH_M), ratio, *np.radians([start_deg - 90, end_deg - 90]))
+    block.add_line((0, 0), (ratio * WIDTH_M, 0))
+
+
 def thick_leaf(block):
     block.add_arc((0, 0), WIDTH_M, 0, 90)
     block.add_lwpolyline([(0, 0), (WIDTH_M, 0), (WIDTH_M, 0.04), (0, 0.04)], close=True)
@@ -73,6 +86,11 @@ DOORS = {
     "spline": spline,
     "segments": segments,
     "dashes": lambda block: segments(block, 21, 2),
+    "long dashes": long_dashes,
+    "short dashed arcs": lambda block: dashed_arcs(block, 10, 6),
+    "dashed arcs": lambda block: dashed_arcs(block, 18, 12),
+    "long dashed arcs": lambda block: dashed_arcs(block, 30, 20),
+    "dashed ellipse": lambda block: dashed_arcs(block, 15, 10, 0.9),
     "thick leaf": thick_leaf,
     "long leaf": lambda block: other_leaf(block, 1.02),
     "short leaf": lambda block: other_leaf(block, 0.78),
@@ -129,6 +147,15 @@ def test_a_door_that_opens_against_a_wall(plan, sketched, style):
     draw(space, (5, 1.8), (12, 1.8))
     traced = trace(sketched())
     assert door_lines(traced).hausdorff_distance(shapely.LineString([(5, 2), (5, 2.9)])) < 0.1
+
+
+@pytest.mark.parametrize("door", ["arc", "dashed arcs"])
+def test_two_doors_back_to_back_are_no_dashes_of_one(plan, sketched, door):
+    space = plan.modelspace()
+    DOORS[door](plan.blocks.new("door"))
+    space.add_blockref("door", (partition(space, "unbroken"), 4.06), {"layer": "A-DOOR"})
+    space.add_blockref("door", (5, 3.94), {"layer": "A-DOOR", "yscale": -1})
+    assert measures(trace(sketched())) == pytest.approx([96, 6.2, 0, 1.8], abs=0.03)
 
 
 def test_a_door_across_a_corridor_reaches_both_walls(plan, sketched):

@@ -1,21 +1,16 @@
 """Arcs among straight lines, whichever entities those were made from."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from ...arrays import Floats, Ints
-from ...floor.segments import leftward, lengths_m, outwards
+from .curves import DASH_GAP_M, EXACT_M, FEWEST_PIECES, linked, smooth_curves
 
-FEWEST_PIECES, LONGEST_PIECE_M = 3, 0.75
-# Two pieces of one curve differ by at most this in heading and in length.
-TURN_DEG, LENGTH_RATIO = 35.0, 2.5
-DASH_GAP_M, EXACT_M = 0.1, 0.002
-NEIGHBOURS = 5  # of an end, enough for a curve that is drawn twice
+# How far the circles of two dashes may differ. The hinges of two doors may be near each other, so
+# the second, which an ellipse needs, holds only for what is still as short as a dash.
+ONE_CIRCLE_M, ONE_ELLIPSE_M, DASH_DEG = 0.03, 0.2, 40.0
 # An ellipse or a spline may leave its circle by this share of the radius.
 ROUNDNESS = 0.05
 # An end piece is no part of the arc if the error is this many times smaller without it.
@@ -35,44 +30,35 @@ class Arc(NamedTuple):
         return float(np.degrees(last - first) % 360)
 
 
-def find_arcs(lines_m: Floats, widest_radius_m: float) -> Iterator[Arc]:
-    for pieces in _smooth_curves(lines_m):
-        whole = _fitted(lines_m, pieces)
-        if whole.radius_m > 2 * widest_radius_m:
-            continue
-        arc = _trimmed(lines_m, whole)
-        if arc.radius_m <= widest_radius_m and arc.error_m <= ROUNDNESS * arc.radius_m:
-            yield arc
+def find_arcs(lines_m: Floats, widest_radius_m: float) -> list[Arc]:
+    found = (_arc(lines_m, pieces, widest_radius_m) for pieces in smooth_curves(lines_m))
+    arcs = _joined(lines_m, list(filter(None, found)), ONE_CIRCLE_M)
+    dashes = [arc for arc in arcs if arc.sweep_deg < DASH_DEG]
+    whole = [arc for arc in arcs if arc.sweep_deg >= DASH_DEG]
+    return whole + _joined(lines_m, dashes, ONE_ELLIPSE_M)
 
 
-def _smooth_curves(lines_m: Floats) -> list[Ints]:
-    """Groups of short lines that continue each other."""
-    short = np.flatnonzero(lengths_m(lines_m) <= LONGEST_PIECE_M)
-    if len(short) < FEWEST_PIECES:
-        return []
-    ends_m = lines_m[short].reshape(-1, 2)
-    heading = outwards(lines_m[short]).reshape(-1, 2)
-    length_m = np.repeat(lengths_m(lines_m[short]), 2)
-    gap_m, near = KDTree(ends_m).query(ends_m, NEIGHBOURS, distance_upper_bound=DASH_GAP_M)
-    own, rank = np.nonzero(np.isfinite(gap_m))
-    other = np.asarray(near)[own, rank]
-    offset_m = ends_m[other] - ends_m[own]
-    ahead_m = (offset_m * heading[own]).sum(axis=1)
-    aside_m = abs((offset_m * leftward(heading[own])).sum(axis=1))
-    continues = (
-        (aside_m <= EXACT_M + ahead_m * np.tan(np.radians(TURN_DEG / 2)))
-        & ((heading[own] * heading[other]).sum(axis=1) < -np.cos(np.radians(TURN_DEG)))
-        & (abs(np.log(length_m[own] / length_m[other])) < np.log(LENGTH_RATIO))
-    )
-    # Only the end of a dash looks across a gap, or curves that cross would be joined.
-    touches = np.linalg.norm(offset_m, axis=1) <= EXACT_M
-    is_joined = np.isin(np.arange(len(ends_m)), own[continues & touches])
-    continues &= touches | ~(is_joined[own] | is_joined[other])
-    links = own[continues] // 2, other[continues] // 2
-    graph = coo_array((np.ones(len(links[0])), links), shape=(len(short), len(short)))
-    _, curve = connected_components(graph, directed=False)
-    groups = np.split(short[np.argsort(curve)], np.cumsum(np.bincount(curve))[:-1])
-    return [group for group in groups if len(group) >= FEWEST_PIECES]
+def _arc(lines_m: Floats, pieces: Ints, widest_radius_m: float) -> Arc | None:
+    whole = _fitted(lines_m, pieces)
+    if whole.radius_m > 2 * widest_radius_m:
+        return None
+    arc = _trimmed(lines_m, whole)
+    is_round = arc.error_m <= ROUNDNESS * arc.radius_m
+    return arc if is_round and arc.radius_m <= widest_radius_m else None
+
+
+def _joined(lines_m: Floats, arcs: list[Arc], within_m: float) -> list[Arc]:
+    """Arcs that follow each other on one circle are one."""
+    if not arcs:
+        return arcs
+    circles_m = np.array([[*arc.centre_m, arc.radius_m] for arc in arcs])
+    ends_m = np.array([arc.points_m[[0, -1]] for arc in arcs])
+    pairs = KDTree(circles_m).query_pairs(within_m, output_type="ndarray").T
+    gap_m = np.linalg.norm(ends_m[pairs[0]] - ends_m[pairs[1], ::-1], axis=-1).min(axis=1)
+    return [
+        _fitted(lines_m, np.concatenate([arcs[dash].pieces for dash in dashes]))
+        for dashes in linked(pairs[:, gap_m < DASH_GAP_M[1]], len(arcs))
+    ]
 
 
 def _trimmed(lines_m: Floats, whole: Arc) -> Arc:

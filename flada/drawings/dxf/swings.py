@@ -7,7 +7,8 @@ import shapely
 
 from ...arrays import Bools, Floats, Ints
 from ...floor.segments import directions, leftward, lengths_m
-from .arcs import EXACT_M, Arc, find_arcs
+from .arcs import Arc, find_arcs
+from .curves import EXACT_M
 from .names import Role
 
 DOOR_WIDTH_M = (0.55, 1.35)

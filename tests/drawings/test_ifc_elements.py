@@ -263,12 +263,41 @@ def test_windows_on_top_of_each_other(model, warned, heights_m, glass_m, has_ope
     for box in ((5.9, 2, 6.1, 5, *each) for each in heights_m):
         model.add("Window", model.add("OpeningElement", wall, box) if has_openings else storey, box)
     assert model.measures() == [96, 8 - glass_m, glass_m, 0]
+    assert bool(warned) == (glass_m == 0)
 
 
-def test_a_skylight_is_no_wall(model):
-    box = (5, 2, 5.2, 4, 1, 2.2, (0.5, 0.0, 1.0))
-    model.add("Window", model.add("OpeningElement", model.add("Roof", model.storey())), box)
+@pytest.mark.parametrize("is_in_roof", [False, True])
+def test_a_skylight_is_no_wall(model, warned, is_in_roof):
+    parent = model.storey()
+    if is_in_roof:
+        parent = model.add("OpeningElement", model.add("Roof", parent))
+    model.add("Window", parent, (5, 2, 5.2, 4, 1, 2.5, (0.2 if is_in_roof else 1.0, 0.0, 1.0)))
     assert model.measures() == [96, 0, 0, 0]
+    assert "are skylights" in warned.pop()
+
+
+@pytest.mark.parametrize(
+    ("kind", "heights_m", "door_m", "is_counted"),
+    [
+        ("Door", (0.45, 2.55), 1, False),
+        ("Door", (1.5, 2.5), 0, True),
+        ("Door", (0, 0.8), 0, True),
+        ("Door", (3, 5.1), 0, False),
+        ("Window", (0.9, 1.8), 0, True),
+        ("Window", (2.2, 2.8), 0, True),
+        ("Window", (3.9, 5.2), 0, False),
+    ],
+)
+@pytest.mark.parametrize("has_opening", [False, True])
+def test_doors_and_windows_at_odd_heights(
+    model, warned, kind, heights_m, door_m, is_counted, has_opening
+):
+    wall = model.add("Wall", storey := model.storey(), (*PARTITION, 0, 6))
+    model.storey("Up", (0, 0, 3))
+    box = (5.9, 2, 6.1, 3, *heights_m)
+    model.add(kind, model.add("OpeningElement", wall, box) if has_opening else storey, box)
+    assert model.measures() == [96, 8 - door_m, 0, door_m]
+    assert [f"such as the Ifc{kind}" in each for each in warned] == [True] * is_counted
 
 
 @pytest.mark.parametrize("heights_m", [(0, 1), (2.2, 3)], ids=["parapet", "bulkhead"])

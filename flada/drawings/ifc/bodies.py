@@ -14,6 +14,7 @@ from .model import Model
 
 # A wall counts where it spans these heights above the floor, and so most of a path to the ceiling.
 SPANNED_M = (1.2, 2.0)
+SPANNED = f"from {SPANNED_M[0]:g} to {SPANNED_M[1]:g} m above the floor"
 STACKED_M = 0.1  # how far an element may be offset from the one that it stands on
 GRID_M, SMOOTH_M = 1e-4, 1e-3
 

@@ -5,13 +5,15 @@ from typing import Any
 import shapely
 
 from ...arrays import Floats
-from ...floor.space import areas_of
+from ...floor.space import areas_of, grown
 from .axes import axes_m, axis_m
-from .bodies import SPANNED_M, Body, read_bodies, spanned, warn_of_left_out
+from .bodies import SPANNED, SPANNED_M, Body, read_bodies, spanned, warn_of_left_out
 from .elsewhere import adjoining, passing_through
 from .model import Model
 from .openings import Opening
 from .storeys import THRESHOLD_M, Storey
+
+DEEPEST_WINDOW_M = 0.7  # seen from above; a deeper one slopes with a roof
 
 
 def read_loose(
@@ -36,19 +38,18 @@ def read_loose(
 
 
 def find_doors_m(storey: Storey, openings: list[Opening], loose: dict[Any, Body]) -> list[Floats]:
-    hosted = [each for each in openings if each.holds("IfcDoor") and each.is_passable]
-    tall = {door: body for door, body in loose.items() if _is_as_tall_as_a_door(body)}
-    warn_of_left_out(
-        [
-            e
-            for e, body in loose.items()
-            if e not in tall and storey.overlaps(body.low_m, body.high_m)
-        ],
-        "are too low or too high for doors",
-    )
-    return [line_m for each in hosted for line_m in each.axes_m] + [
-        axis_m(body.plan, body.plan) for body in tall.values()
+    doors = [
+        (door, each.body, each.is_passable or _is_as_tall_as_a_door(each.body), each.axes_m)
+        for each in openings
+        for door in each.holds("IfcDoor")[:1]  # two leaves make one door
     ]
+    doors += [
+        (door, body, _is_as_tall_as_a_door(body), axis_m(body.plan, body.plan)[None])
+        for door, body in loose.items()
+    ]
+    unfit = {door: body for door, body, fits, _ in doors if not fits}
+    _warn_of_unfit(storey, unfit, "are too low or too high for doors")
+    return [line_m for *_, fits, lines_m in doors if fits for line_m in lines_m]
 
 
 def _is_as_tall_as_a_door(body: Body) -> bool:
@@ -56,12 +57,19 @@ def _is_as_tall_as_a_door(body: Body) -> bool:
 
 
 def find_windows(
-    model: Model, openings: list[Opening], loose: dict[Any, Body]
+    model: Model, storey: Storey, openings: list[Opening], loose: dict[Any, Body]
 ) -> tuple[list[Floats], list[shapely.Geometry]]:
     """The axes of those in openings and the plans of the others, where they span the heights."""
+    skylights = {each: body for each, body in loose.items() if _is_skylight(model, each, body)}
+    _warn_of_unfit(storey, skylights, "are skylights")
     hosted = [each for each in openings if each.holds("IfcWindow")]
-    upright = [body for each, body in loose.items() if not _is_skylight(model, each)]
-    areas = spanned([each.body._replace(plan=each.cut) for each in hosted] + upright)
+    windows = [(each.holds("IfcWindow")[0], each.body._replace(plan=each.cut)) for each in hosted]
+    windows += [(each, body) for each, body in loose.items() if each not in skylights]
+    areas = spanned([body for _, body in windows])
+    glass = shapely.union_all(areas)
+    # Nothing is lost with one that lies above or below glass.
+    unfit = {each: body for each, body in windows if not (body.plan & glass).area}
+    _warn_of_unfit(storey, unfit, f"do not reach {SPANNED}")
     windows_m = [
         line_m
         for opening, area in zip(hosted, areas, strict=False)
@@ -71,6 +79,13 @@ def find_windows(
     return windows_m, [area for area in areas[len(hosted) :] if area]
 
 
-def _is_skylight(model: Model, window: Any) -> bool:
+def _is_skylight(model: Model, window: Any, body: Body) -> bool:
     in_roof = model.whole(window, "IfcRoof") or model.whole(window, "IfcSlab")
-    return bool(in_roof) or model.relations.get_predefined_type(window) in ("SKYLIGHT", "LIGHTDOME")
+    is_typed = model.relations.get_predefined_type(window) in ("SKYLIGHT", "LIGHTDOME")
+    return bool(in_roof or is_typed or grown(body.plan, -DEEPEST_WINDOW_M / 2))
+
+
+def _warn_of_unfit(storey: Storey, unfit: dict[Any, Body], cause: str) -> None:
+    """A tall wall also holds those of other storeys, which are not missed here."""
+    here = [each for each, body in unfit.items() if storey.overlaps(body.low_m, body.high_m)]
+    warn_of_left_out(here, cause)

@@ -64,7 +64,7 @@ def _sketch(model: Model, storeys: dict[str, Storey], storey: Storey, units: str
     doors = read_loose(model, storeys, storey, bodies, openings, "IfcDoor")
     doors_m = find_doors_m(storey, openings, doors)
     windows = read_loose(model, storeys, storey, bodies, openings, "IfcWindow")
-    windows_m, panes = find_windows(model, openings, windows)
+    windows_m, panes = find_windows(model, storey, openings, windows)
     glass += panes
     gaps_m = find_gaps_m(storey, openings, walls, glass)
     marks = joined(

@@ -9,7 +9,7 @@ from ...arrays import Floats
 from ...errors import warn_once
 from ...floor.space import areas_of, grown
 from ..jambs import MARK_M
-from .bodies import SMOOTH_M, SPANNED_M, STACKED_M, Body, read_bodies, warn_of_left_out
+from .bodies import SMOOTH_M, SPANNED, SPANNED_M, STACKED_M, Body, read_bodies, warn_of_left_out
 from .elsewhere import adjoining, passing_through
 from .model import Model
 from .storeys import Storey
@@ -72,12 +72,11 @@ def left_out(storey: Storey, bodies: dict[Any, Body], standing: Footprints) -> F
     """What the storey's own elements cover without being in the way. It is counted in warnings."""
     own = [each for each in storey.contents if each in bodies]
     short = {each: bodies[each].plan for each in own if each not in standing}
-    heights = f"from {SPANNED_M[0]:g} to {SPANNED_M[1]:g} m above the floor"
     for kind in UPRIGHT:
         if count := sum(each.is_a(kind) for each in short):
             warn_once(
                 f"{count} elements of the kind {kind} are left out, since they do not reach "
-                f"{heights}"
+                f"{SPANNED}"
             )
     partly = {
         each: bodies[each].plan - grown(standing[each], SMOOTH_M)
@@ -85,5 +84,5 @@ def left_out(storey: Storey, bodies: dict[Any, Body], standing: Footprints) -> F
         if each in standing and standing[each].area < NOTABLE_SHARE * bodies[each].plan.area
     }
     if partly:
-        warn_once(f"{len(partly)} elements are taken only where they reach {heights}")
+        warn_once(f"{len(partly)} elements are taken only where they reach {SPANNED}")
     return short | partly

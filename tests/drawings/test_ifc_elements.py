@@ -409,6 +409,15 @@ def test_items_on_a_layer_that_is_off(model, warned, is_mapped, count, walls_m):
     assert "off or frozen" in warned.pop()
 
 
+def test_a_hidden_door_leaves_its_opening_empty(model, warned):
+    wall = model.add("Wall", model.storey(), PARTITION)
+    box = (5.9, 2, 6.1, 3, 0, 2.1)
+    shapes = model.add("Door", model.add("OpeningElement", wall, box), box).Representation
+    model.new("PresentationLayerWithStyle", "B", None, shapes.Representations, None, False)
+    assert model.measures() == [96, 7, 0, 0]
+    assert "off or frozen" in warned.pop()
+
+
 def test_hidden_shapeless_and_untyped_elements_are_counted(model, warned):
     storey = model.storey()
     (shape,) = model.add("Wall", storey, PARTITION).Representation.Representations

@@ -46,6 +46,7 @@ def read_openings(model: Model, walls: dict[Any, Body], floor_m: float) -> list[
     for element, solids in read_solids(model, hosts, floor_m).items():
         wall = hosts[element]
         fillings = [each.RelatedBuildingElement for each in getattr(element, "HasFillings", ())]
+        fillings = [each for each in fillings if not model.is_hidden(each)]
         holes = [(body, cut) for body in solids for cut in areas_of(body.plan & walls[wall].plan)]
         # Only its shape tells which of several holes a door or a window fills.
         shapes = read_bodies(model, fillings, floor_m) if len(holes) > 1 else {}

@@ -418,6 +418,25 @@ def test_a_hidden_door_leaves_its_opening_empty(model, warned):
     assert "off or frozen" in warned.pop()
 
 
+@pytest.mark.parametrize("kind", ["Plate", "Member", "Covering", "Railing", "ShadingDevice"])
+@pytest.mark.parametrize("has_storey", [True, False])
+def test_other_elements_that_stand_like_walls_are_counted(model, warned, kind, has_storey):
+    storey = model.storey()
+    model.add(kind, storey if has_storey else model.building, PARTITION)
+    assert model.measures() == [96, 0, 0, 0]
+    assert length_of(model.sketch().unused_m) == pytest.approx(16.4)
+    assert f"Ifc{kind} None, stand like walls" in warned.pop()
+
+
+def test_cladding_ceilings_posts_and_rafters_are_not_counted(model, warned):
+    model.add("Covering", storey := model.storey(), (0.1, 0.1, 0.12, 7.9))
+    model.add("Covering", storey, (0.1, 0.1, 11.9, 7.9, 2.5, 2.6))
+    model.add("Member", storey, (3, 3, 3.1, 3.1))
+    model.add("Member", storey, (5, 1, 5.2, 7, 0, 3, (1.0, 0.0, 1.0)))
+    assert model.measures() == [96, 0, 0, 0]
+    assert not warned
+
+
 def test_hidden_shapeless_and_untyped_elements_are_counted(model, warned):
     storey = model.storey()
     (shape,) = model.add("Wall", storey, PARTITION).Representation.Representations

@@ -58,7 +58,7 @@ def _read(model: Model, elements: Iterable[Any], floor_m: float) -> dict[Any, tu
                 trimmed += [piece] * model.is_partly_hidden(piece)
             else:
                 shapeless.append(piece)
-        if meshes_m and (body := _body(mesh_m := np.concatenate(meshes_m))).plan.area:
+        if meshes_m and (body := body_of(mesh_m := np.concatenate(meshes_m))).plan.area:
             found[element] = body, mesh_m
         elif meshes_m:
             shapeless.append(element)
@@ -114,10 +114,10 @@ def _solids(whole: Body, triangles_m: Floats) -> list[Body]:
         reached_m = np.maximum.accumulate(pile_m[..., 2].max(axis=1))
         is_apart = pile_m[1:, :, 2].min(axis=1) > reached_m[:-1] + STACKED_M
         meshes_m += np.split(pile_m, np.flatnonzero(is_apart) + 1)
-    return [whole] if len(meshes_m) == 1 else [*map(_body, meshes_m)]
+    return [whole] if len(meshes_m) == 1 else [*map(body_of, meshes_m)]
 
 
-def _body(triangles_m: Floats) -> Body:
+def body_of(triangles_m: Floats) -> Body:
     heights_m = triangles_m[..., 2]
     low_m, high_m = float(heights_m.min()), float(heights_m.max())
     lower = _plan(_beyond(triangles_m, SPANNED_M[0] + GRID_M - heights_m))

@@ -42,6 +42,14 @@ class Model:
     def contents(self, element: Any) -> list[Any]:
         return sorted(self.relations.get_decomposition(element), key=lambda each: each.id())
 
+    def contents_beside_storeys(self, building: Any) -> list[Any]:
+        children = self.relations.get_decomposition(building, is_recursive=False)
+        found = [
+            each for each in children if each.is_a() not in ("IfcBuilding", "IfcBuildingStorey")
+        ]
+        found += [inner for each in found for inner in self.contents(each)]
+        return sorted(found, key=lambda each: each.id())
+
     def whole(self, element: Any, kind: str) -> Any:
         """The element of a kind that it is a part of, or in whose opening it lies. Or None."""
         relations, seen = self.relations, set()

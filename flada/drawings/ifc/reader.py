@@ -18,6 +18,7 @@ from .bodies import read_bodies
 from .fillings import find_doors_m, find_windows, read_loose
 from .model import Model
 from .openings import read_openings
+from .screens import find_screens
 from .spaces import largest_pieces, read_rooms
 from .storeys import Storey, choose, read_storeys
 from .upright import UPRIGHT, footprints, left_out, read_upright, through_fillings
@@ -83,6 +84,7 @@ def _sketch(model: Model, storeys: dict[str, Storey], storey: Storey, units: str
     tops_m = [body.high_m for body in spaces.values()] or [
         bodies[each].high_m for each in walls or standing
     ]
+    unused = left_out(storey, bodies, standing) | find_screens(model, storey, filled + glass)
     return Sketch(
         lines_m,
         marks,
@@ -90,7 +92,7 @@ def _sketch(model: Model, storeys: dict[str, Storey], storey: Storey, units: str
         dict(zip(names, largest_pieces(spaces), strict=True)),
         float(np.median(tops_m)),
         glass_m=glass_m,
-        unused_m=_faces_m(left_out(storey, bodies, standing).values()),
+        unused_m=_faces_m(unused.values()),
     )
 
 

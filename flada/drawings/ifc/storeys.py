@@ -22,6 +22,7 @@ class Storey(NamedTuple):
     floor_m: float  # in the model's axes
     elevation_m: float  # above its building's ground floor
     contents: list[Any]
+    unassigned: list[Any]  # what its building holds outside any storey
     height_m: float = math.inf  # up to the next floor
 
     @property
@@ -66,7 +67,8 @@ def _storey(model: Model, entity: Any) -> Storey:
     floor_m = model.level_m(entity) if entity.ObjectPlacement else base_m + sum(stated_m)
     # Either may count from the sea instead, which makes it the larger.
     elevation_m = min([floor_m - base_m, *stated_m])
-    return Storey(entity, building, floor_m, elevation_m, model.contents(entity))
+    unassigned = model.contents_beside_storeys(building) if building else []
+    return Storey(entity, building, floor_m, elevation_m, model.contents(entity), unassigned)
 
 
 def _height_m(storey: Storey, storeys: list[Storey]) -> float:

@@ -12,6 +12,7 @@ from ..floor.segments import lengths_m, segments_of
 # Pieces that lie farther from the bulk of a drawing than this many times its size are strays.
 STRAY_SIZES = 3
 SIMPLIFIED_SHARE = 0.001  # of a curve's length
+DASH_SHARE = 0.25  # of the median line; a curved dash bulges less, and counts as one piece
 ADJOINING_M = 2.0  # a wide door between two shapes does not part them
 
 
@@ -19,12 +20,14 @@ def is_near_the_rest(lines: Floats) -> Bools:
     """Not so a line that was left at the origin, far from the building."""
     # Curves are simplified for this, or their many pieces would outweigh the walls.
     chains = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines)))
-    coarse = segments_of(shapely.simplify(chains, SIMPLIFIED_SHARE * shapely.length(chains)))
+    median = np.median(lengths_m(lines))
+    tolerance = np.maximum(SIMPLIFIED_SHARE * shapely.length(chains), DASH_SHARE * median)
+    coarse = segments_of(shapely.simplify(chains, tolerance))
     weights = np.repeat(np.minimum(lengths_m(lines), np.percentile(lengths_m(coarse), 90)), 2)
     low, high = np.quantile(
         lines.reshape(-1, 2), [0.05, 0.95], axis=0, weights=weights, method="inverted_cdf"
     )
-    margin = STRAY_SIZES * max((high - low).max(), np.median(lengths_m(lines)))
+    margin = STRAY_SIZES * max((high - low).max(), median)
     near = ((lines >= low - margin) & (lines <= high + margin)).all(axis=(1, 2))
     if not near.all():
         warn_once(f"{(~near).sum()} lines lie far from all the others, and are left out")

@@ -166,6 +166,13 @@ def test_a_curve_of_many_pieces_makes_no_strays_of_the_walls(document, read, war
     assert not warned
 
 
+def test_curved_dashes_make_no_strays_of_the_walls(document, read, warned):
+    for start_deg in range(0, 360, 20):
+        document.modelspace().add_arc((500, 300), 40, start_deg, start_deg + 12, dxfattribs=WALL)
+    assert length_m(read()) == pytest.approx(32 + 0.48 * np.pi, abs=0.01)
+    assert not warned
+
+
 def test_blocks_that_loop_or_multiply_are_refused(document, read, monkeypatch):
     monkeypatch.setattr(limits, "MAX_DRAWING_LINES", 10_000)
     innermost = document.blocks.new("level 0")

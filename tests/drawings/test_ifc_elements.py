@@ -477,6 +477,13 @@ def test_a_space_in_two_pieces_is_counted(model, warned):
     assert "'a', are in several pieces" in warned.pop()
 
 
+def test_a_space_of_no_storey_is_counted(model, warned):
+    model.storey()
+    model.add("Space", model.building, (0.1, 0.1, 11.9, 7.9))
+    assert not model.sketch().rooms
+    assert "belong to no storey" in warned.pop()
+
+
 def test_a_space_that_reaches_over_the_outer_walls(model):
     model.add("Space", model.storey(), (-0.1, -0.1, 12.1, 8.1))
     assert model.measures() == [96, 0, 0, 0]

@@ -15,6 +15,8 @@ FILLED_SHARE = 0.5  # of a space that stands for the group of those within it
 
 
 def read_rooms(model: Model, storey: Storey) -> dict[Any, Body]:
+    unassigned = [each for each in storey.unassigned if each.is_a("IfcSpace")]
+    warn_of_left_out(unassigned, "belong to no storey")
     listed = [each for each in storey.contents if each.is_a("IfcSpace")]
     typed = [space for space in listed if _is_typed_as_no_room(model, space)]
     warn_of_left_out(typed, "are gross areas or outdoors")

@@ -139,6 +139,31 @@ def test_a_double_door_of_mirrored_blocks_in_a_turned_plan(plan, sketched, style
     assert measures(trace(sketched())) == pytest.approx([96, 6.2, 0, 1.8], abs=0.03)
 
 
+@pytest.mark.parametrize("layer", ["A-WALL", "A-DOOR"])
+@pytest.mark.parametrize("style", ["unbroken", "gap"])
+@pytest.mark.parametrize("scale", [1, 0.7], ids=["equal", "unequal"])
+@pytest.mark.parametrize("side", [1, -1], ids=["one way", "opposite ways"])
+@pytest.mark.parametrize(
+    "door", ["arc", "both ways", "segments", "dashes", "dashed arcs", "short dashed arcs"]
+)
+def test_a_pair_whose_swings_meet(plan, sketched, warned, door, side, scale, style, layer):
+    space = plan.modelspace()
+    DOORS[door](plan.blocks.new("door"))
+    width_m = (1 + scale) * WIDTH_M
+    space.add_blockref("door", (partition(space, style, (2, 2 + width_m)), 2), {"layer": layer})
+    other = {"layer": layer, "xscale": side * scale, "yscale": -scale}
+    space.add_blockref("door", (5, 2 + width_m), other)
+    assert measures(trace(sketched())) == pytest.approx([96, 8 - width_m, 0, width_m], abs=0.03)
+    assert not warned
+
+
+def test_a_wall_that_bends_both_ways_is_no_pair_of_doors(plan, sketched):
+    quarter = np.tan(np.pi / 8)
+    jog = [(4, 0, 0), (4, 3, -quarter), (5, 4, quarter), (6, 5, 0), (6, 8, 0)]
+    plan.modelspace().add_lwpolyline(jog, "xyb", dxfattribs={"layer": "A-WALL"})
+    assert measures(trace(sketched())) == pytest.approx([96, 6 + np.pi, 0, 0], abs=0.03)
+
+
 @pytest.mark.parametrize("style", ["unbroken", "gap"])
 def test_a_door_that_opens_against_a_wall(plan, sketched, style):
     space = plan.modelspace()

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...arrays import Floats, Ints
-from .curves import DASH_GAP_M, EXACT_M, FEWEST_PIECES, linked, smooth_curves
+from .curves import DASH_GAP_M, EXACT_M, FEWEST_PIECES, bends, linked, smooth_curves
 
 # How far the circles of two dashes may differ. The hinges of two doors may be near each other, so
 # the second, which an ellipse needs, holds only for what is still as short as a dash.
@@ -31,11 +31,24 @@ class Arc(NamedTuple):
 
 
 def find_arcs(lines_m: Floats, widest_radius_m: float) -> list[Arc]:
-    found = (_arc(lines_m, pieces, widest_radius_m) for pieces in smooth_curves(lines_m))
-    arcs = _joined(lines_m, list(filter(None, found)), ONE_CIRCLE_M)
+    found = [
+        arc for each in smooth_curves(lines_m) for arc in _arcs(lines_m, each, widest_radius_m)
+    ]
+    arcs = _joined(lines_m, found, ONE_CIRCLE_M)
     dashes = [arc for arc in arcs if arc.sweep_deg < DASH_DEG]
     whole = [arc for arc in arcs if arc.sweep_deg >= DASH_DEG]
     return whole + _joined(lines_m, dashes, ONE_ELLIPSE_M)
+
+
+def _arcs(lines_m: Floats, pieces: Ints, widest_radius_m: float) -> list[Arc]:
+    """A curve is one arc, or the two of a double-egress or double-acting pair."""
+    whole = _arc(lines_m, pieces, widest_radius_m)
+    is_exact = whole and whole.error_m <= EXACT_M / 2 and len(whole.pieces) == len(pieces)
+    if not is_exact and len(halves := bends(lines_m[pieces])) == 2:
+        pair = [arc for half in halves if (arc := _arc(lines_m, pieces[half], widest_radius_m))]
+        if len(pair) == 2:
+            return pair
+    return [whole] if whole else []
 
 
 def _arc(lines_m: Floats, pieces: Ints, widest_radius_m: float) -> Arc | None:

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from ...arrays import Floats, Ints
-from ...floor.segments import leftward, lengths_m, outwards
+from ...floor.segments import SHORTEST_M, directions, leftward, lengths_m, outwards
 
 FEWEST_PIECES, LONGEST_PIECE_M = 3, 0.75
 # Two pieces of one curve differ by at most this in heading and in length.
@@ -24,6 +24,18 @@ def smooth_curves(lines_m: Floats) -> Iterator[Ints]:
     if len(short) >= FEWEST_PIECES:
         groups = linked(_continuing_ends(lines_m[short]) // 2, len(short))
         yield from (short[group] for group in groups if len(group) >= FEWEST_PIECES)
+
+
+def bends(lines_m: Floats) -> list[Ints]:
+    """The parts of a smooth curve between its inflections."""
+    pairs = _continuing_ends(lines_m) // 2
+    own, other = pairs
+    normal = leftward(directions(lines_m))
+    middles_m = lines_m.mean(axis=1)
+    aside_m = ((middles_m[other] - middles_m[own]) * normal[own]).sum(axis=1)
+    inward_m = np.bincount(own, aside_m, len(lines_m))[:, None] * normal
+    groups = linked(pairs[:, (inward_m[own] * inward_m[other]).sum(axis=1) > 0], len(lines_m))
+    return [group for group in groups if len(group) >= FEWEST_PIECES]
 
 
 def linked(pairs: Ints, count: int) -> list[Ints]:
@@ -49,6 +61,10 @@ def _continuing_ends(lines_m: Floats) -> Ints:
         & ((heading[own] * heading[other]).sum(axis=1) < -np.cos(np.radians(TURN_DEG)))
         & (abs(np.log(length_m[own] / length_m[other])) < np.log(LENGTH_RATIO))
     )
+    # Where two curves run together, each keeps to its own pieces, which meet more closely.
+    nearest_m = np.full(len(ends_m), np.inf)
+    np.minimum.at(nearest_m, own[continues], gap_m[continues])
+    continues &= gap_m <= 2 * nearest_m[own] + SHORTEST_M
     # Only the end of a dash looks across a gap, or curves that cross would be joined.
     touches = gap_m <= EXACT_M
     is_joined = np.isin(np.arange(len(ends_m)), own[continues & touches])

@@ -57,6 +57,12 @@ def dashed_arcs(block, step_deg, dash_deg, ratio=1):
     block.add_line((0, 0), (ratio * WIDTH_M, 0))
 
 
+def dashes_and_dots(block):
+    dashed_arcs(block, 18, 10)
+    for start_deg in range(14, 72, 18):
+        block.add_line(*on_arc([start_deg, start_deg + 0.5]))
+
+
 def thick_leaf(block):
     block.add_arc((0, 0), WIDTH_M, 0, 90)
     block.add_lwpolyline([(0, 0), (WIDTH_M, 0), (WIDTH_M, 0.04), (0, 0.04)], close=True)
@@ -91,6 +97,7 @@ DOORS = {
     "dashed arcs": lambda block: dashed_arcs(block, 18, 12),
     "long dashed arcs": lambda block: dashed_arcs(block, 30, 20),
     "dashed ellipse": lambda block: dashed_arcs(block, 15, 10, 0.9),
+    "dashes and dots": dashes_and_dots,
     "thick leaf": thick_leaf,
     "long leaf": lambda block: other_leaf(block, 1.02),
     "short leaf": lambda block: other_leaf(block, 0.78),

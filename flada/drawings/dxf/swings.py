@@ -84,7 +84,8 @@ def _swing(arc: Arc, lines_m: Floats, lines: shapely.STRtree, role: Ints) -> Swi
     outline = shapely.multilinestrings(lines_m[leaves]).convex_hull.buffer(5 * EXACT_M)
     ends = lines.query(outline, "covers")
     ends = ends[(role[ends] == own_role) & (lengths_m(lines_m[ends]) < LEAF_M)]
-    drawn = np.concatenate([arc.pieces, leaves, ends])
+    dots = _dots(arc, lines_m, lines)
+    drawn = np.concatenate([arc.pieces, leaves, ends, dots[role[dots] == own_role]])
     return Swing(own_role, hinge_m, tips_m, has_leaf, bool(len(leaves)), drawn)
 
 
@@ -103,6 +104,13 @@ def _leaves(arc: Arc, lines_m: Floats, lines: shapely.STRtree) -> tuple[Ints, Fl
         either_way_m[:, 1] = tips_m
         is_leaf = at_hinge & _are_at(arc, tips_m)
     return np.tile(near, 2)[is_leaf], either_way_m[is_leaf]
+
+
+def _dots(arc: Arc, lines_m: Floats, lines: shapely.STRtree) -> Ints:
+    """The short lines on its circle, between its dashes."""
+    near = lines.query(shapely.LineString(arc.points_m), "dwithin", LEAF_M)
+    off_m = abs(np.linalg.norm(lines_m[near] - arc.centre_m, axis=-1) - arc.radius_m).max(axis=1)
+    return np.asarray(near[(off_m < EXACT_M / 2) & (lengths_m(lines_m[near]) < LEAF_M)])
 
 
 def _are_at(arc: Arc, points_m: Floats) -> Bools:

@@ -226,6 +226,24 @@ def test_a_rounded_corner_and_a_corner_desk_are_no_doors(plan, sketched):
     assert measures(trace(sketched())) == pytest.approx([96, 10 + np.pi / 2, 0, 0], abs=0.03)
 
 
+@pytest.mark.parametrize(
+    ("layer", "style", "expected", "warnings"),
+    [
+        ("A-FURN", "unbroken", [96, 8, 0, 0], 0),
+        ("Cupboard doors", "unbroken", [96, 8, 0, 0], 0),
+        ("A-FURN", "gap", [96, 7.1, 0, 0.9], 0),
+        ("Layer 7", "gap", [96, 7.1, 0, 0.9], 0),
+        ("Layer 7", "unbroken", [96, 7.1, 0, 0.9], 1),
+    ],
+)
+def test_a_swing_may_be_a_cupboards(plan, sketched, warned, layer, style, expected, warnings):
+    space = plan.modelspace()
+    plain(plan.blocks.new("door"))
+    space.add_blockref("door", (partition(space, style) + 0.05, 2), {"layer": layer})
+    assert measures(trace(sketched())) == pytest.approx(expected, abs=0.01)
+    assert ["may be cupboards" in message for message in warned] == [True] * warnings
+
+
 def test_doors_that_fit_no_wall_are_counted(plan, sketched, warned):
     plain(plan.blocks.new("door"))
     plan.modelspace().add_blockref("door", (5, 3), {"layer": "A-DOOR"})

@@ -10,7 +10,8 @@ class Role(IntEnum):
     GLASS = 1
     DOOR = 2
     OTHER = 3  # unknown, so it may hold a door's swing or the outer walls
-    EXCLUDED = 4  # notes, hatching, and what does not stand on this floor
+    FURNITURE = 4
+    EXCLUDED = 5  # notes, hatching, and what does not stand on this floor
 
 
 def _words(anywhere: str, alone: str) -> re.Pattern[str]:
@@ -44,6 +45,11 @@ EXCLUDED = _words(
 )
 # Things that hang on a wall.
 FITTINGS = _words(r"leuchte|cabinet|socket|outlet|mounted|wallbox", r"e?light(s|ing)|elight|lamps?")
+FURNITURE = _words(
+    r"furn(?!ace)|cupboard|wardrobe|casework|millwork|joinery|appliance|equipment|fixture|möbe?l"
+    r"|moebel|schr[aä]nk|(?<!im)(?<!in)mobili|meuble|mueble|arredi|meubel|мебел|家具",
+    "case|eqpm|fixt|pfix",
+)
 DEMOLISHED = re.compile(r"[a-z]{1,2}(-[a-z]{4})+-d")  # the AIA's status field
 # What stands before a layer's own name if it came from another drawing.
 PREFIX = re.compile(r".*(\$\d+\$|\|)")
@@ -78,11 +84,14 @@ def role_of(name: str) -> Role:
     is_excluded = any(each.search(f"{words} {rest}") for each in (EXCLUDED, FITTINGS))
     if is_excluded or DEMOLISHED.fullmatch(folded(own_name(name))):
         return Role.EXCLUDED
+    is_built = names_walls(name) or PILLARS.search(words)
+    if FURNITURE.search(words) and not is_built and not names_glass(name):
+        return Role.FURNITURE
     if DOORS.search(words) and not names_walls(name):
         return Role.DOOR
     if names_glass(name):
         return Role.GLASS
-    return Role.WALL if names_walls(name) or PILLARS.search(words) else Role.OTHER
+    return Role.WALL if is_built else Role.OTHER
 
 
 def _spaced(name: str) -> str:

@@ -44,7 +44,7 @@ def read_dxf(
         glass_m=lines_m[(role == Role.GLASS) & ~is_swing],
         door_lines_m=lines_m[(role == Role.DOOR) & ~is_swing],
         swings_m=lines_m[is_swing],
-        unused_m=lines_m[np.isin(role, [Role.OTHER, Role.EXCLUDED]) & ~is_swing],
+        unused_m=lines_m[np.isin(role, [Role.OTHER, Role.FURNITURE, Role.EXCLUDED]) & ~is_swing],
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from ...arrays import Bools, Floats, Ints
+from ...errors import warn_once
 from ...floor.segments import directions, leftward, lengths_m
 from .arcs import Arc, find_arcs
 from .curves import EXACT_M
@@ -35,6 +36,15 @@ class Swing(NamedTuple):
     lines: Ints  # that draw it
 
 
+class Shut(NamedTuple):
+    """Where a swing's door most likely lies when it is shut."""
+
+    tip_m: Floats  # (2,)
+    is_in_wall: bool  # walls hold its hinge and its tip
+    is_gap: bool  # and none runs between them
+    stands_open: bool  # the swing's other end touches no wall
+
+
 def find_swings(lines_m: Floats, layer: Ints, role: Ints) -> tuple[Floats, Bools]:
     """(doors, 2, 2) the doorways, and which of these (lines, 2, 2) draw their swings."""
     lines = shapely.STRtree(shapely.linestrings(lines_m))
@@ -54,13 +64,24 @@ def find_swings(lines_m: Floats, layer: Ints, role: Ints) -> tuple[Floats, Bools
     walls = shapely.STRtree(lines.geometries[is_wall])
     radii_m = np.reshape([[s.hinge_m, tip_m] for s in swings for tip_m in s.tips_m], (-1, 2, 2))
     radii_m = radii_m[_distances_m(walls, radii_m[:, 0]) <= JAMB_M]
-    doorways_m = []
-    is_swing = np.zeros(len(lines_m), bool)
+    doors: list[tuple[Swing, Shut]] = []
     for swing in swings:
-        if (tip_m := _shut_m(swing, walls, radii_m)) is not None:
-            doorways_m.append([swing.hinge_m, tip_m])
-            is_swing[swing.lines] = True
-    return np.reshape(doorways_m, (-1, 2, 2)), is_swing
+        shut = _shut(swing, walls, radii_m)
+        if _is_door(swing, shut, walls):
+            doors.append((swing, shut))
+    _warn_of_doubts(doors)
+    is_swing = np.zeros(len(lines_m), bool)
+    for swing, _ in doors:
+        is_swing[swing.lines] = True
+    return np.reshape([[swing.hinge_m, shut.tip_m] for swing, shut in doors], (-1, 2, 2)), is_swing
+
+
+def _warn_of_doubts(doors: list[tuple[Swing, Shut]]) -> None:
+    if guessed := sum(swing.role == Role.OTHER and not shut.is_gap for swing, shut in doors):
+        warn_once(
+            f"{guessed} swings at unbroken walls are taken as doors, though their layers' names "
+            "do not say so, and they may be cupboards; check the picture"
+        )
 
 
 def _swing(arc: Arc, lines_m: Floats, lines: shapely.STRtree, role: Ints) -> Swing:
@@ -117,8 +138,7 @@ def _are_at(arc: Arc, points_m: Floats) -> Bools:
     return np.asarray(shapely.LineString(arc.points_m).dwithin(shapely.points(points_m), LEAF_M))
 
 
-def _shut_m(swing: Swing, walls: shapely.STRtree, radii_m: Floats) -> Floats | None:
-    """Where the leaf's tip lies when the door is shut. None if the arc is no door."""
+def _shut(swing: Swing, walls: shapely.STRtree, radii_m: Floats) -> Shut:
     tip_gap_m = _distances_m(walls, swing.tips_m)
     middle_gap_m = _distances_m(walls, (swing.tips_m + swing.hinge_m) / 2)
     # The other half of a double door serves as a jamb.
@@ -133,15 +153,19 @@ def _shut_m(swing: Swing, walls: shapely.STRtree, radii_m: Floats) -> Floats | N
     score = np.dot(EVIDENCE, [is_held, is_gap, ~swing.has_leaf])
     best = np.lexsort((tip_gap_m, -score))[0]
     is_in_wall = is_held[best] and _distances_m(walls, swing.hinge_m[None])[0] <= JAMB_M
-    has_one_leaf = swing.has_any_leaf and swing.has_leaf.sum() <= 1
+    stands_open = np.delete(tip_gap_m, best).max() > LEAF_M / 2
+    return Shut(swing.tips_m[best], is_in_wall, is_in_wall and is_gap[best], stands_open)
+
+
+def _is_door(swing: Swing, shut: Shut, walls: shapely.STRtree) -> bool:
+    has_one_leaf = swing.has_any_leaf and bool(swing.has_leaf.sum() <= 1)
     if swing.role == Role.DOOR:
-        is_door = True
-    elif swing.role == Role.OTHER:
-        is_door = is_in_wall and has_one_leaf
-    else:
-        stands_open = np.delete(tip_gap_m, best).max() > LEAF_M / 2
-        is_door = has_one_leaf or (is_in_wall and stands_open and not _runs_on(swing, walls))
-    return np.asarray(swing.tips_m[best]) if is_door else None
+        return True
+    if swing.role == Role.FURNITURE:
+        return shut.is_gap and has_one_leaf
+    if swing.role == Role.OTHER:
+        return shut.is_in_wall and has_one_leaf
+    return has_one_leaf or (shut.is_in_wall and shut.stands_open and not _runs_on(swing, walls))
 
 
 def _runs_on(swing: Swing, walls: shapely.STRtree) -> bool:

@@ -63,6 +63,10 @@ def dashes_and_dots(block):
         block.add_line(*on_arc([start_deg, start_deg + 0.5]))
 
 
+def triangle(block, open_deg=0):
+    block.add_lwpolyline([(0, 0), *on_arc([open_deg, 90])])
+
+
 def thick_leaf(block):
     block.add_arc((0, 0), WIDTH_M, 0, 90)
     block.add_lwpolyline([(0, 0), (WIDTH_M, 0), (WIDTH_M, 0.04), (0, 0.04)], close=True)
@@ -188,6 +192,57 @@ def test_two_doors_back_to_back_are_no_dashes_of_one(plan, sketched, door):
     space.add_blockref("door", (partition(space, "unbroken"), 4.06), {"layer": "A-DOOR"})
     space.add_blockref("door", (5, 3.94), {"layer": "A-DOOR", "yscale": -1})
     assert measures(trace(sketched())) == pytest.approx([96, 6.2, 0, 1.8], abs=0.03)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize(
+    ("layer", "style", "open_deg"),
+    [
+        *[(name, style, 0) for name in ("A-WALL", "A-DOOR", "Ovet") for style in ("gap", "faces")],
+        ("A-DOOR", "unbroken", 0),
+        ("A-DOOR", "unbroken", 45),
+        ("A-DOOR", "gap", 30),
+    ],
+)
+def test_a_straight_swing_is_a_door(plan, sketched, warned, layer, style, open_deg, side):
+    space = plan.modelspace()
+    triangle(plan.blocks.new("door"), open_deg)
+    face_m = 5 + side * (partition(space, style) - 5)
+    space.add_blockref("door", (face_m, 2), {"layer": layer, "xscale": side})
+    assert measures(trace(sketched())) == pytest.approx([96, 7.1, 0, 0.9], abs=0.03)
+    assert not warned
+
+
+def test_a_pair_of_straight_swings_with_a_thick_leaf(plan, sketched):
+    partition(plan.modelspace(), "gap", (2, 3.8))
+    draw(plan.modelspace(), (5, 2), (5.9, 2), (5, 2.9), (5.9, 3.8), (5, 3.8))
+    draw(plan.modelspace(), (5, 2), (5, 1.96), (5.9, 1.96), (5.9, 2))
+    assert measures(trace(sketched())) == pytest.approx([96, 6.2, 0, 1.8], abs=0.03)
+
+
+@pytest.mark.parametrize(("style", "open_deg"), [("unbroken", 0), ("gap", 30), ("gap", 45)])
+def test_a_triangle_that_may_be_wall_gets_a_warning(plan, sketched, warned, style, open_deg):
+    space = plan.modelspace()
+    triangle(plan.blocks.new("door"), open_deg)
+    space.add_blockref("door", (partition(space, style), 2), {"layer": "A-WALL"})
+    assert not trace(sketched()).walls.door.any()
+    assert "1 triangles are taken as walls" in warned.pop()
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [[(5, 2), (5.9, 2), (5.9, 2.9), (5, 2.9), (5, 2), (5.9, 2.9)], [(5.9, 2), (5, 2.9)]],
+        [[(5, 2), (5.9, 2), (5, 2.9)], [(4.9, 0), (4.9, 2.1), (5.66, 2.1), (4.9, 2.86), (4.9, 8)]],
+    ],
+    ids=["a crossed shaft", "two faces of a jog"],
+)
+def test_triangles_that_are_no_swings(plan, sketched, warned, lines):
+    partition(plan.modelspace(), "gap")
+    for line in lines:
+        draw(plan.modelspace(), *line)
+    assert not trace(sketched()).walls.door.any()
+    assert not warned
 
 
 def test_a_door_across_a_corridor_reaches_both_walls(plan, sketched):

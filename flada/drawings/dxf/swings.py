@@ -9,6 +9,7 @@ from ...arrays import Bools, Floats, Ints
 from ...errors import warn_once
 from ...floor.segments import directions, leftward, lengths_m
 from .arcs import Arc, find_arcs
+from .chords import find_chords
 from .curves import EXACT_M
 from .names import Role
 
@@ -24,6 +25,7 @@ JAMB_M = 0.3  # how far a doorway may end from its wall
 CLEAR_M = 0.15  # a doorway whose middle is this much farther from the walls than its end is a gap
 # Weights of the signs that a radius is the doorway: it ends at a jamb, spans a gap, has no leaf.
 EVIDENCE = (4, 3, 2)
+SQUARE_DEG = 75.0  # a triangle that opens less far could be a bend in a wall
 ONWARD_M = (0.3, 0.6)  # a line that continues an arc as far as this is no jamb
 
 
@@ -34,6 +36,7 @@ class Swing(NamedTuple):
     has_leaf: Bools  # for each of those
     has_any_leaf: bool
     lines: Ints  # that draw it
+    chord_deg: float | None  # how far it opens, if one straight line stands for its arc
 
 
 class Shut(NamedTuple):
@@ -55,7 +58,10 @@ def find_swings(lines_m: Floats, layer: Ints, role: Ints) -> tuple[Floats, Bools
         narrowest_m, widest_m = SYMBOL_WIDTH_M if is_symbol else DOOR_WIDTH_M
         swings += [
             _swing(arc._replace(pieces=own[arc.pieces]), lines_m, lines, role)
-            for arc in find_arcs(lines_m[own], widest_m)
+            for arc in (
+                *find_arcs(lines_m[own], widest_m),
+                *find_chords(lines_m[own], DOOR_WIDTH_M),
+            )
             if arc.radius_m > narrowest_m - EXACT_M and SWEEP_DEG[0] < arc.sweep_deg < SWEEP_DEG[1]
         ]
     is_wall = np.isin(role, [Role.WALL, Role.GLASS])
@@ -65,22 +71,33 @@ def find_swings(lines_m: Floats, layer: Ints, role: Ints) -> tuple[Floats, Bools
     radii_m = np.reshape([[s.hinge_m, tip_m] for s in swings for tip_m in s.tips_m], (-1, 2, 2))
     radii_m = radii_m[_distances_m(walls, radii_m[:, 0]) <= JAMB_M]
     doors: list[tuple[Swing, Shut]] = []
+    others: list[tuple[Swing, Shut]] = []
     for swing in swings:
         shut = _shut(swing, walls, radii_m)
-        if _is_door(swing, shut, walls):
-            doors.append((swing, shut))
-    _warn_of_doubts(doors)
+        (doors if _is_door(swing, shut, walls) else others).append((swing, shut))
+    _warn_of_doubts(doors, others)
     is_swing = np.zeros(len(lines_m), bool)
     for swing, _ in doors:
         is_swing[swing.lines] = True
     return np.reshape([[swing.hinge_m, shut.tip_m] for swing, shut in doors], (-1, 2, 2)), is_swing
 
 
-def _warn_of_doubts(doors: list[tuple[Swing, Shut]]) -> None:
+def _warn_of_doubts(doors: list[tuple[Swing, Shut]], others: list[tuple[Swing, Shut]]) -> None:
     if guessed := sum(swing.role == Role.OTHER and not shut.is_gap for swing, shut in doors):
         warn_once(
             f"{guessed} swings at unbroken walls are taken as doors, though their layers' names "
             "do not say so, and they may be cupboards; check the picture"
+        )
+    # Either side of an equilateral triangle could be its leaf, so they are counted by their lines.
+    triangles = {
+        frozenset(swing.lines)
+        for swing, shut in others
+        if swing.chord_deg and shut.is_in_wall and swing.role in (Role.WALL, Role.GLASS)
+    }
+    if triangles:
+        warn_once(
+            f"{len(triangles)} triangles are taken as walls, though they may be doors with "
+            "straight swings; check the picture"
         )
 
 
@@ -107,7 +124,8 @@ def _swing(arc: Arc, lines_m: Floats, lines: shapely.STRtree, role: Ints) -> Swi
     ends = ends[(role[ends] == own_role) & (lengths_m(lines_m[ends]) < LEAF_M)]
     dots = _dots(arc, lines_m, lines)
     drawn = np.concatenate([arc.pieces, leaves, ends, dots[role[dots] == own_role]])
-    return Swing(own_role, hinge_m, tips_m, has_leaf, bool(len(leaves)), drawn)
+    chord_deg = arc.sweep_deg if len(arc.pieces) == 1 else None
+    return Swing(own_role, hinge_m, tips_m, has_leaf, bool(len(leaves)), drawn, chord_deg)
 
 
 def _leaves(arc: Arc, lines_m: Floats, lines: shapely.STRtree) -> tuple[Ints, Floats]:
@@ -159,6 +177,9 @@ def _shut(swing: Swing, walls: shapely.STRtree, radii_m: Floats) -> Shut:
 
 def _is_door(swing: Swing, shut: Shut, walls: shapely.STRtree) -> bool:
     has_one_leaf = swing.has_any_leaf and bool(swing.has_leaf.sum() <= 1)
+    if swing.chord_deg is not None:
+        is_plain = shut.is_gap and has_one_leaf and swing.chord_deg > SQUARE_DEG
+        return shut.is_in_wall if swing.role == Role.DOOR else is_plain
     if swing.role == Role.DOOR:
         return True
     if swing.role == Role.FURNITURE:

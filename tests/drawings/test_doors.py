@@ -320,6 +320,44 @@ def test_a_window_in_an_inner_wall_is_glass(plan, sketched, style):
     assert traced.walls.ends_m[..., 0] == pytest.approx(5, abs=1e-3)
 
 
+@pytest.mark.parametrize("style", ["unbroken", "gap", "faces"])
+@pytest.mark.parametrize("door", DOORS)
+def test_a_swing_among_windows_is_a_door(plan, sketched, warned, door, style):
+    space = plan.modelspace()
+    DOORS[door](plan.blocks.new("door"))
+    space.add_blockref("door", (partition(space, style), 2), {"layer": "Doors and Windows"})
+    assert measures(trace(sketched())) == pytest.approx([96, 7.1, 0, 0.9], abs=0.03)
+    assert not warned
+
+
+@pytest.mark.parametrize(
+    ("layer", "expected", "doubt"),
+    [
+        *[
+            (name, [96, 5, 3, 0], "is taken as glass, though it may be sliding doors")
+            for name in ("Doors and Windows", "DOOR_WINDOW", "门窗", "Türen und Fenster")
+        ],
+        ("Window openings", [96, 5, 3, 0], None),
+        ("A-WIND", [96, 5, 3, 0], None),
+        ("Openings", [96, 5, 0, 3], "is taken as doors, though it may be windows"),
+    ],
+)
+def test_a_window_among_doors(plan, sketched, warned, layer, expected, doubt):
+    partition(plan.modelspace(), "gap", (2, 5))
+    for x_m in (4.95, 5, 5.05):
+        draw(plan.modelspace(), (x_m, 2), (x_m, 5), layer=layer)
+    assert measures(trace(sketched())) == pytest.approx(expected, abs=0.01)
+    assert doubt in warned.pop() if doubt else not warned
+
+
+def test_the_threshold_of_a_door_among_windows_is_no_glass(plan, sketched):
+    space = plan.modelspace()
+    plain(door := plan.blocks.new("door"))
+    door.add_lwpolyline(shapely.box(-0.2, 0, 0, WIDTH_M).exterior.coords)
+    space.add_blockref("door", (partition(space, "faces"), 2), {"layer": "Doors and Windows"})
+    assert measures(trace(sketched())) == pytest.approx([96, 7.1, 0, 0.9], abs=0.03)
+
+
 def test_a_glass_room_with_a_door(plan, sketched):
     space = plan.modelspace()
     draw(space, (8, 7.9), (8, 5.9), layer="A-GLAZ")

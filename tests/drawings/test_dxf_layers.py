@@ -15,10 +15,10 @@ NAMES = {
     "Walls and doors; Walls & Windows; Walls light weight; S-COLS; plan$0$A-WALL-N; Paredes; "
     "Wandelemente; Glasgow walls; Furniture partitions",
     Role.GLASS: "A-GLAZ; A-GLAZ-CURT; A-WALL-GLAZ; Glass partitions; Curtain Wall; "
-    "Glaswand; Fenster",
-    Role.DOOR: "A-DOOR; A-DOOR-GLAZ; Innentüren; Doors/Windows; A-OPENING; Portes",
+    "Glaswand; Fenster; Doors/Windows; Doors & glazing; Glazed openings; A-WIND-NEW; WIN",
+    Role.DOOR: "A-DOOR; A-DOOR-GLAZ; Innentüren; Door openings; Glazed doors; A-OPENING; Portes",
     Role.OTHER: "0; Outdoor; Imported; Prepared; Swallows; Fiberglass; Portal; Slab openings; "
-    "Staircase",
+    "Staircase; Wind load; S-WIND; Winding stairs",
     Role.FURNITURE: "A-FURN; Furniture; A-CASE-1; Wardrobe doors; Möbel; A-EQPM",
     Role.EXCLUDED: "A-WALL-PATT; S-STEM-WALL; WALLTEXT; WallDims; Wandschraffur; A-WALL-D; "
     "Walls demo; A-DOOR-IDEN; A-GLAZ-SILL; Column grid; Wall lights; Wallpaper; Foundation walls",

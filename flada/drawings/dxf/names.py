@@ -30,12 +30,16 @@ GLASS = _words(
     r"curtain ?wall|vitr[aeé]|vidrio|витраж|幕墙",
     "verre",
 )
-WINDOWS = _words(r"windows?|fenster|fen[eê]tre|ventana|finestr|janela|窗|窓", "окно|окна|okn[ao]")
-DOORS = _words(
-    r"(?<!in)(?<!out)doors?|(?<!slab )(?<!roof )(?<!shaft )openings?|(?<!na)tür|tuer|puerta"
-    r"|(?<!fon)deur|dörr|двер|门|門",
-    "port[ae]s?",
+# Short for a window, "wind" is an architect's field code or ends a name. Elsewhere it is weather.
+WINDOWS = _words(
+    r"windows?|fenster|fen[eê]tre|ventana|finestr|janela|fönster|vindu|ikkun|pencere|窗|窓|창문",
+    r"окно|окна|okn[ao]|raam|ramen|wi?ndw|wdw|wins?|(?<=^[ai] )wind|(?<!^s )wind$",
 )
+DOORS = _words(
+    r"(?<!in)(?<!out)doors?|(?<!na)tür|tuer|puerta|(?<!fon)deur|dörr|двер|门|門", "port[ae]s?"
+)
+OPENINGS = re.compile(r"(?<!slab )(?<!roof )(?<!shaft )openings?")
+AND = _words("[&+/,]", "and|und|et|y|e|и")
 # The short ones are field codes of the AIA's layer guidelines.
 EXCLUDED = _words(
     r"hatch|schraff|abbruch|demoli|annot|dimension|bema(ss|ß)|beschrift|foundation|footing|footer"
@@ -75,11 +79,19 @@ def names_glass(name: str) -> bool:
     return bool(GLASS.search(words) or (WINDOWS.search(words) and not names_walls(name)))
 
 
+def names_doors_and_windows(name: str) -> bool:
+    """So does a layer of openings that names neither. One of glazed doors holds only doors."""
+    words = _spaced(name)
+    if DOORS.search(words):
+        return bool(WINDOWS.search(words) or (GLASS.search(words) and AND.search(words)))
+    return bool(OPENINGS.search(words)) and not names_glass(name)
+
+
 def role_of(name: str) -> Role:
     words = _spaced(name)
     # Taking out the main words splits compounds, such as WALLTEXT.
     rest = words
-    for main in (WALLS, PILLARS, WINDOWS, DOORS):
+    for main in (WALLS, PILLARS, WINDOWS, DOORS, OPENINGS):
         rest = main.sub(" ", rest)
     is_excluded = any(each.search(f"{words} {rest}") for each in (EXCLUDED, FITTINGS))
     if is_excluded or DEMOLISHED.fullmatch(folded(own_name(name))):
@@ -87,10 +99,13 @@ def role_of(name: str) -> Role:
     is_built = names_walls(name) or PILLARS.search(words)
     if FURNITURE.search(words) and not is_built and not names_glass(name):
         return Role.FURNITURE
+    # On a layer of glazing too, each swing becomes a door.
     if DOORS.search(words) and not names_walls(name):
-        return Role.DOOR
+        return Role.GLASS if names_doors_and_windows(name) else Role.DOOR
     if names_glass(name):
         return Role.GLASS
+    if OPENINGS.search(words) and not names_walls(name):
+        return Role.DOOR
     return Role.WALL if is_built else Role.OTHER
 
 

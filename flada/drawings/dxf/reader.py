@@ -15,8 +15,8 @@ from ..strays import adjoins, is_near_the_rest
 from ..units import likely_unit_m, unit_m
 from . import layers
 from .drawing import Drawing, read_drawing
-from .names import Role, role_of
-from .swings import SYMBOL_WIDTH_M, find_swings
+from .names import Role, names_doors_and_windows, role_of
+from .swings import DOOR_WIDTH_M, SYMBOL_WIDTH_M, find_swings
 
 
 def read_dxf(
@@ -38,6 +38,7 @@ def read_dxf(
     near = _is_within_reach(lines_m, built * scale_m) & (role != Role.EXCLUDED)
     is_swing = np.zeros(len(lines_m), bool)
     doorways_m, is_swing[near] = find_swings(lines_m[near], drawing.layer[near], role[near])
+    _warn_of_mixed(drawing, np.where(is_swing, 0, lengths_m(lines_m)), role)
     return Sketch(
         lines_m[(role == Role.WALL) & ~is_swing],
         marked(doorways_m, door=True),
@@ -55,6 +56,21 @@ def _warn_of_hidden(drawing: Drawing) -> None:
             f"{some(map(repr, sorted(names, key=role_of)))}. "
             "--layers shows a layer that is off or frozen if it is named in full"
         )
+
+
+def _warn_of_mixed(drawing: Drawing, length_m: Floats, role: Ints) -> None:
+    """Without a swing, a sliding door and a window look alike."""
+    for kind, taken, other in (
+        (Role.GLASS, "glass", "sliding doors"),
+        (Role.DOOR, "doors", "windows"),
+    ):
+        by_layer_m = np.bincount(drawing.layer, length_m * (role == kind))
+        names = [drawing.names[layer] for layer in np.flatnonzero(by_layer_m > DOOR_WIDTH_M[0])]
+        if mixed := [repr(name) for name in names if names_doors_and_windows(name)]:
+            warn_once(
+                f"what has no swing on {some(mixed)} is taken as {taken}, though it may be "
+                f"{other}; check the picture"
+            )
 
 
 def _is_left_out(lines_m: Floats, role: Ints) -> Bools:

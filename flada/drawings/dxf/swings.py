@@ -79,7 +79,17 @@ def find_swings(lines_m: Floats, layer: Ints, role: Ints) -> tuple[Floats, Bools
     is_swing = np.zeros(len(lines_m), bool)
     for swing, _ in doors:
         is_swing[swing.lines] = True
-    return np.reshape([[swing.hinge_m, shut.tip_m] for swing, shut in doors], (-1, 2, 2)), is_swing
+    doorways_m = np.reshape([[swing.hinge_m, shut.tip_m] for swing, shut in doors], (-1, 2, 2))
+    within = _thresholds(doorways_m[[swing.role == Role.GLASS for swing, _ in doors]], lines)
+    is_swing[within[role[within] == Role.GLASS]] = True
+    return doorways_m, is_swing
+
+
+def _thresholds(doorways_m: Floats, lines: shapely.STRtree) -> Ints:
+    """The lines within these doorways, which are no panes of glass."""
+    areas = shapely.buffer(shapely.linestrings(doorways_m), JAMB_M, cap_style="flat")
+    merged = shapely.union_all(shapely.buffer(areas, 5 * EXACT_M))
+    return np.asarray(lines.query(shapely.get_parts(merged), "covers")[1])
 
 
 def _warn_of_doubts(doors: list[tuple[Swing, Shut]], others: list[tuple[Swing, Shut]]) -> None:

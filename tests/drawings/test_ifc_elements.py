@@ -315,8 +315,8 @@ def test_a_wide_opening_leaves_only_a_parapet(model):
 
 @pytest.mark.parametrize(
     ("end_m", "heights_m", "walls_m"),
-    [(9, (1.5, 3.1), 0), (1.5, (1, 3), 6.5), (9, (2, 3), 8), (9, (1.5, 2.5), 8)],
-    ids=["whole wall", "narrow notch", "high enough", "slit"],
+    [(9, (1.5, 3.1), 0), (2.5, (1, 3), 5.5), (9, (2, 3), 8), (9, (1.5, 2.5), 8)],
+    ids=["whole wall", "notch", "high enough", "slit"],
 )
 @pytest.mark.parametrize("top_m", [3, 6])
 def test_an_opening_that_lowers_a_wall(model, end_m, heights_m, walls_m, top_m):
@@ -324,6 +324,14 @@ def test_an_opening_that_lowers_a_wall(model, end_m, heights_m, walls_m, top_m):
     model.storey("Up", (0, 0, 3))
     model.add("OpeningElement", wall, (5, -1, 7, end_m, *heights_m))
     assert model.measures() == [96, walls_m, 0, 0]
+
+
+@pytest.mark.parametrize("heights_m", [(1, 2.2), (1, 3)])
+def test_a_hatch_stays_wall_and_is_counted(model, warned, heights_m):
+    wall = model.add("Wall", model.storey(), PARTITION)
+    model.add("OpeningElement", wall, (5, 2, 7, 3.5, *heights_m))
+    assert model.measures() == [96, 8, 0, 0]
+    assert sum("1 elements" in message and "hatches" in message for message in warned) == 1
 
 
 def test_a_wall_under_a_slope(model):

@@ -8,7 +8,7 @@ import shapely
 from ...arrays import Floats
 from ...floor.segments import directions, leftward, lengths_m
 from .axes import FACE_M
-from .bodies import SPANNED_M, Body
+from .bodies import SPANNED_M, Body, warn_of
 from .openings import LEAVES_M, Opening
 from .storeys import Storey
 
@@ -18,23 +18,28 @@ WIDEST_HATCH_M = 2.0
 def find_gaps_m(
     storey: Storey, openings: list[Opening], walls: dict[Any, Body], glass: list[shapely.Geometry]
 ) -> list[Floats]:
-    empty = []
+    empty, hatches = [], []
     remains = {wall: body.plan for wall, body in walls.items()}
     for each in openings:
         top_m = min(walls[each.wall].high_m, storey.height_m)
-        if not each.fillings and (each.is_passable or _leaves_a_parapet(each, top_m)):
+        if each.fillings or not (each.is_passable or _leaves_a_parapet(each.body, top_m)):
+            continue
+        if each.is_passable or lengths_m(each.axes_m).sum() > WIDEST_HATCH_M:
             empty.append(each)
             remains[each.wall] -= each.body.plan.buffer(FACE_M / 2)
+        else:
+            hatches.append(each.wall)
+    warn_of(
+        list(dict.fromkeys(hatches)),
+        f"have hatches or niches up to {WIDEST_HATCH_M:g} m wide, which stay wall",
+    )
     solids = shapely.STRtree([*remains.values(), *glass])
     return [line_m for each in empty for line_m in _through_m(each, solids)]
 
 
-def _leaves_a_parapet(opening: Opening, top_m: float) -> bool:
-    """It takes the top off its wall, or is too wide for a hatch."""
-    body = opening.body
-    if body.low_m < SPANNED_M[1] - FACE_M and body.high_m > top_m - FACE_M:
-        return True
-    return body.spans and lengths_m(opening.axes_m).sum() > WIDEST_HATCH_M
+def _leaves_a_parapet(opening: Body, top_m: float) -> bool:
+    takes_the_top = opening.low_m < SPANNED_M[1] - FACE_M and opening.high_m > top_m - FACE_M
+    return opening.spans or takes_the_top
 
 
 def _through_m(opening: Opening, solids: shapely.STRtree) -> Floats:

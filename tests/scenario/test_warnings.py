@@ -146,7 +146,8 @@ def test_a_column_named_for_the_west_is_not_in_watts(folder, warned):
 
 def test_a_few_keys_at_their_defaults_are_warned_of_too(warned):
     flada.Scenario(mac={"guard_ns": 800, "payload_bytes": 1500, "carrier_sense_dbm": -82})
-    assert [message.split()[0] for message in warned] == ["mac.guard_ns", "mac.payload_bytes"]
+    keys = sorted(message.split()[0] for message in warned)
+    assert keys == ["mac.guard_ns", "mac.payload_bytes"]
 
 
 @pytest.mark.parametrize(

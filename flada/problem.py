@@ -16,6 +16,7 @@ from .labels import Axis, aligned, unmasked
 
 FORMAT_VERSION = 1
 TECHNOLOGIES = ("wifi", "lifi")
+NOUNS = {"lifi": "lamp", "wifi": "WiFi AP"}  # in the order in which answers list them
 FAIRNESS_RULES = ("rate", "satisfaction")
 OBJECTIVES = ("sum-rate", "satisfaction", "proportional")
 # Files leave these out at their defaults, so that releases without them can read the rest.

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..problem import TECHNOLOGIES
+from ..problem import NOUNS, TECHNOLOGIES
 
 
 class NewAp(NamedTuple):
@@ -28,7 +28,7 @@ def counted(counts: dict[str, int]) -> str:
     """Such as "12 lamps and 1 WiFi AP"."""
     parts = [
         f"{count:,} {noun}{'s' * (count != 1)}"
-        for noun, count in (("lamp", counts["lifi"]), ("WiFi AP", counts["wifi"]))
-        if count
+        for kind, noun in NOUNS.items()
+        if (count := counts[kind])
     ]
     return " and ".join(parts) or "no new AP"

@@ -8,11 +8,10 @@ import numpy as np
 from ..arrays import Floats
 from ..channel.bands import band_at, span_mhz
 from ..errors import warn_once
+from ..problem import NOUNS
 from .links import Radio
 from .settings import Config, Power
 from .site import Site
-
-NOUNS = {"wifi": "WiFi AP", "lifi": "lamp"}
 
 
 def check_channel_plan(radio: Radio) -> None:

@@ -8,6 +8,7 @@ from flada.estimate import Estimate
 from flada.placement.answer import Facts, Service, details, headline, money, worst_served
 from flada.placement.layout import counted
 from flada.placement.parts import parts_list
+from flada.problem import NOUNS
 
 from ..config.placed import GRID, PLAN, WIFI_ALONE, Placed, family_of
 from ..store.fingerprint import fingerprint
@@ -16,7 +17,6 @@ from .cells import Section, interval
 from .results import METRICS, Results, mean_of
 from .zones import zones_section
 
-NOUNS = {"lifi": "lamp", "wifi": "WiFi AP"}
 RIVALS_AFTER_AN_EDIT = (
     "The other points were chosen before the scenario changed, so they are no fair rivals. "
     "The study's file lists their APs, the installed ones too, and an edit to the site's own "

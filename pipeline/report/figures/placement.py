@@ -9,9 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from flada.placement.parts import parts_list
+from flada.problem import NOUNS
 
 from ...config.placed import GRID, PLAN, WIFI_ALONE, family_of
-from ..placement import NOUNS, is_as_planned, options, placed_of
+from ..placement import is_as_planned, options, placed_of
 from ..results import METRICS, Results
 from .building import draw_strokes, name_zones, strokes
 from .floor_plan import SHAPES

@@ -9,7 +9,7 @@ import numpy as np
 
 import flada
 from flada import allocators
-from flada.scenario.positions import at_height_m
+from flada.floor.positions import at_height_m
 from flada.scenario.setup import prepare
 from flada_pipeline.config.compose import Composer
 from flada_pipeline.config.overrides import split_overrides

@@ -14,12 +14,12 @@ from ..errors import InputError, warn_once
 from ..files.table import MISSING, Table
 from ..files.text import Vocabulary, located, read_text
 from ..floor.floor import AP_CLEARANCE_M, Floor, covers
+from ..floor.positions import at_height_m, ceiling_grid_m
 from ..floor.segments import SHORTEST_M
 from ..floor.space import areas_of
 from ..limits import MAX_ACCESS_POINTS
 from ..problem import TECHNOLOGIES
 from ..scenario.measurements.common import fixed_table, inside
-from ..scenario.positions import at_height_m, ceiling_grid_m
 
 COLUMNS = ("x_m", "y_m", "z_m", "name", "technology")
 KINDS = {"lifi": "lifi", "lamp": "lifi", "wifi": "wifi", "either": None, "both": None}

@@ -10,13 +10,13 @@ from ..arrays import Floats
 from ..channel.blockage import blockage_probability, blocked
 from ..channel.survey import Survey
 from ..floor.floor import Floor
-from .blockers import matern_blockers_m
+from ..floor.positions import device_normals
+from ..models.blockers import matern_blockers_m
+from ..models.movement import gauss_markov
+from ..streams import stream
 from .crowd import Crowd
 from .links import Light, Radio
-from .movement import gauss_markov
-from .positions import device_normals
 from .settings import Blockage, Tilt
-from .streams import stream
 
 UP = np.array([0.0, 0.0, 1.0])
 

@@ -10,14 +10,14 @@ from ..channel import mac as ax
 from ..channel.survey import Survey
 from ..errors import InputError, unknown, warn_once
 from ..files.text import located
+from ..models.blockers import parent_intensity_per_m2
+from ..models.mobility import TimeGrid
 from ..problem import TECHNOLOGIES
-from .blockers import parent_intensity_per_m2
 from .channels import ChannelModel
 from .crowd import Crowd
 from .equipment_checks import check_frequency_plan, check_numbering, check_power
 from .floor_checks import check_aps, check_users
 from .links import Light, Radio
-from .mobility import TimeGrid
 from .rules import Rules
 from .settings import Config, Mac, Mcs, Room
 from .setup import Setup, prepare

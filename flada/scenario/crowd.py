@@ -10,13 +10,14 @@ from ..arrays import Floats, Ints
 from ..errors import InputError, warn_once
 from ..floor.floor import Floor
 from ..limits import check_size
+from ..models.demand import DemandModel, ListedDemand
+from ..models.mobility import Group, Listed, Recorded, Scattered, TimeGrid, Walking
 from ..problem import numbered
-from .demand import DemandModel, ListedDemand, demand_of
+from ..streams import stream
+from .demand import demand_of
 from .measurements.tracks import load_tracks
 from .measurements.users import load_users
-from .mobility import Group, Listed, Recorded, Scattered, TimeGrid, Walking
 from .settings import Demand, Movement, Room
-from .streams import stream
 
 WALK_S = 60.0
 MOST_IDLE_DROPS = 5_000  # in a row

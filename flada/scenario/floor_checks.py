@@ -7,8 +7,8 @@ from ..arrays import Bools
 from ..errors import InputError, warn_once
 from ..floor.floor import Floor
 from ..floor.segments import SHORTEST_M
+from ..models.mobility import Listed, Recorded, Walking
 from .crowd import Crowd
-from .mobility import Listed, Recorded, Walking
 from .site import Site
 
 IN_A_PILLAR = "in a pillar or in the cavity of a wall"

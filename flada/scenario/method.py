@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..allocators import ALGORITHMS
-from ..allocators.plugins.functions import Plugin, function_name, read_plugin
 from ..errors import InputError, unknown
 from ..files.text import located
+from ..plugins.source import Plugin, function_name, read_plugin
 from .settings import Allocator
 
 # What a simulation can tell an allocator: its previous answer, and the handover settings.

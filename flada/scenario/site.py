@@ -14,8 +14,8 @@ from ..errors import InputError, warn_once
 from ..files.problems import checked_rate
 from ..files.text import located
 from ..floor.floor import Floor
+from ..floor.positions import fitted_grid
 from ..problem import TECHNOLOGIES, numbered
-from .positions import fitted_grid
 from .settings import Aps, Channel, LifiAps, ListedAp, WifiAps
 
 

@@ -13,13 +13,14 @@ from ..allocators import allocate
 from ..allocators.common.network import sample_problem
 from ..allocators.kernels.compiled import parts_of
 from ..allocators.kernels.parallel import compile_parts
-from ..allocators.plugins.functions import Plugin, judged, load_function
 from ..errors import warn_once
 from ..feasibility import check_allocation
+from ..plugins.randomness import keyed_randomness
+from ..plugins.source import Plugin
 from ..problem import Problem
 from ..scenario.setup import Setup
-from ..scenario.streams import stream
-from .randomness import keyed_randomness
+from ..streams import stream
+from .own_allocator import judged, load_function
 
 # From a problem, and optionally the previous answer, to an answer.
 Decide = Callable[..., Allocation]

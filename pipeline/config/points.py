@@ -7,7 +7,7 @@ from dataclasses import dataclass, is_dataclass
 from functools import cached_property
 from typing import Any
 
-from flada.allocators.plugins.functions import function_name
+from flada.plugins.source import function_name
 from flada.scenario.settings import Config
 from flada.scenario.setup import Setup, prepare
 

@@ -6,9 +6,9 @@ The figures are rough measurements on one core. No result depends on them.
 import math
 from typing import NamedTuple
 
+from flada.models.mobility import Walking
 from flada.scenario.channels import ChannelModel
 from flada.scenario.method import Method
-from flada.scenario.mobility import Walking
 from flada.scenario.setup import Setup
 from flada.simulation.energy import most_attempts
 

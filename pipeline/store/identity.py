@@ -6,7 +6,7 @@ from dataclasses import asdict
 from functools import reduce
 from operator import getitem
 
-from flada.allocators.plugins.functions import function_name
+from flada.plugins.source import function_name
 from flada.scenario.settings import Config
 
 # Keys that the first manifest format did not have. At their defaults they change nothing.

@@ -6,8 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from flada import FladaError
-from flada.allocators.plugins.functions import Plugin
 from flada.errors import warn_once
+from flada.plugins.source import Plugin
 from flada.scenario.channels import ChannelModel
 from flada.scenario.setup import Setup
 

@@ -6,9 +6,9 @@ import shapely
 from scipy.sparse.csgraph import shortest_path
 
 import flada
+from flada.floor.positions import positions_within_m
 from flada.floor.segments import segments_of
 from flada.floor.waypoints import WaypointRegions
-from flada.scenario.positions import positions_within_m
 from flada.scenario.scenario import channels_of, setup_of
 
 L_SHAPE = [[0, 0], [12, 0], [12, 4], [5, 4], [5, 10], [0, 10]]

@@ -9,6 +9,7 @@ import shapely
 
 import flada
 from flada.channel.walls import is_clear
+from flada.floor.positions import positions_within_m
 from flada.placement.bound.bounds import next_whole_cost, plan_bounds
 from flada.placement.bound.patches import fine_model
 from flada.placement.bound.visibility import visible_areas
@@ -17,7 +18,6 @@ from flada.placement.layout import NewAp, layout_of
 from flada.placement.monitor import Monitor
 from flada.placement.sample import draw_sample
 from flada.placement.space import DesignSpace
-from flada.scenario.positions import positions_within_m
 from flada.scenario.scenario import setup_of
 
 

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
+from flada.floor.positions import ceiling_grid_m, grid_channels
 from flada.floor.waypoints import WaypointRegions
-from flada.scenario.blockers import matern_blockers_m
-from flada.scenario.demand import MixedDemand
-from flada.scenario.movement import gauss_markov, random_waypoint_m, resample_tracks_m
-from flada.scenario.positions import ceiling_grid_m, grid_channels
-from flada.scenario.streams import stream
+from flada.models.blockers import matern_blockers_m
+from flada.models.demand import MixedDemand
+from flada.models.movement import gauss_markov, random_waypoint_m, resample_tracks_m
+from flada.streams import stream
 from helpers import setup_of
 
 

@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from ...floor.floor import covers
-from ...scenario.positions import fitted_grid
+from ...floor.positions import fitted_grid
 from ..evaluator import Evaluator
 from ..goal import Goal
 from ..layout import GRID, Family, Layout, NewAp, counts_of, layout_of

@@ -11,7 +11,7 @@ from ...arrays import Floats, Ints, Records
 from ...channel.radio import from_db
 from ...scenario.setup import Setup
 from ...scenario.site import Transmitters
-from ...scenario.streams import stream
+from ...streams import stream
 from ..monitor import Monitor
 from ..optics import range_m
 from ..sample import Sample

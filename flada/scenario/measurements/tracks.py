@@ -1,12 +1,12 @@
 """Recorded tracks: a table of samples, or an ns-2 movement trace."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats
 from ...errors import InputError, warn_once
 from ...files.clock import clock_seconds, holds_clock_times
 from ...files.delimited import NoTableError, parse_table
@@ -14,6 +14,7 @@ from ...files.ns2 import is_ns2, read_ns2
 from ...files.table import MISSING, Table, refuse_total
 from ...floor.floor import Floor
 from ...limits import check_size
+from ...models.mobility import Recording
 from ..settings import Tracks
 from .common import check_length_unit, filled, from_file, warn_of_lookalikes
 
@@ -23,17 +24,6 @@ SHAPE = (
     "tracks need a row for each person and time, with the columns that movement.tracks.id_column, "
     "time_column, x_column and y_column name, or an ns-2 movement trace"
 )
-
-
-@dataclass(frozen=True)
-class Recording:
-    """Samples of tracks. Time starts at 0, and `person` indexes `names`."""
-
-    names: list[str]
-    person: Ints
-    time_s: Floats
-    xy_m: Floats
-    continuous: bool = False  # people never leave: they go from corner to corner, and then stay
 
 
 def load_tracks(file: str, tracks: Tracks, floor: Floor) -> Recording:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from flada.arrays import Bools, Floats, Ints
+from flada.floor.positions import at_height_m
 from flada.problem import TECHNOLOGIES, lone_rates_mbps
-from flada.scenario.positions import at_height_m
 from flada.scenario.setup import Setup
 
 CELL_M2 = 0.05

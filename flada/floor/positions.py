@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats, Ints
-from ..floor.floor import Floor, covers
+from .floor import Floor, covers
 
 FEWEST_TRIES = 64  # points at a time
 

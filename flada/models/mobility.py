@@ -6,13 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..floor.floor import Floor
+from ..floor.positions import at_height_m, positions_within_m, uniform_positions_m
 from ..floor.waypoints import WaypointRegions
-from .measurements.tracks import Recording
+from ..streams import stream
 from .movement import random_waypoint_m, resample_tracks_m
-from .positions import at_height_m, positions_within_m, uniform_positions_m
-from .streams import stream
 
 
 @dataclass(frozen=True)
@@ -99,6 +98,17 @@ class Listed:
 
     def positions_m(self, seed: int, drop: int) -> Floats:
         return self.position_m[None]
+
+
+@dataclass(frozen=True)
+class Recording:
+    """Samples of tracks. Time starts at 0, and `person` indexes `names`."""
+
+    names: list[str]
+    person: Ints
+    time_s: Floats
+    xy_m: Floats
+    continuous: bool = False  # people never leave: they go from corner to corner, and then stay
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from ..scenario.streams import stream
+from ..streams import stream
 
 
 @contextmanager

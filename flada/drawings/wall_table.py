@@ -7,6 +7,7 @@ import numpy as np
 from .. import limits
 from ..errors import InputError
 from ..floor.segments import lengths_m
+from ..scenario.inputs import Inputs
 from ..scenario.measurements.walls import as_arrays, load_walls
 from .sketch import Sketch
 from .strays import is_near_the_rest
@@ -15,7 +16,7 @@ from .units import unit_m
 
 def read_wall_table(path: Path, units: str | None) -> Sketch:
     """Errors in the table name its file themselves."""
-    walls = as_arrays(load_walls(str(path), None), np.nan)
+    walls = as_arrays(load_walls(Inputs(), str(path), None), np.nan)
     walls = walls.only(lengths_m(walls.ends_m) > 0)
     if not 1 <= len(walls.ends_m) <= limits.MAX_WALL_LINES:
         raise InputError(f"{len(walls.ends_m):,} walls; allowed: 1 to {limits.MAX_WALL_LINES:,}")

@@ -68,13 +68,23 @@ def opened(path: Path) -> Iterator[BinaryIO]:
         raise InputError(f"cannot be read: {error.strerror}") from None
 
 
-def read_text(path: Path, encoding: str | None = None) -> str:
-    """A file's text with Unix line ends. Errors leave naming the file to the caller."""
+def read_bytes(path: Path) -> bytes:
+    """Errors leave naming the file to the caller."""
     with opened(path) as file:
         too_large = path.stat().st_size > MAX_FILE_BYTES
         data = b"" if too_large else file.read(MAX_FILE_BYTES + 1)
     if too_large or len(data) > MAX_FILE_BYTES:
         raise InputError(f"larger than the limit of {MAX_FILE_BYTES // 10**6} MB")
+    return data
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    """A file's text with Unix line ends. Errors leave naming the file to the caller."""
+    return decoded(path, read_bytes(path), encoding)
+
+
+def decoded(path: Path, data: bytes, encoding: str | None = None) -> str:
+    """The same, from the content that this file had."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError("this is a workbook or an archive; save it as CSV")
     encoding = encoding or _detect(path, data)

@@ -85,9 +85,10 @@ def served_users(setup: Setup, drops: Sequence[int]) -> Iterator[dict[str, Any]]
         channels = setup.channel_model.draw(batch)
         for index, drop in enumerate(batch):
             problem = setup.rules.problem(channels, index)
+            allocation = allocate_once(controller, problem, channels.position_m[index, 0], drop)
             yield {
                 "demand_mbps": problem.demand_mbps,
-                "rate_mbps": allocate_once(controller, problem, drop).rate_mbps,
+                "rate_mbps": allocation.rate_mbps,
                 "position_m": channels.position_m[index],
             }
 

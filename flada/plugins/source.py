@@ -1,55 +1,79 @@
-"""Allocators from users' own files, named as FILE.py:FUNCTION."""
+"""Reading a function that a config names as FILE.py:FUNCTION. None of its code is run here."""
 
 import ast
 import sys
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from importlib.machinery import PathFinder
 from pathlib import Path
 
 from ..errors import InputError, unknown
+from ..files.text import located
 from .imports import SHARED
+from .used_code import text_of, used_statements
 
 
 @dataclass(frozen=True)
-class Plugin:
+class Source:
     """A user's function, with its code as it was when it was read."""
 
     file: Path
     name: str
     modules: tuple[str, ...]  # the user's own that it imports, directly or not
-    sources: tuple[bytes, ...]  # of the file, and then of those modules' files
-    # Where they lay is left out, so that stored results outlive a move of the project.
-    paths: tuple[Path, ...] = field(compare=False)
+    libraries: tuple[str, ...]  # the other modules that it imports, beyond Python's and flada's
+    used_code: tuple[bytes, ...]  # its part of the file, and then those modules' files
+    # Stored results outlive a move of the project, and an edit to another function in the file.
+    contents: dict[Path, bytes] = field(compare=False)  # of all those files, whole
     working_folder: Path = field(compare=False)
 
 
-def read_plugin(spec: str) -> Plugin:
-    """FILE.py:FUNCTION, checked without running any of the file."""
+def read_source(spec: str, read: Callable[[Path], bytes]) -> Source:
+    """`read` gives the content of a file."""
     file, _, name = spec.rpartition(":")
     if not file.endswith(".py") or not name.isidentifier():
         raise InputError(f"{spec!r} is not of the form FILE.py:FUNCTION")
     path = Path(file)
-    sources = {path: _read(path)}
-    names = _defined_names(_parse(path, sources[path]))
+    contents: dict[Path, bytes] = {}
+
+    def parse(each: Path) -> ast.Module:
+        with located(each):
+            contents[each] = read(each)
+            return _parse(each, contents[each])
+
+    code = parse(path)
+    names = _defined_names(code)
     if name not in names and "*" not in names:
         raise InputError(f"{file}: {unknown('function', name, dict.fromkeys(names))}")
-    modules: dict[str, list[Path]] = {}
-    waiting = [path]
+    statements = used_statements(code, name)
+    imported: dict[str, list[Path]] = {}  # the user's files of each module
+    waiting = [statements]
     for each in waiting:
-        imported = _imported_names(_parse(each, sources[each]))
-        for module in sorted(imported - SHARED - modules.keys()):
-            modules[module] = _files_of(module, path.parent)
-            unread = [found for found in modules[module] if found not in sources]
-            sources |= {found: _read(found) for found in unread}
-            waiting += unread
-    return Plugin(
+        for module in sorted(_imported_names(each) - SHARED - imported.keys()):
+            imported[module] = _files_of(module, path.parent)
+            waiting += [parse(found).body for found in imported[module]]
+    module_code = [contents[found] for files in imported.values() for found in files]
+    others = {module for module, files in imported.items() if not files}
+    return Source(
         file=path,
         name=name,
-        modules=tuple(module for module, files in modules.items() if files),
-        sources=tuple(sources.values()),
-        paths=tuple(each.resolve() for each in sources),
+        modules=tuple(module for module, files in imported.items() if files),
+        libraries=tuple(sorted(others - sys.stdlib_module_names)),
+        used_code=(text_of(statements, code, contents[path]), *module_code),
+        contents=contents,
         working_folder=Path.cwd(),
     )
+
+
+def lacks_parameter(source: Source, parameter: str) -> bool:
+    """False also where only running the file could tell."""
+    code = _parse(source.file, source.contents[source.file])
+    definitions = [node for node in code.body if getattr(node, "name", "") == source.name]
+    if not definitions or _defined_names(code).count(source.name) > 1:
+        return False
+    (function,) = definitions
+    if not isinstance(function, ast.FunctionDef) or function.decorator_list or function.args.kwarg:
+        return False
+    return all(each.arg != parameter for each in (*function.args.args, *function.args.kwonlyargs))
 
 
 def function_name(spec: str, *, with_folder: bool = False) -> str:
@@ -70,10 +94,10 @@ def _defined_names(code: ast.Module) -> list[str]:
     return names
 
 
-def _imported_names(code: ast.Module) -> set[str]:
+def _imported_names(statements: Iterable[ast.stmt]) -> set[str]:
     """Of top-level modules."""
     names: list[str] = []
-    for node in ast.walk(code):
+    for node in (node for statement in statements for node in ast.walk(statement)):
         if isinstance(node, ast.Import):
             names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
@@ -96,15 +120,8 @@ def _files_of(module: str, beside: Path) -> list[Path]:
     return []
 
 
-def _read(path: Path) -> bytes:
+def _parse(path: Path, content: bytes) -> ast.Module:
     try:
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-
-
-def _parse(path: Path, source: bytes) -> ast.Module:
-    try:
-        return ast.parse(source, path)
+        return ast.parse(content, path)
     except (SyntaxError, ValueError) as error:
-        raise InputError(f"{path}: not valid Python: {error}") from None
+        raise InputError(f"not valid Python: {error}") from None

@@ -11,6 +11,7 @@ from ..floor.floor import Floor, Zone
 from ..floor.overlaps import inner_walls, recessed_walls, warn_of_faces
 from ..floor.segments import SHORTEST_M, lengths_m
 from . import settings
+from .inputs import Inputs
 from .measurements.common import check_inside
 from .measurements.walls import read_walls
 
@@ -18,7 +19,7 @@ from .measurements.walls import read_walls
 LEAST_ZONE_M2 = 0.1
 
 
-def floor_of(room: settings.Room, usual_db: float) -> Floor:
+def floor_of(room: settings.Room, usual_db: float, inputs: Inputs) -> Floor:
     """`usual_db` is the loss of a wall that states none."""
     width_m, depth_m, _ = room.size_m
     outline_m = np.array([[0, 0], [width_m, 0], [width_m, depth_m], [0, depth_m]], float)
@@ -26,7 +27,7 @@ def floor_of(room: settings.Room, usual_db: float) -> Floor:
         with located("room.outline_m"):
             outline_m = _checked_outline_m(room.outline_m, room.size_m)
     outline = shapely.Polygon(outline_m)
-    listed = read_walls(room, usual_db)
+    listed = read_walls(room, usual_db, inputs)
     listed = listed.only(lengths_m(listed.ends_m) > SHORTEST_M)
     floor = Floor(
         size_m=tuple(room.size_m),

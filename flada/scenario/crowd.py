@@ -15,9 +15,10 @@ from ..models.mobility import Group, Listed, Recorded, Scattered, TimeGrid, Walk
 from ..problem import numbered
 from ..streams import stream
 from .demand import demand_of
+from .inputs import Inputs
 from .measurements.tracks import load_tracks
 from .measurements.users import load_users
-from .settings import Demand, Movement, Room
+from .settings import Config, Movement, Room
 
 WALK_S = 60.0
 MOST_IDLE_DROPS = 5_000  # in a row
@@ -88,21 +89,23 @@ def has_demand(position_m: Floats, demand_mbps: Floats) -> bool:
     return bool((demand_mbps * ~np.isnan(position_m[..., 0])).any())
 
 
-def read_crowd(room: Room, movement: Movement, demand: Demand, floor: Floor) -> Crowd:
+def read_crowd(config: Config, floor: Floor, inputs: Inputs) -> Crowd:
     """From the file of users or of tracks, if the settings name one."""
+    room = config.room
+    movement = config.movement
     moving = movement.model != "static"
     if room.users_file and moving:
         raise InputError("room.users_file fixes positions; allowed only with movement=static")
-    wanted = demand_of(demand)
+    wanted = demand_of(config.demand)
     steps = _step_count(movement.duration_s or WALK_S, movement.step_s) if moving else 1
     time_grid = TimeGrid(moving, steps, movement.step_s)
     mobility: Scattered | Walking | Listed | Recorded
     if movement.model == "tracks":
-        mobility = _recorded(movement, floor)
+        mobility = _recorded(movement, floor, inputs)
         time_grid = mobility.time_grid
         names = tuple(mobility.recording.names)
     elif room.users_file:
-        listed = load_users(room.users_file, room.size_m, room.device_height_m)
+        listed = load_users(inputs, room.users_file, room.size_m, room.device_height_m)
         mobility = Listed(listed.position_m)
         names = tuple(listed.names or numbered(["user"] * len(listed.position_m)))
         if listed.demand_mbps is not None:
@@ -133,11 +136,11 @@ def _groups(room: Room) -> tuple[Group, ...]:
     return groups
 
 
-def _recorded(movement: Movement, floor: Floor) -> Recorded:
+def _recorded(movement: Movement, floor: Floor, inputs: Inputs) -> Recorded:
     tracks = movement.tracks
     if not tracks.file:
         raise InputError("movement.tracks.file is missing; movement=tracks needs it")
-    recording = load_tracks(tracks.file, tracks, floor)
+    recording = load_tracks(inputs, tracks.file, tracks, floor)
     end_s = float(recording.time_s.max())
     if recording.continuous:  # one more step shows the last arrival
         duration_s = movement.duration_s or end_s + movement.step_s

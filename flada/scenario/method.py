@@ -1,24 +1,25 @@
 """The allocator that a scenario names, with the options that it reads."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 from ..allocators import ALGORITHMS
 from ..errors import InputError, unknown
-from ..files.text import located
-from ..plugins.source import Plugin, function_name, read_plugin
+from ..plugins.function import UserFunction, name_of
+from ..plugins.source import function_name
+from .inputs import Function, Inputs
 from .settings import Allocator
 
-# What a simulation can tell an allocator: its previous answer, and the handover settings.
-CONTEXT = ("previous", "handover")
+# What a simulation can tell an allocator: its previous answer, the handover settings, and where the
+# devices are.
+CONTEXT = ("previous", "handover", "position_m")
 
 
 @dataclass(frozen=True)
 class Method:
     name: str = field(compare=False)  # only for messages
-    algorithm: str | Plugin | Callable[..., object]  # a shipped one's name, or a user's function
-    options: dict[str, Any]
+    algorithm: str | UserFunction  # a shipped one's name, or a user's function
+    options: dict[str, Any] = field(default_factory=dict)  # of a shipped one
     context: tuple[str, ...] = CONTEXT  # what it is offered; a function takes those that it names
 
     @property
@@ -30,15 +31,17 @@ def algorithm_of(allocator: Allocator) -> str:
     return allocator.algorithm or allocator.name
 
 
-def method_of(allocator: Allocator) -> Method:
+def method_of(allocator: Allocator, inputs: Inputs | None = None) -> Method:
     """A user's function is read from its file now."""
     algorithm = algorithm_of(allocator)
     if allocator.handover_aware and (allocator.function or algorithm != "flada-plus"):
         raise InputError("allocator.handover_aware is true; allowed only for flada-plus")
     name = display_name(allocator)
     if allocator.function:
-        with located("allocator.function"):
-            return Method(name, read_plugin(allocator.function), allocator.options)
+        inputs = inputs or Inputs()
+        return Method(
+            name, inputs.function("allocator.function", allocator.function, allocator.options)
+        )
     if algorithm not in ALGORITHMS:
         raise InputError(unknown("allocator.algorithm", algorithm, ALGORITHMS))
     if allocator.options:
@@ -71,5 +74,13 @@ def display_name(allocator: Allocator) -> str:
     if allocator.name not in ALGORITHMS:
         return allocator.name
     if allocator.function:
-        return function_name(allocator.function)
+        return unnamed(allocator.function)
     return algorithm_of(allocator)
+
+
+def unnamed(function: Function) -> str:
+    """What a user's allocator is called if it was given no name."""
+    if isinstance(function, str):
+        return function_name(function)
+    name = name_of(function)
+    return f"{name} (own)" if name in ALGORITHMS else name

@@ -4,7 +4,7 @@ Files are read here and nowhere later. Stored results are named by a hash of the
 setting takes effect, and counts for that name, by becoming a field of one of them.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from ..problem import checked_lamps_per_user
 from .building import floor_of
 from .channels import ChannelModel, Correlation
 from .crowd import Crowd, read_crowd
+from .inputs import Inputs
 from .links import Light, Radio
 from .measurements.sinr_map import load_sinr_map
 from .measurements.survey import load_survey
@@ -35,6 +36,7 @@ class Setup:
     power: PowerModel
     illumination_w: float  # of all APs together
     keep_share: float | None  # None keeps every AP awake
+    inputs: Inputs = field(compare=False)  # what counts of them is in the fields above
 
     @property
     def floor(self) -> Floor:
@@ -53,21 +55,26 @@ class Setup:
         return max(1, round(self.handover.update_s / self.crowd.time_grid.step_s))
 
 
-def prepare(config: Config) -> Setup:
-    """What takes long, such as the routes among walls, is worked out on first use."""
+def prepare(config: Config, earlier: Inputs | None = None) -> Setup:
+    """What takes long, such as the routes among walls, is worked out on first use.
+
+    Files that are among the `earlier` inputs are not read again.
+    """
+    inputs = Inputs(earlier)
     room = config.room
-    floor = floor_of(room, config.channel.wifi.wall_loss_db)
+    floor = floor_of(room, config.channel.wifi.wall_loss_db, inputs)
     if config.survey.file and config.sinr_map.file:
         raise InputError("survey.file and sinr_map.file are both set; allowed: one of them")
     measured: dict[str, list[str]] = {}
     scans = sinr_map = None
     if config.survey.file:
-        measured, scans = load_survey(config.survey.file, config.survey, room.size_m)
+        measured, scans = load_survey(inputs, config.survey.file, config.survey, room.size_m)
     if config.sinr_map.file:
-        measured, sinr_map = load_sinr_map(config.sinr_map.file, config.sinr_map, room.size_m)
+        mapped = config.sinr_map
+        measured, sinr_map = load_sinr_map(inputs, config.sinr_map.file, mapped, room.size_m)
     site = site_of(config.ap, config.channel, floor, measured)
     movement = config.movement
-    crowd = read_crowd(room, movement, config.demand, floor)
+    crowd = read_crowd(config, floor, inputs)
     blockage = config.blockage
     if blockage.model == "auto":
         has_bodies = crowd.time_grid.moving and sinr_map is None
@@ -108,11 +115,12 @@ def prepare(config: Config) -> Setup:
     return Setup(
         channel_model=channel_model,
         rules=rules,
-        method=method_of(config.allocator),
+        method=method_of(config.allocator, inputs),
         handover=Handover(**vars(config.handover), update_s=movement.update_s),
         power=power_model(config.power, site.is_wifi),
         illumination_w=_illumination_w(config.power, site.is_wifi),
         keep_share=config.sleep.keep_share,
+        inputs=inputs,
     )
 
 

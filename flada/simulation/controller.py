@@ -13,22 +13,23 @@ from ..allocators import allocate
 from ..allocators.common.network import sample_problem
 from ..allocators.kernels.compiled import parts_of
 from ..allocators.kernels.parallel import compile_parts
+from ..arrays import Floats
 from ..errors import warn_once
 from ..feasibility import check_allocation
-from ..plugins.randomness import keyed_randomness
-from ..plugins.source import Plugin
+from ..plugins.randomness import seeded_generators
 from ..problem import Problem
 from ..scenario.setup import Setup
 from ..streams import stream
-from .own_allocator import judged, load_function
+from .own_allocator import own_allocator
 
-# From a problem, and optionally the previous answer, to an answer.
+# From a problem, the devices' positions, and optionally the previous answer, to an answer.
 Decide = Callable[..., Allocation]
 
 
 class _Call(NamedTuple):
     drop: int
     problem: Problem
+    position_m: Floats
     answer: Allocation
 
 
@@ -47,11 +48,8 @@ class Controller:
             divisible = setup.rules.divisible
             compile_parts(parts_of(method.algorithm, divisible))
             allocate(sample_problem(divisible=divisible), method.algorithm, **method.options)
-        elif isinstance(method.algorithm, Plugin):
-            with keyed_randomness(self._seed, 0, "loading"):
-                self._solve = load_function(method.algorithm, method.options)
         else:
-            self._solve = judged(method.algorithm, method.options, method.name)
+            self._solve = own_allocator(method.algorithm, self._seed)
 
     @contextmanager
     def on_drop(self, drop: int) -> Iterator[Decide]:
@@ -67,17 +65,18 @@ class Controller:
 
     def check_repeatable(self) -> None:
         """Put a user's function its first question again, with the same random numbers."""
-        if self._first is None or not self.repeatable:
+        first = self._first
+        if first is None or not self.repeatable:
             return
-        with self._keyed(self._first.drop, "allocator") as solve:
-            self.repeatable = _alike(solve(self._first.problem, None), self._first.answer)
+        with self._keyed(first.drop, "allocator") as solve:
+            self.repeatable = _alike(solve(first.problem, first.position_m, None), first.answer)
 
     @contextmanager
     def _keyed(self, drop: int, purpose: str) -> Iterator[Decide]:
         method = self.setup.method
         if method.is_own:
-            with keyed_randomness(self._seed, drop, purpose) as rng:
-                yield partial(self._call, rng=rng)
+            with seeded_generators(self._seed, drop, purpose):
+                yield partial(self._call, rng=stream(self._seed, drop, purpose))
         elif "seed" in method.options:
             # One for all updates of a walk, or chance alone would move users who stand still.
             seeds = stream(self._seed, drop, f"{purpose}-{method.options['seed']}")
@@ -85,30 +84,42 @@ class Controller:
         else:
             yield self._call
 
-    def _call(self, problem: Problem, previous: Allocation | None, **given: Any) -> Allocation:
-        context = {"previous": previous, "handover": self.setup.handover}
+    def _call(
+        self, problem: Problem, position_m: Floats, previous: Allocation | None, **given: Any
+    ) -> Allocation:
+        context = {
+            "previous": previous,
+            "handover": self.setup.handover,
+            "position_m": position_m.copy(),
+        }
         given |= {name: context[name] for name in self.setup.method.context}
         return self._solve(problem, **given)
 
     def _decide(
-        self, solve: Decide, drop: int, problem: Problem, previous: Allocation | None = None
+        self,
+        solve: Decide,
+        drop: int,
+        problem: Problem,
+        position_m: Floats,
+        previous: Allocation | None = None,
     ) -> Allocation:
+        call = partial(solve, problem, position_m, previous)
         if not self.setup.method.is_own or self._first is not None:
-            return self._timed(solve, problem, previous)
+            return self._timed(call)
         # Its imports and compiling are no part of its run time. What it draws while setting
         # itself up must not depend on the drop with which a job happens to begin.
         with self._keyed(0, "warm-up") as warm_up:
-            warm_up_answer = warm_up(problem, None)
-        answer = self._timed(solve, problem, previous)
-        self._first = _Call(drop, problem, answer)
+            warm_up_answer = warm_up(problem, position_m, None)
+        answer = self._timed(call)
+        self._first = _Call(drop, problem, position_m, answer)
         if not _alike(warm_up_answer, answer):  # which other random numbers would explain too
             self.check_repeatable()
         return answer
 
-    def _timed(self, solve: Decide, problem: Problem, previous: Allocation | None) -> Allocation:
+    def _timed(self, call: Callable[[], Allocation]) -> Allocation:
         wall_start_s = time.perf_counter()
         cpu_start_s = time.process_time()
-        allocation = solve(problem, previous)
+        allocation = call()
         wall_s = time.perf_counter() - wall_start_s
         cpu_s = time.process_time() - cpu_start_s
         # A user's function may wait for another program. Ours only wait for other jobs.

@@ -64,13 +64,16 @@ def allocate_drop(
     return outcome, measured.allocation
 
 
-def allocate_once(controller: Controller, problem: Problem, drop: int) -> Allocation:
+def allocate_once(
+    controller: Controller, problem: Problem, position_m: Floats, drop: int
+) -> Allocation:
     """For one instant, with APs asleep if the scenario lets them."""
     setup = controller.setup
     with controller.on_drop(drop) as decide:
         if setup.keep_share is None:
-            return decide(problem)
-        return save_energy(problem, setup.power, setup.keep_share, decide)
+            return decide(problem, position_m)
+        allocator = partial(decide, position_m=position_m)
+        return save_energy(problem, setup.power, setup.keep_share, allocator)
 
 
 def objective_metrics(allocation: Allocation) -> dict[str, Any]:
@@ -90,7 +93,7 @@ def note_unrepeatable(outcome: Outcome) -> None:
 
 def _standing(controller: Controller, problem: Problem, position_m: Floats, drop: int) -> Measured:
     setup = controller.setup
-    allocation = allocate_once(controller, problem, drop)
+    allocation = allocate_once(controller, problem, position_m, drop)
     power_w = setup.power.draw_w(allocation, sleep=setup.keep_share is not None)
     users: Columns = {"rate_mbps": allocation.rate_mbps.tolist(), "status": statuses(problem)}
     users |= {"x_m": position_m[:, 0].tolist(), "y_m": position_m[:, 1].tolist()}
@@ -114,7 +117,7 @@ def _moving(
     step_s = setup.crowd.time_grid.step_s
     present = ~np.isnan(channels.position_m[index, ..., 0])
     per_ru_mbps = setup.rules.rates_per_ru_mbps(channels.sinr_db[index])
-    walk = best_walk(controller, base, per_ru_mbps, present, drop)
+    walk = best_walk(controller, base, per_ru_mbps, channels.position_m[index], drop)
     run = walk.replay
     updates = range(0, len(present), setup.steps_per_update)
     score = WalkScore(base, setup.handover, step_s)

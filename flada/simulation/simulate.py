@@ -7,6 +7,7 @@ from typing import Any
 from ..allocation import Allocation
 from ..allocators import ALGORITHMS, check_options
 from ..errors import InputError, unknown
+from ..plugins.function import UserFunction, name_of
 from ..scenario.method import Method, method_of
 from ..scenario.scenario import Scenario, channels_of, config_of, setup_of
 from ..scenario.settings import Allocator
@@ -49,9 +50,10 @@ def simulate(
         scenario: the `Scenario`, whose users may stand or move.
         allocator: an algorithm's name, "handover-aware", or a function from a `Problem` to an
             `Allocation`; by default the scenario's own. If the function has parameters named
-            `previous`, `handover` or `rng`, it gets its last answer, the scenario's `Handover`,
-            and a NumPy generator. That generator is seeded from the scenario's seed and the drop,
-            and so are the global ones of Python and NumPy.
+            `previous`, `handover`, `position_m` or `rng`, it gets its last answer, the scenario's
+            `Handover`, the devices' (users, 3) positions, and a NumPy generator. That generator is
+            seeded from the scenario's seed and the drop, and so are the global ones of Python and
+            NumPy.
         drop: the number of the drop, from 0.
         **options: keyword arguments for the allocator.
 
@@ -60,13 +62,14 @@ def simulate(
     """
     setup = setup_of(scenario)
     if callable(allocator):
-        method = Method(getattr(allocator, "__name__", "function"), allocator, options)
+        method = Method(name_of(allocator), UserFunction(allocator, options))
     elif allocator is not None:
         method = _shipped(_keys_of(allocator), options)
     elif isinstance(setup.method.algorithm, str):
         method = _shipped(asdict(config_of(scenario).allocator), options)
     else:
-        method = replace(setup.method, options=setup.method.options | options)
+        own = setup.method.algorithm
+        method = replace(setup.method, algorithm=replace(own, options=own.options | options))
     controller = Controller(replace(setup, method=method))
     outcome, allocation = allocate_drop(controller, channels_of(scenario, drop), 0, drop)
     if not controller.repeatable:

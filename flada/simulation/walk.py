@@ -34,9 +34,9 @@ class Walk:
 
 
 def best_walk(
-    controller: Controller, base: Problem, rate_per_ru_mbps: Floats, present: Bools, drop: int
+    controller: Controller, base: Problem, rate_per_ru_mbps: Floats, position_m: Floats, drop: int
 ) -> Walk:
-    """On (steps, users, APs) rates, for the (steps, users) who are present.
+    """On (steps, users, APs) rates, and (steps, users, 3) positions that are NaN for the absent.
 
     Which APs sleep is chosen for the whole walk, by replaying it. Choosing anew at each update
     would send users from AP to AP, and no single update shows what those handovers cost.
@@ -44,9 +44,9 @@ def best_walk(
 
     def walk_with(awake: Bools) -> Walk:
         reduced = replace(base, resource_units=base.resource_units * awake)
-        return _walk(controller, reduced, rate_per_ru_mbps * awake, present, drop)
+        return _walk(controller, reduced, rate_per_ru_mbps * awake, position_m, drop)
 
-    best = full = _walk(controller, base, rate_per_ru_mbps, present, drop)
+    best = full = _walk(controller, base, rate_per_ru_mbps, position_m, drop)
     if controller.setup.keep_share is None:
         return full
     keep_share = controller.setup.keep_share * (1 - ROUNDING)
@@ -72,17 +72,19 @@ def best_walk(
 
 
 def _walk(
-    controller: Controller, base: Problem, rate_per_ru_mbps: Floats, present: Bools, drop: int
+    controller: Controller, base: Problem, rate_per_ru_mbps: Floats, position_m: Floats, drop: int
 ) -> Walk:
     setup = controller.setup
     draws_w = []
     notes = set()
     latest = None
+    present = ~np.isnan(position_m[..., 0])
+    at_updates_m = iter(position_m[:: setup.steps_per_update])
     with controller.on_drop(drop) as decide:
 
         def recorded(problem: Problem, previous: Allocation | None) -> Allocation:
             nonlocal latest
-            latest = decide(problem, previous)
+            latest = decide(problem, next(at_updates_m), previous)
             draws_w.append(setup.power.draw_w(latest, sleep=setup.keep_share is not None))
             notes.add(latest.note)
             return latest

@@ -17,6 +17,7 @@ from flada.drawings.wall_table import read_wall_table
 from flada.files.text import located
 from flada.floor.floor import Floor
 from flada.scenario.building import floor_of
+from flada.scenario.inputs import Inputs
 from flada.scenario.settings import Room, Wall, Zone
 
 from ..config.imported import room_of, site_text, walls_text
@@ -105,4 +106,4 @@ def _floor(room: Room, traced: Traced) -> Floor:
     rows = zip(*(column.tolist() for column in traced.walls), strict=True)
     walls = [Wall(start, end, opaque=opaque, door=door) for (start, end), _, opaque, door in rows]
     zones = [Zone(name, corners_m.tolist()) for name, corners_m in traced.zones.items()]
-    return floor_of(replace(room, walls=walls, zones=zones), 0.0)
+    return floor_of(replace(room, walls=walls, zones=zones), 0.0, Inputs())

@@ -62,7 +62,8 @@ def allocation_cost(setup: Setup) -> Cost:
     calls = math.ceil(steps / setup.steps_per_update)
     if setup.keep_share is not None:
         calls *= most_attempts(aps)
-    limit_s = method.options.get("time_limit_s")
+    options = method.options if isinstance(method.algorithm, str) else method.algorithm.options
+    limit_s = options.get("time_limit_s")
     limit_s = float(limit_s) if isinstance(limit_s, int | float) else 0.0
     call_s = _call_s(method, users, limit_s)
     at_most_s = max(SLOWER_MACHINE * call_s, FUNCTION_AT_MOST_S * method.is_own)

@@ -46,10 +46,11 @@ def _solved(scenario: Scenario, drops: range, step: int) -> dict[str, Any]:
     columns = defaultdict(list)
     for drop in tqdm(drops, unit="drop", delay=1, disable=None):
         problem = scenario.problem(drop, step)
-        answer = allocate_once(controller, problem, drop)
+        position_m = scenario.positions_m(drop, step)
+        answer = allocate_once(controller, problem, position_m, drop)
         for name, value in {
             "drop": drop,
-            "position_m": scenario.positions_m(drop, step),
+            "position_m": position_m,
             "demand_mbps": problem.demand_mbps,
             "sinr_db": scenario.sinr_db(drop, step),
             "rate_per_ru_mbps": problem.rate_per_ru_mbps,

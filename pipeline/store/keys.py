@@ -7,7 +7,6 @@ from pathlib import Path
 
 from flada import FladaError
 from flada.errors import warn_once
-from flada.plugins.source import Plugin
 from flada.scenario.channels import ChannelModel
 from flada.scenario.setup import Setup
 
@@ -25,8 +24,8 @@ def channel_key(model: ChannelModel) -> str:
 
 def allocation_key(setup: Setup) -> str:
     """A user's function opens the files that its options name itself, so they count beside it."""
-    method = setup.method
-    files = list(_named_files(method.options)) if isinstance(method.algorithm, Plugin) else []
+    algorithm = setup.method.algorithm
+    files = [] if isinstance(algorithm, str) else list(_named_files(algorithm.options))
     contents = fingerprint({name: _content(path) for name, path in files}) if files else ""
     return _setup_key(setup) + contents
 

@@ -9,7 +9,8 @@ from typing import Concatenate, ParamSpec, TypeVar
 from ...errors import InputError, warn_once
 from ...files.delimited import parse_table
 from ...files.table import METRES, Table
-from ...files.text import Vocabulary, located, read_text
+from ...files.text import Vocabulary, decoded, located
+from ..inputs import Inputs
 
 T = TypeVar("T")
 Settings = ParamSpec("Settings")
@@ -19,17 +20,17 @@ REMEMBERED_FILES = 16  # of each kind
 
 def from_file(
     parse: Callable[Concatenate[Path, str, Settings], T],
-) -> Callable[Concatenate[str, Settings], T]:
+) -> Callable[Concatenate[Inputs, str, Settings], T]:
     """Turn a parser of a path, its text and some settings into a reader of a named file.
 
     Errors name the file. The points of a study share the result, if text and settings are equal.
     """
     known: dict[str, T] = {}
 
-    def load(file: str, /, *settings: Settings.args, **named: Settings.kwargs) -> T:
+    def load(inputs: Inputs, file: str, /, *settings: Settings.args, **named: Settings.kwargs) -> T:
         path = Path(file)
         with located(path):
-            text = read_text(path)
+            text = decoded(path, inputs.read(path))
             key = repr((path.resolve(), hashlib.sha256(text.encode()).digest(), settings, named))
             if key not in known:
                 known[key] = parse(path, text, *settings, **named)

@@ -15,6 +15,7 @@ from ...files.table import MISSING, Table, refuse_total
 from ...floor.floor import Floor
 from ...limits import check_size
 from ...models.mobility import Recording
+from ..inputs import Inputs
 from ..settings import Tracks
 from .common import check_length_unit, filled, from_file, warn_of_lookalikes
 
@@ -26,8 +27,8 @@ SHAPE = (
 )
 
 
-def load_tracks(file: str, tracks: Tracks, floor: Floor) -> Recording:
-    recording = _load(file, tracks)
+def load_tracks(inputs: Inputs, file: str, tracks: Tracks, floor: Floor) -> Recording:
+    recording = _load(inputs, file, tracks)
     xy_m = recording.xy_m
     if outside := int((~floor.contains(xy_m)).sum()):
         message = (

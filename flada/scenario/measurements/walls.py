@@ -11,6 +11,7 @@ from ...errors import InputError
 from ...files.table import MISSING, refuse_total
 from ...files.text import Faults, parse_number
 from ...limits import MAX_WALLS
+from ..inputs import Inputs
 from ..settings import Room, Wall
 from ..typed import locate, normalise
 from .common import check_inside, fixed_table, from_file, inside
@@ -20,7 +21,7 @@ PROPERTIES = ("loss_db", "opaque", "door")
 TRUTH = {"1": "true", "0": "false"}
 
 
-def read_walls(room: Room, usual_db: float) -> Walls:
+def read_walls(room: Room, usual_db: float, inputs: Inputs) -> Walls:
     """`usual_db` is the loss of a wall that states none."""
     faults = Faults()
     for index, wall in enumerate(room.walls):
@@ -29,7 +30,8 @@ def read_walls(room: Room, usual_db: float) -> Walls:
                 raise InputError("a wall needs from_m and to_m, each [x, y]")
             check_inside([wall.from_m, wall.to_m], room.size_m)
     faults.refuse_any()
-    walls = [*room.walls, *(load_walls(room.walls_file, room.size_m) if room.walls_file else ())]
+    filed = load_walls(inputs, room.walls_file, room.size_m) if room.walls_file else []
+    walls = [*room.walls, *filed]
     if len(walls) > MAX_WALLS:
         raise InputError(f"{len(walls):,} walls; the limit is {MAX_WALLS:,}")
     return as_arrays(walls, usual_db)

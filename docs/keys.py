@@ -13,7 +13,7 @@ from typing import Annotated, Any, Union, get_args, get_origin, get_type_hints
 import yaml
 
 from flada.scenario.settings import Config
-from flada.scenario.typed import Length, OneOf, Range, flatten
+from flada.scenario.typed import Length, OneOf, Range, TextOrFunction, flatten
 from flada_pipeline.config.files import shipped_folder
 from flada_pipeline.config.options import Options
 
@@ -74,6 +74,8 @@ def allowed(hint: Any) -> str:
         (kind,) = set(get_args(hint)) - {NoneType}
         return f"{allowed(kind)}; or null"
     kind, rule = get_args(hint) if get_origin(hint) is Annotated else (hint, None)
+    if isinstance(rule, TextOrFunction):
+        return "text; or null"
     if isinstance(rule, OneOf):
         return ", ".join(f"`{name}`" for name in rule.names)
     if isinstance(rule, Range):

@@ -13,7 +13,11 @@ def shadow_m(lamp_m: Floats, receiver_m: Floats, height_m: float) -> Floats:
 
 
 def blockage_probability(
-    lamp_m: Floats, receiver_m: Floats, blockers_per_m2: float, radius_m: float, height_m: float
+    lamp_m: Floats,
+    receiver_m: Floats,
+    blockers_per_m2: Floats | float,
+    radius_m: float,
+    height_m: float,
 ) -> Floats:
     """P(B) of (27): (..., lamps) the chance that a cylinder cuts the ray.
 
@@ -24,18 +28,24 @@ def blockage_probability(
     """
     length_m = np.linalg.norm(shadow_m(lamp_m, receiver_m, height_m), axis=-1)
     cells = length_m / (2 * radius_m)
-    occupied = min(1.0, blockers_per_m2 * (2 * radius_m) ** 2)
+    occupied = np.minimum(1.0, blockers_per_m2 * (2 * radius_m) ** 2)
     # Within one cell there is room for one body only, so the chance is the mean count.
     return np.asarray(np.where(cells < 1, cells * occupied, 1 - (1 - occupied) ** cells))
 
 
 def blocked(
-    lamp_m: Floats, receiver_m: Floats, blocker_m: Floats, radius_m: float, height_m: float
+    lamp_m: Floats,
+    receiver_m: Floats,
+    blocker_m: Floats,
+    radius_m: float,
+    height_m: float,
+    far_device_m: Floats | None = None,
 ) -> Bools:
     """(..., users, lamps) which rays to (..., users, 3) receivers a cylinder cuts.
 
     `blocker_m` is (..., blockers, 2), and NaN stands for someone who is absent. A cylinder that
-    holds the receiver is its own user, or cannot be there, and does not count.
+    holds the receiver is its own user, or cannot be there, and does not count. Nor does one that
+    holds the (..., users, 2) `far_device_m`, for rays with a device at their other end.
     """
     shadow = shadow_m(lamp_m, receiver_m, height_m)
     length_m2 = np.maximum((shadow**2).sum(axis=-1), 1e-18)
@@ -46,6 +56,8 @@ def blocked(
         offset = centre[..., None, :] - receiver_m[..., :2]
         distance_m = np.hypot(offset[..., 0], offset[..., 1])
         near = (distance_m > radius_m) & (distance_m <= reach_m)
+        if far_device_m is not None:
+            near &= ~(np.linalg.norm(centre[..., None, :] - far_device_m, axis=-1) <= radius_m)
         centre_x, centre_y = offset[near].T[..., None]
         ray_x, ray_y = shadow_x[near], shadow_y[near]
         along = np.clip((centre_x * ray_x + centre_y * ray_y) / length_m2[near], 0, 1)

@@ -27,12 +27,23 @@ def line_of_sight_gain(
 
     `lamp_m` is (lamps, 3). `normal` is where each receiver faces; `fov_deg` is a half angle.
     """
-    order = lambertian_order(half_power_angle_deg)
     ray = lamp_m - receiver_m[..., None, :]
-    distance = np.maximum(np.linalg.norm(ray, axis=-1), 1e-9)
-    emitted = np.maximum(ray[..., 2] / distance, 0) ** order
-    received = within_view((ray * normal[..., None, :]).sum(axis=-1) / distance, fov_deg)
-    return np.asarray((order + 1) * area_m2 / (2 * np.pi * distance**2) * emitted * received)
+    distance_m = np.maximum(np.linalg.norm(ray, axis=-1), 1e-9)
+    leaving = np.maximum(ray[..., 2] / distance_m, 0)
+    arriving = within_view((ray * normal[..., None, :]).sum(axis=-1) / distance_m, fov_deg)
+    return lambertian_gain(distance_m**2, leaving, arriving, half_power_angle_deg, area_m2)
+
+
+def lambertian_gain(
+    squared_m2: Floats,
+    leaving: Floats,
+    arriving: Floats,
+    half_power_angle_deg: float,
+    area_m2: float,
+) -> Floats:
+    """From the squared distance, and the cosines of the angles at the lamp and at the receiver."""
+    order = lambertian_order(half_power_angle_deg)
+    return np.asarray((order + 1) * area_m2 / (2 * np.pi * squared_m2) * leaving**order * arriving)
 
 
 def signal_a2(gain: Floats, power_w: Floats, responsivity_a_per_w: float, kappa: float) -> Floats:

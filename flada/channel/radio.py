@@ -8,6 +8,11 @@ from ..arrays import Floats
 NEAREST_M = 0.1
 
 
+def distances_m(device_m: Floats, ap_m: Floats) -> Floats:
+    """(..., APs) between (..., 3) devices and (APs, 3)."""
+    return np.asarray(np.linalg.norm(ap_m - device_m[..., None, :], axis=-1))
+
+
 def path_loss_db(
     distance_m: Floats, frequency_ghz: float, breakpoint_m: float, slope_db_per_decade: float
 ) -> Floats:

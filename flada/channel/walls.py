@@ -14,11 +14,14 @@ from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 import numpy as np
+import shapely
 
 from ..arrays import Bools, Floats, Ints
 
 # Nearer to a wall's line than this counts as on it.
 TOUCH_M = 1e-9
+# The same for the end of a path that a user's code has worked out, with its rounding errors.
+ON_A_WALL_M = 1e-6
 # Directions are whole numbers, so that walls that share an end leave no crack between them.
 TURN = 2**42
 # Walls are tried in rounds by how much they cover. The wide ones hide most paths from the rest.
@@ -82,6 +85,19 @@ def is_clear(walls_m: Floats, start_m: Floats, end_m: Floats) -> Bools:
     else:
         clear = _seen(walls_m, end_m, starts_m, from_end=True).T
     return clear.reshape(*start_m.shape[:-1], len(end_m))
+
+
+def are_paths_clear(walls_m: Floats, start_m: Floats, end_m: Floats) -> Bools:
+    """(paths,) the same for (paths, 2 or more) starts that each have an end of their own."""
+    along_m = end_m[:, :2] - start_m[:, :2]
+    length_m = np.linalg.norm(along_m, axis=1, keepdims=True)
+    clear = np.ones(len(start_m), bool)
+    if len(walls_m) and len(long := np.flatnonzero(length_m > 2 * ON_A_WALL_M)):
+        inset_m = ON_A_WALL_M * along_m[long] / length_m[long]
+        ends_m = np.stack([start_m[long, :2] + inset_m, end_m[long, :2] - inset_m], axis=1)
+        index = shapely.STRtree(shapely.linestrings(walls_m))
+        clear[long[index.query(shapely.linestrings(ends_m), "intersects")[0]]] = False
+    return clear
 
 
 def wall_loss_db(walls: Walls, start_m: Floats, end_m: Floats) -> Floats:

@@ -95,6 +95,15 @@ class Floor:
         """Which of (..., 2) points lie in the open space."""
         return covers(self._loose_space, xy_m)
 
+    def wall_passings(self, xy_m: Floats) -> int:
+        """How many moves of (steps, users, 2 or more) positions lead through a wall."""
+        if not len(self.walls.solid_m):
+            return 0
+        moves_m = np.stack([xy_m[:-1, :, :2], xy_m[1:, :, :2]], axis=2).reshape(-1, 2, 2)
+        moves = shapely.linestrings(moves_m[~np.isnan(moves_m).any(axis=(1, 2))])
+        move, _ = shapely.STRtree(shapely.linestrings(self.walls.solid_m)).query(moves, "crosses")
+        return len(np.unique(move))
+
     def zones_at(self, xy_m: Floats) -> Ints:
         """(...,) the smallest zone that holds each of (..., 2) points, or -1."""
         found = np.full(xy_m.shape[:-1], -1)

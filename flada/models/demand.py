@@ -1,14 +1,36 @@
-"""What users ask for. Each kind draws the (users,) demands of one drop.
-
-It is given the (users,) means that their zones ask for, with NaN for the usual one.
-"""
+"""What users ask for. It is constant over a drop."""
 
 from dataclasses import dataclass
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..limits import MAX_RATE_MBPS, MIN_RATE_MBPS
+from ..plugins.slot import Slot, refuse_unless
+from .movement import first_seen_m
+
+NO_CLASS = -1
+
+
+class UserPlaces(NamedTuple):
+    """The users of a drop, before they have demands."""
+
+    drop: int
+    position_m: Floats  # (steps, users, 3)
+    zone_mbps: Floats  # (users,) the means that their zones ask for; NaN for the usual one
+
+    def means_mbps(self, usual_mbps: float) -> Floats:
+        return np.nan_to_num(self.zone_mbps, nan=usual_mbps)
+
+
+class Demands(NamedTuple):
+    demand_mbps: Floats  # (users,)
+    user_class: Ints | int = NO_CLASS  # (users,) if the model has classes
+
+
+class DemandModel(Protocol):
+    def draw(self, rng: np.random.Generator, users: UserPlaces) -> Demands: ...
 
 
 @dataclass(frozen=True)
@@ -17,16 +39,16 @@ class PoissonDemand:
 
     mean_mbps: float
 
-    def draw_mbps(self, rng: np.random.Generator, zone_mbps: Floats) -> Floats:
-        return np.asarray(rng.poisson(np.nan_to_num(zone_mbps, nan=self.mean_mbps)), np.float64)
+    def draw(self, rng: np.random.Generator, users: UserPlaces) -> Demands:
+        return Demands(np.asarray(rng.poisson(users.means_mbps(self.mean_mbps)), np.float64))
 
 
 @dataclass(frozen=True)
 class FixedDemand:
     mean_mbps: float
 
-    def draw_mbps(self, rng: np.random.Generator, zone_mbps: Floats) -> Floats:
-        return np.nan_to_num(zone_mbps, nan=self.mean_mbps)
+    def draw(self, rng: np.random.Generator, users: UserPlaces) -> Demands:
+        return Demands(users.means_mbps(self.mean_mbps))
 
 
 @dataclass(frozen=True)
@@ -38,10 +60,9 @@ class GammaDemand:
     lowest_mbps: float
     highest_mbps: float
 
-    def draw_mbps(self, rng: np.random.Generator, zone_mbps: Floats) -> Floats:
-        means_mbps = np.nan_to_num(zone_mbps, nan=self.mean_mbps)
-        drawn_mbps = rng.gamma(self.shape, means_mbps / self.shape)
-        return np.asarray(np.clip(drawn_mbps, self.lowest_mbps, self.highest_mbps))
+    def draw(self, rng: np.random.Generator, users: UserPlaces) -> Demands:
+        drawn_mbps = rng.gamma(self.shape, users.means_mbps(self.mean_mbps) / self.shape)
+        return Demands(np.clip(drawn_mbps, self.lowest_mbps, self.highest_mbps))
 
 
 @dataclass(frozen=True)
@@ -54,13 +75,12 @@ class MixedDemand:
     rates_mbps: tuple[float, ...]
     shares: tuple[float, ...]
 
-    def draw_mbps(self, rng: np.random.Generator, zone_mbps: Floats) -> Floats:
+    def draw(self, rng: np.random.Generator, users: UserPlaces) -> Demands:
         edges = np.cumsum(self.shares)
-        classes = np.searchsorted(edges, rng.random(len(zone_mbps)) * edges[-1], "right")
+        classes = np.searchsorted(edges, rng.random(len(users.zone_mbps)) * edges[-1], "right")
         mean_mbps = np.average(self.rates_mbps, weights=self.shares)
-        scale = np.nan_to_num(zone_mbps / (mean_mbps or np.nan), nan=1.0)
-        rates_mbps = np.take(self.rates_mbps, classes) * scale
-        return np.where(rates_mbps > 0, np.clip(rates_mbps, MIN_RATE_MBPS, MAX_RATE_MBPS), 0.0)
+        scale = np.nan_to_num(users.zone_mbps / (mean_mbps or np.nan), nan=1.0)
+        return Demands(_within_limits_mbps(np.take(self.rates_mbps, classes) * scale), classes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +89,28 @@ class ListedDemand:
 
     demand_mbps: Floats
 
-    def draw_mbps(self, rng: np.random.Generator, zone_mbps: Floats) -> Floats:
-        return self.demand_mbps
+    def draw(self, rng: np.random.Generator, users: UserPlaces) -> Demands:
+        return Demands(self.demand_mbps)
 
 
-DemandModel = PoissonDemand | FixedDemand | GammaDemand | MixedDemand | ListedDemand
+@dataclass(frozen=True, eq=False)
+class OwnDemand:
+    """A user's function of where the users are first seen."""
+
+    slot: Slot
+
+    def draw(self, rng: np.random.Generator, users: UserPlaces) -> Demands:
+        position_m = np.nan_to_num(first_seen_m(users.position_m))
+        shape = (len(position_m),)
+        demand_mbps = self.slot.call(users.drop, shape, _check_demand, position_m=position_m)
+        return Demands(_within_limits_mbps(demand_mbps))
+
+
+def _check_demand(demand_mbps: Floats) -> None:
+    is_allowed = (demand_mbps >= 0) & (demand_mbps <= MAX_RATE_MBPS)
+    refuse_unless(is_allowed, demand_mbps, f"a demand from 0 to {MAX_RATE_MBPS:,.0f} Mbit/s")
+
+
+def _within_limits_mbps(demand_mbps: Floats) -> Floats:
+    """Who wants anything at all wants at least what the solvers can tell from nothing."""
+    return np.where(demand_mbps > 0, np.clip(demand_mbps, MIN_RATE_MBPS, MAX_RATE_MBPS), 0.0)

@@ -1,17 +1,24 @@
-"""Where users are at each step of a drop. Each kind gives (steps, users, 3) positions."""
+"""Where users are at each step of a drop."""
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..errors import InputError, warn_once
 from ..floor.floor import Floor
 from ..floor.positions import at_height_m, positions_within_m, uniform_positions_m
 from ..floor.waypoints import WaypointRegions
+from ..plugins.slot import Slot, refuse_unless
 from ..streams import stream
 from .movement import random_waypoint_m, resample_tracks_m
+
+
+class MobilityModel(Protocol):
+    def positions_m(self, seed: int, drop: int) -> Floats:
+        """(steps, users, 3) where the devices are; x and y are NaN while a user is absent."""
 
 
 @dataclass(frozen=True)
@@ -129,3 +136,39 @@ class Recorded:
         xy_m = resample_tracks_m(*samples, self.time_grid.times_s, self.longest_gap_s)
         xy_m[~self.floor.contains(xy_m)] = np.nan
         return at_height_m(xy_m, self.floor.device_height_m)
+
+
+@dataclass(frozen=True, eq=False)
+class OwnMobility:
+    """Users whom a user's function moves."""
+
+    floor: Floor
+    time_grid: TimeGrid
+    users: int
+    slot: Slot
+
+    def positions_m(self, seed: int, drop: int) -> Floats:
+        floor = self.floor
+        xy_m = self.slot.call(
+            drop,
+            (self.time_grid.steps, self.users, 2),
+            self._check,
+            users=self.users,
+            times_s=self.time_grid.times_s,
+            size_m=np.array(floor.size_m),
+        )
+        if floor.wall_passings(xy_m):
+            warn_once(f"{self.slot} lets users pass through walls")
+        if not floor.has_room_at(xy_m).all():
+            warn_once(f"{self.slot} puts users into pillars or into the cavities of walls")
+        return at_height_m(xy_m, floor.device_height_m)
+
+    def _check(self, xy_m: Floats) -> None:
+        refuse_unless(np.isfinite(xy_m), xy_m, "finite positions")
+        if len(outside := np.argwhere(~self.floor.contains(xy_m))):
+            step, user = outside[0]
+            key = "room.size_m" if self.floor.is_rectangle else "room.outline_m"
+            raise InputError(
+                f"it puts user {user} at {xy_m[step, user].round(6).tolist()} at step {step}; "
+                f"allowed: within {key}"
+            )

@@ -75,3 +75,9 @@ def gauss_markov(noise: Floats, correlation: Floats) -> Floats:
     for step, kept in enumerate(correlation):
         process[step + 1] = kept * process[step] + np.sqrt(1 - kept**2) * noise[step + 1]
     return process
+
+
+def first_seen_m(position_m: Floats) -> Floats:
+    """(users, 3) from (steps, users, 3); NaN for a user who is never there."""
+    first_step = np.isnan(position_m[..., 0]).argmin(axis=0)
+    return np.asarray(position_m[first_step, np.arange(position_m.shape[1])])

@@ -30,6 +30,5 @@ The result is made by these:
     parts.py        the parts list
     result.py       `Placement`
 
-layout.py has a plan's new APs, and optics.py a lamp's upper limit, which the surrogate and the
-bound share. A "kind" is a technology, "lifi" or "wifi".
+layout.py has a plan's new APs. A "kind" is a technology, "lifi" or "wifi".
 """

@@ -35,6 +35,7 @@ class Facts:
     bounded_satisfaction: float = 0.0  # whose cost that bounds
     most_satisfaction: float = 1.0  # proven, at any cost
     search_drops: int = 0
+    has_own_light: bool = False  # a user's function, of which the bounds know nothing
     obstacles: list[str] = field(default_factory=list)
     grid: dict[str, list[int]] = field(default_factory=dict)  # the best one's columns and rows
     stopped_by: str | None = None  # what cut the search short
@@ -86,6 +87,11 @@ def details(facts: Facts, counts: dict[str, int]) -> list[str]:
             f"{money(facts.cost_bound)}, which is {100 * facts.cost_bound / cost:.0f} % of this "
             "plan's cost."
         )
+        if facts.has_own_light:
+            found.append(
+                "Since channel.lifi.function is set, that is the weaker bound which holds for any "
+                "channel: it lets every AP reach every user at its highest rate."
+            )
     if facts.obstacles:
         found.append(" ".join(["What stands in the way:", *facts.obstacles]))
     return found

@@ -66,11 +66,11 @@ def _lifted(setup: Setup, config: Config) -> Iterator[tuple[str, Setup]]:
     if config.gamma:
         fairless = replace(setup.rules, gamma=0.0)
         yield "Without the fairness rule (gamma=0)", replace(setup, rules=fairless)
-    wired = deepcopy(config)
+    wired = replace(config, ap=deepcopy(config.ap))
     for ap in [wired.ap.lifi, wired.ap.wifi, *wired.ap.listed]:
         ap.backhaul_mbps = MAX_RATE_MBPS  # type: ignore[attr-defined]
     yield "With unlimited backhaul", with_aps(setup, wired)
-    apart = deepcopy(config)
+    apart = replace(config, ap=deepcopy(config.ap))
     for channel, listed in enumerate(apart.ap.listed):
         listed.channel = channel
     keys = "channel.lifi.reuse, channel.wifi.reuse"

@@ -138,6 +138,7 @@ def _facts_at_the_start(space: DesignSpace, goal: Goal, sample: Sample) -> Facts
         installed={kind: len(aps) for kind, aps in space.installed.items()},
         installed_names=sorted(space.installed_names),
         search_drops=len(sample.drops),
+        has_own_light=space.full_setup.channel_model.light.own is not None,
     )
 
 

@@ -46,6 +46,6 @@ def draw_sample(setup: Setup, effort: float) -> Sample:
     count = max(SAMPLE.fewest_drops, math.ceil(usual * min(effort, 1)))
     own_drops = range(FIRST_TRAINING_DROP, FIRST_TRAINING_DROP + MAX_DROPS)
     drops = list(islice(model.crowd.drops_with_demand(model.seed, own_drops), count))
-    seen_m, demand_mbps = model.crowd.draw_batch(model.seed, drops)
+    seen_m, demand_mbps, _ = model.crowd.draw_batch(model.seed, drops)
     normal = np.broadcast_to(model.normals(drops), seen_m.shape)
     return Sample(drops, seen_m[:, 0], normal[:, 0], demand_mbps)

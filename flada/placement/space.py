@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from copy import deepcopy
 from dataclasses import replace
 from functools import cached_property
 from itertools import count
@@ -14,9 +13,10 @@ from ..errors import InputError, warn_once
 from ..problem import TECHNOLOGIES
 from ..scenario.checks import checked
 from ..scenario.method import method_of
-from ..scenario.scenario import Scenario, config_of, scenario_from, setup_of
+from ..scenario.scenario import Scenario, scenario_from, setup_of
 from ..scenario.settings import Allocator, Config, ListedAp
 from ..scenario.setup import Setup, with_aps
+from ..scenario.typed import as_data, build
 from .layout import Layout, NewAp
 from .spots import ceiling_spots, read_spots
 
@@ -30,8 +30,8 @@ class DesignSpace:
         """`kinds` are the technologies that may be bought."""
         if not isinstance(spots_file, str | os.PathLike | None):
             raise InputError(f"spots_file must be a path, not {type(spots_file).__name__}")
-        self._config = deepcopy(config_of(scenario))
         setup = setup_of(scenario)
+        self._config = build(Config, scenario.settings)
         _refuse_unplannable(self._config, setup)
         if self._config.allocator == Allocator():
             self._config.allocator = Allocator(name=PLANNING_ALLOCATOR)
@@ -114,7 +114,7 @@ class DesignSpace:
 
     def checked_scenario_with(self, layout: Layout) -> Scenario:
         """The same, with the warnings that a user's own scenario would get."""
-        config = deepcopy(self.config_with(layout))
+        config = build(Config, as_data(self.config_with(layout)))
         return scenario_from(config, checked(config, with_aps(self._setup, config)))
 
     def config_with(self, layout: Layout) -> Config:
@@ -148,6 +148,11 @@ class DesignSpace:
 
 
 def _refuse_unplannable(config: Config, setup: Setup) -> None:
+    if config.movement.function and config.movement.moves:
+        raise InputError(
+            "movement.function moves the users; placing APs needs standing users, "
+            "so set movement.duration_s=0"
+        )
     if setup.crowd.time_grid.moving:
         raise InputError(
             f"movement.model is {config.movement.model!r}; placing APs needs standing users, "

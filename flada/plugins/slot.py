@@ -34,9 +34,9 @@ class Slot:
     def call(self, drop: int | str, shape: tuple[int, ...], check: Check, **offered: Any) -> Floats:
         """Its result for a drop. Text in place of a drop's number says what else it is for."""
         try:
-            return self._call(drop if isinstance(drop, int) else 0, shape, check, offered)
+            return self._call(0 if isinstance(drop, str) else drop, shape, check, offered)
         except FladaError as error:
-            occasion = f"drop {drop}" if isinstance(drop, int) else drop
+            occasion = drop if isinstance(drop, str) else f"drop {drop}"
             raise type(error)(f"{self}, {occasion}: {error}") from error
 
     def asks_for(self, name: str) -> bool:

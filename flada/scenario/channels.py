@@ -1,18 +1,21 @@
 """Drawing the users and their channels. Nothing here depends on γ or the allocator."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
-from ..channel.blockage import blockage_probability, blocked
+from ..arrays import Floats, Ints
 from ..channel.survey import Survey
 from ..floor.floor import Floor
 from ..floor.positions import device_normals
-from ..models.blockers import matern_blockers_m
 from ..models.movement import gauss_markov
+from ..models.people import People, matern_blockers_m
+from ..models.scenes import Scene
+from ..plugins.randomness import restored_generators
+from ..plugins.slot import Slot
 from ..streams import stream
 from .crowd import Crowd
 from .links import Light, Radio
@@ -27,6 +30,7 @@ class Channels(NamedTuple):
     position_m: Floats  # (drops, steps, users, 3)
     demand_mbps: Floats  # (drops, users)
     sinr_db: Floats  # (drops, steps, users, APs)
+    user_class: Ints  # (drops, users) among demand.classes, or -1
 
 
 @dataclass(frozen=True)
@@ -57,8 +61,17 @@ class ChannelModel:
     def ap_count(self) -> int:
         return len(self.radio.aps.channel) + len(self.light.lamps.channel)
 
+    @property
+    def slots(self) -> list[Slot]:
+        """The user's functions among its models."""
+        return [*self.crowd.slots, *filter(None, [self.radio.own, self.light.own])]
+
     def draw(self, drops: Sequence[int]) -> Channels:
-        seen_m, demand_mbps = self.crowd.draw_batch(self.seed, drops)
+        with restored_generators() if self.slots else nullcontext():
+            return self._draw(drops)
+
+    def _draw(self, drops: Sequence[int]) -> Channels:
+        seen_m, demand_mbps, user_class = self.crowd.draw_batch(self.seed, drops)
         # Someone who has just come in brings a channel of their own.
         moved_m = np.nan_to_num(np.linalg.norm(np.diff(seen_m, axis=1), axis=-1), nan=np.inf)
         if self.sinr_map:
@@ -70,7 +83,7 @@ class ChannelModel:
         else:
             sinr_db = self._modelled_db(drops, seen_m, moved_m)
         sinr_db[np.isnan(seen_m[..., 0])] = -np.inf
-        return Channels(seen_m, demand_mbps, sinr_db)
+        return Channels(seen_m, demand_mbps, sinr_db, user_class)
 
     def plain_sinr_db(self, position_m: Floats) -> Floats:
         """(..., APs) for flat (..., 3) devices, without blockage, shadowing or fading."""
@@ -85,9 +98,10 @@ class ChannelModel:
         shadowing_change = moved_m / self.correlation.shadowing_distance_m
         shadowing = self._process(drops, "shadowing", (wifi_aps,), shadowing_change)
         fading = self._fading(drops, (wifi_aps, 2), moved_m)
-        clear = np.stack([self.clear_share(*pair) for pair in zip(drops, seen_m, strict=True)])
-        wifi_db = self.radio.sinr_db(position_m, shadowing, fading)
-        lifi_db = self.light.sinr_db(position_m, self.normals(drops), clear)
+        scenes = [self.scene(*pair) for pair in zip(drops, seen_m, strict=True)]
+        clear = np.stack([scene.clear_share(self.light.lamps.position_m) for scene in scenes])
+        wifi_db = self.radio.sinr_db(position_m, shadowing, fading, scenes)
+        lifi_db = self.light.sinr_db(position_m, self.normals(drops), clear, scenes)
         return np.concatenate([wifi_db, lifi_db], axis=-1)
 
     def _fading(self, drops: Sequence[int], shape: tuple[int, ...], moved_m: Floats) -> Floats:
@@ -121,30 +135,26 @@ class ChannelModel:
             np.degrees(np.arctan2(noise[..., 1], noise[..., 2])),
         )
 
-    def clear_share(self, drop: int, position_m: Floats) -> Floats:
-        """(steps, users, lamps) how much of each line of sight gets through."""
+    def scene(self, drop: int, position_m: Floats) -> Scene:
+        """Of a drop whose devices are at these (steps, users, 3) positions."""
+        return Scene(drop, position_m, self._people(drop, position_m))
+
+    def _people(self, drop: int, position_m: Floats) -> People:
         model = self.blockage.model
-        lamp_m = self.light.lamps.position_m
-        body = (self.blockage.radius_m, self.blockage.height_m)
-        present = ~np.isnan(position_m[..., 0])
-        others = np.maximum(present.sum(axis=1) - 1, 0)
-        clear = np.ones((*position_m.shape[:2], len(lamp_m)))
+        body = self.blockage.radius_m, self.blockage.height_m
+        if model == "none":
+            return People()
+        if model == "users":
+            return People(*body, centres_m=position_m[..., :2])
+        others = np.maximum((~np.isnan(position_m[..., 0])).sum(axis=1) - 1, 0)
         if model == "expected":
-            for count in np.unique(others).tolist():
-                steps = others == count
-                receiver_m = np.nan_to_num(position_m[steps])
-                crowding = count / self.floor.area_m2
-                clear[steps] -= blockage_probability(lamp_m, receiver_m, crowding, *body)
-        elif model == "sampled":
-            # Bodies for the fullest moment. Each counts while the crowd is above its own mark.
-            rng = stream(self.seed, drop, "blockers")
-            size_m = self.floor.size_m
-            mean_count = int(others.max()) * (size_m[0] * size_m[1] / self.floor.area_m2)
-            standing_m = matern_blockers_m(rng, mean_count, size_m, body[0])
-            standing_m = standing_m[self.floor.contains(standing_m)]
-            marks = rng.random(len(standing_m)) * others.max()
-            bodies_m = np.where((marks < others[:, None])[..., None], standing_m, np.nan)
-            clear -= blocked(lamp_m, position_m, bodies_m, *body)
-        elif model == "users":
-            clear -= blocked(lamp_m, position_m, position_m[..., :2], *body)
-        return clear
+            return People(*body, per_m2=others / self.floor.area_m2)
+        # Bodies for the fullest moment. Each counts while the crowd is above its own mark.
+        rng = stream(self.seed, drop, "blockers")
+        size_m = self.floor.size_m
+        mean_count = int(others.max()) * (size_m[0] * size_m[1] / self.floor.area_m2)
+        standing_m = matern_blockers_m(rng, mean_count, size_m, self.blockage.radius_m)
+        standing_m = standing_m[self.floor.contains(standing_m)]
+        marks = rng.random(len(standing_m)) * others.max()
+        is_there = marks < others[:, None]
+        return People(*body, centres_m=np.where(is_there[..., None], standing_m, np.nan))

@@ -10,8 +10,8 @@ from ..channel import mac as ax
 from ..channel.survey import Survey
 from ..errors import InputError, unknown, warn_once
 from ..files.text import located
-from ..models.blockers import parent_intensity_per_m2
 from ..models.mobility import TimeGrid
+from ..models.people import parent_intensity_per_m2
 from ..problem import TECHNOLOGIES
 from .channels import ChannelModel
 from .crowd import Crowd
@@ -40,6 +40,10 @@ def checked(config: Config, setup: Setup) -> Setup:
     _check_lamps(setup.rules.lamps_per_user, setup.crowd.time_grid)
     if model.sinr_map:
         _check_map(config.sinr_map.file, model.sinr_map, model, setup.rules.mac)
+    if model.radio.survey and model.radio.own:
+        raise InputError(
+            "channel.wifi.function cannot act on survey.file, which replaces the model"
+        )
     _check_blockage(model)
     check_aps(setup.floor, setup.site)
     check_users(setup.floor, setup.crowd)
@@ -99,6 +103,8 @@ def _check_map(file: str | None, sinr_map: Survey, model: ChannelModel, mac: Mac
         ("blockage.model", model.blockage.model != "none"),
         ("tilt.model", model.tilt.model != "flat"),
         ("mac.carrier_sense_dbm", mac.carrier_sense_dbm is not None),
+        ("channel.lifi.function", model.light.own is not None),
+        ("channel.wifi.function", model.radio.own is not None),
     ):
         if is_set:
             raise InputError(f"{key} cannot act on sinr_map.file, which replaces the channel model")

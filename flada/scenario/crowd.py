@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +11,19 @@ from ..arrays import Floats, Ints
 from ..errors import InputError, warn_once
 from ..floor.floor import Floor
 from ..limits import check_size
-from ..models.demand import DemandModel, ListedDemand
-from ..models.mobility import Group, Listed, Recorded, Scattered, TimeGrid, Walking
+from ..models.demand import DemandModel, ListedDemand, OwnDemand, UserPlaces
+from ..models.mobility import (
+    Group,
+    Listed,
+    MobilityModel,
+    OwnMobility,
+    Recorded,
+    Scattered,
+    TimeGrid,
+    Walking,
+)
+from ..models.movement import first_seen_m
+from ..plugins.slot import Slot
 from ..problem import numbered
 from ..streams import stream
 from .demand import demand_of
@@ -24,35 +36,46 @@ WALK_S = 60.0
 MOST_IDLE_DROPS = 5_000  # in a row
 
 
+class DrawnUsers(NamedTuple):
+    """Of one drop, or with a first axis for the drops."""
+
+    position_m: Floats  # (steps, users, 3); x and y are NaN while a user is absent
+    demand_mbps: Floats  # (users,)
+    user_class: Ints  # (users,) among demand.classes, or -1
+
+
 @dataclass(frozen=True, eq=False)
 class Crowd:
     floor: Floor
     names: tuple[str, ...]
     time_grid: TimeGrid
-    mobility: Scattered | Walking | Listed | Recorded
+    mobility: MobilityModel
     demand: DemandModel
     zone_demand_mbps: Floats  # (zones,) means; NaN for the usual one
 
-    def positions_m(self, seed: int, drop: int) -> Floats:
-        """(steps, users, 3) where the devices are; x and y are NaN while a user is absent."""
-        return self.mobility.positions_m(seed, drop)
+    @property
+    def slots(self) -> list[Slot]:
+        """The user's functions among its models."""
+        models = self.mobility, self.demand
+        return [model.slot for model in models if isinstance(model, OwnMobility | OwnDemand)]
 
-    def draw(self, seed: int, drop: int) -> tuple[Floats, Floats]:
-        """Those positions, and the (users,) demands in Mbit/s, which are constant over a drop."""
-        position_m = self.positions_m(seed, drop)
+    def draw(self, seed: int, drop: int) -> DrawnUsers:
+        position_m = self.mobility.positions_m(seed, drop)
         zone_mbps = np.append(self.zone_demand_mbps, np.nan)[self.zones(position_m)]
-        return position_m, self.demand.draw_mbps(stream(seed, drop, "demand"), zone_mbps)
+        places = UserPlaces(drop, position_m, zone_mbps)
+        demand_mbps, user_class = self.demand.draw(stream(seed, drop, "demand"), places)
+        return DrawnUsers(position_m, demand_mbps, np.full(len(self.names), user_class))
 
-    def draw_batch(self, seed: int, drops: Iterable[int]) -> tuple[Floats, Floats]:
-        """The same, with a first axis for the drops."""
-        positions_m, demands_mbps = zip(*(self.draw(seed, drop) for drop in drops), strict=True)
-        return np.stack(positions_m), np.stack(demands_mbps)
+    def draw_batch(self, seed: int, drops: Iterable[int]) -> DrawnUsers:
+        drawn = [self.draw(seed, drop) for drop in drops]
+        return DrawnUsers._make(map(np.array, zip(*drawn, strict=True)))
 
     def drops_with_demand(self, seed: int, drops: Iterable[int]) -> Iterator[int]:
         """Those in which someone is present and wants something."""
         idle_drops = 0
         for drop in drops:
-            if has_demand(*self.draw(seed, drop)):
+            users = self.draw(seed, drop)
+            if has_demand(users.position_m, users.demand_mbps):
                 idle_drops = 0
                 yield drop
             elif (idle_drops := idle_drops + 1) == MOST_IDLE_DROPS:
@@ -66,8 +89,7 @@ class Crowd:
         if isinstance(mobility, Scattered | Walking) and mobility.groups[0].zone is not None:
             zones, counts = zip(*mobility.groups, strict=True)
             return np.repeat(zones, counts)
-        first_step = np.isnan(position_m[..., 0]).argmin(axis=0)
-        return self.floor.zones_at(position_m[first_step, np.arange(len(self.names))])
+        return self.floor.zones_at(first_seen_m(position_m))
 
     def warn_if_unfit_for_training(self) -> None:
         if isinstance(self.mobility, Listed | Recorded):
@@ -93,17 +115,16 @@ def read_crowd(config: Config, floor: Floor, inputs: Inputs) -> Crowd:
     """From the file of users or of tracks, if the settings name one."""
     room = config.room
     movement = config.movement
-    moving = movement.model != "static"
-    if room.users_file and moving:
-        raise InputError("room.users_file fixes positions; allowed only with movement=static")
+    _check_movement(movement, room)
+    own_movement = inputs.slot("movement.function", movement, config.seed)
     wanted = demand_of(config.demand)
-    steps = _step_count(movement.duration_s or WALK_S, movement.step_s) if moving else 1
-    time_grid = TimeGrid(moving, steps, movement.step_s)
-    mobility: Scattered | Walking | Listed | Recorded
+    steps = _step_count(movement.duration_s or WALK_S, movement.step_s) if movement.moves else 1
+    time_grid = TimeGrid(movement.moves, steps, movement.step_s)
+    mobility: MobilityModel
     if movement.model == "tracks":
-        mobility = _recorded(movement, floor, inputs)
-        time_grid = mobility.time_grid
-        names = tuple(mobility.recording.names)
+        mobility = recorded = _recorded(movement, floor, inputs)
+        time_grid = recorded.time_grid
+        names = tuple(recorded.recording.names)
     elif room.users_file:
         listed = load_users(inputs, room.users_file, room.size_m, room.device_height_m)
         mobility = Listed(listed.position_m)
@@ -114,12 +135,37 @@ def read_crowd(config: Config, floor: Floor, inputs: Inputs) -> Crowd:
         groups = _groups(room)
         names = numbered(["user"] * sum(group.users for group in groups))
         mobility = Scattered(floor, time_grid, groups)
-        if moving and movement.speed_m_per_s > 0:
+        if own_movement:
+            mobility = OwnMobility(floor, time_grid, len(names), own_movement)
+        elif movement.moves and movement.speed_m_per_s > 0:
             mobility = Walking(floor, time_grid, groups, movement.speed_m_per_s, movement.pause_s)
     if isinstance(mobility, Listed | Recorded) and zones_count_users(room):
         warn_once("the users of room.zones have no effect, since a file lists the users")
+    if own_movement and zones_count_users(room):
+        warn_once("only the sum of the users of room.zones counts, since movement.function is set")
+    if own_demand := inputs.slot("demand.function", config.demand, config.seed):
+        _warn_of_replaced_demands(room, wanted)
+        wanted = OwnDemand(own_demand)
     zone_demand_mbps = np.array([zone.demand_mbps or np.nan for zone in room.zones])
     return Crowd(floor, names, time_grid, mobility, wanted, zone_demand_mbps)
+
+
+def _check_movement(movement: Movement, room: Room) -> None:
+    if movement.function and movement.model == "tracks":
+        raise InputError("movement.function and movement=tracks both move the users; allowed: one")
+    if movement.function and room.users_file:
+        raise InputError("movement.function and room.users_file both place the users; allowed: one")
+    if room.users_file and movement.moves:
+        raise InputError("room.users_file fixes positions; allowed only with movement=static")
+    if movement.duration_s == 0 and not movement.function:
+        raise InputError("movement.duration_s is 0; allowed: above 0, or 0 with movement.function")
+
+
+def _warn_of_replaced_demands(room: Room, replaced: DemandModel) -> None:
+    if isinstance(replaced, ListedDemand):
+        warn_once(f"the demands in {room.users_file} have no effect, since demand.function is set")
+    if any(zone.demand_mbps for zone in room.zones):
+        warn_once("the demands of room.zones have no effect, since demand.function is set")
 
 
 def zones_count_users(room: Room) -> bool:

@@ -40,3 +40,7 @@ def _gamma_demand(demand: Demand) -> GammaDemand:
             "so users will not have that mean"
         )
     return GammaDemand(demand.mean_mbps, demand.shape, lowest_mbps, highest_mbps)
+
+
+def class_names(demand: Demand) -> list[str]:
+    return [each.name or f"class-{index}" for index, each in enumerate(demand.classes)]

@@ -64,28 +64,38 @@ def unused_keys(config: Config) -> Iterator[tuple[str, str]]:
         yield "room.users", "room.zones count the users"
         if all(zone.demand_mbps for zone in config.room.zones if zone.users):
             yield "demand.mean_mbps", "room.zones give the demands"
-    replaced = "mean_mbps" if demand.model == "mix" else "classes"
-    yield f"demand.{replaced}", f"demand is {demand.model}"
-    if demand.model != "gamma":
-        yield from keys("demand", ("shape", "range_mbps"), f"demand is {demand.model}")
+    if demand.function:
+        yield from all_but("demand", ("name", "function", "options"), "demand.function is set")
+    else:
+        replaced = "mean_mbps" if demand.model == "mix" else "classes"
+        yield f"demand.{replaced}", f"demand is {demand.model}"
+        if demand.model != "gamma":
+            yield from keys("demand", ("shape", "range_mbps"), f"demand is {demand.model}")
+    for slot in ("channel.lifi", "channel.wifi", "movement", "demand"):
+        if not attrgetter(slot)(config).function:
+            yield f"{slot}.options", f"{slot}.function is not set"
     if not config.aggregation:
         yield "lamps_per_user", "aggregation is off"
     if "mcs" not in (config.channel.wifi.rate, config.channel.lifi.rate):
         yield "channel.mcs", "neither technology's rate is mcs"
     if config.tilt.model == "flat":
         yield from keys("tilt", ("polar_deg", "polar_std_deg", "azimuth_deg"), "tilt is flat")
-    if movement.model == "static":
+    if not movement.moves:
         # An allocator that is given the handover settings may act on them while nobody moves.
         gets_handover = "handover" in context_of(allocator)
-        given = ("model", "update_s") if gets_handover else ("model",)
+        given = ["model", "function", "options"]
+        given += ["update_s"] * gets_handover + ["duration_s"] * bool(movement.function)
         if not gets_handover:
             yield "handover", "movement is static"
         yield from all_but("movement", given, "movement is static")
+    elif movement.function:
+        replaced_keys = ("speed_m_per_s", "pause_s", "tracks")
+        yield from keys("movement", replaced_keys, "movement.function is set")
     elif movement.model == "tracks":
         yield from keys("movement", ("speed_m_per_s", "pause_s"), "movement is tracks")
     else:
         yield "movement.tracks", "movement is waypoint"
-    if config.blockage.model in ("none", "auto" if movement.model == "static" else "none"):
+    if config.blockage.model in ("none", "none" if movement.moves else "auto"):
         yield from keys("blockage", ("radius_m", "height_m"), "there is no blockage")
     if not config.channel.lifi.reflections:
         yield from keys("channel.lifi", ("wall_reflectivity", "patch_m"), "reflections are off")

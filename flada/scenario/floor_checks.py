@@ -46,20 +46,10 @@ def check_users(floor: Floor, crowd: Crowd) -> None:
             warn_once(f"{_some('listed users', crowd.names, enclosed)} stand {IN_A_PILLAR}")
     elif isinstance(mobility, Walking):
         _ = mobility.regions  # refuses a zone that has no room to walk
-    elif isinstance(mobility, Recorded) and (count := _wall_passings(floor, mobility)):
+    elif isinstance(mobility, Recorded) and (count := floor.wall_passings(mobility.replayed_m)):
         warn_once(
             f"recorded tracks pass through walls {count} times; check movement.tracks.offset_m"
         )
-
-
-def _wall_passings(floor: Floor, mobility: Recorded) -> int:
-    if not len(floor.walls.solid_m):
-        return 0
-    xy_m = mobility.replayed_m[..., :2]
-    steps_m = np.stack([xy_m[:-1], xy_m[1:]], axis=2).reshape(-1, 2, 2)
-    steps = shapely.linestrings(steps_m[~np.isnan(steps_m).any(axis=(1, 2))])
-    step, _ = shapely.STRtree(shapely.linestrings(floor.walls.solid_m)).query(steps, "crosses")
-    return len(np.unique(step))
 
 
 def _some(what: str, names: tuple[str, ...], chosen: Bools) -> str:

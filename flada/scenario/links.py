@@ -1,21 +1,27 @@
 """SINR from positions, for each technology. Leading axes are carried through."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Bools, Floats
-from ..channel import optical, radio, reflections
+from ..channel import optical, radio
 from ..channel.mac import SENSED_MHZ
 from ..channel.sinr import sinr_db
 from ..channel.survey import Survey
-from ..channel.walls import is_clear, wall_loss_db
 from ..floor.floor import Floor
+from ..models.light import Devices, DiffuseWalls, Heights, LambertianLight, LightModel, OwnLight
+from ..models.radio import BreakpointRadio, OwnRadio, RadioModel
+from ..models.scenes import Scene
+from ..plugins.slot import Slot
 from .settings import LifiChannel, WifiChannel
 from .site import Transmitters
 
 BLOCK_APS = 500  # that listen at a time, which bounds the memory
+RANGE_SAMPLES = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,36 +29,55 @@ class Light:
     floor: Floor
     lamps: Transmitters
     settings: LifiChannel
-
-    def sinr_db(self, position_m: Floats, normal: Floats, clear: Floats | float = 1.0) -> Floats:
-        """(..., lamps) for (..., 3) devices. `clear` scales the line of sight, not reflections."""
-        lifi = self.settings
-        lamps = self.lamps
-        area_m2 = lifi.area_cm2 * 1e-4
-        gain = clear * optical.line_of_sight_gain(
-            lamps.position_m, position_m, normal, lifi.half_power_angle_deg, area_m2, lifi.fov_deg
-        )
-        gain *= is_clear(self.floor.barriers.opaque_m, position_m, lamps.position_m)
-        if lifi.reflections and len(lamps.position_m):
-            gain += reflections.first_reflection_gain(
-                self._lit_walls, position_m, normal, area_m2, lifi.fov_deg
-            )
-        gain *= lifi.filter_gain * optical.concentrator_gain(lifi.refractive_index, lifi.fov_deg)
-        signal = optical.signal_a2(gain, lamps.power_w, lifi.responsivity_a_per_w, lifi.kappa)
-        noise = lifi.noise_a2_per_hz * lamps.bandwidth_mhz * 1e6
-        return sinr_db(signal, noise, lamps.channel)
+    own: Slot | None  # a user's function
 
     @cached_property
-    def _lit_walls(self) -> reflections.LitWalls:
-        return reflections.lit_walls(
+    def model(self) -> LightModel:
+        lifi = self.settings
+        concentrator_gain = optical.concentrator_gain(lifi.refractive_index, lifi.fov_deg)
+        built_in = LambertianLight(
+            floor=self.floor,
             lamp_m=self.lamps.position_m,
-            half_power_angle_deg=self.settings.half_power_angle_deg,
-            faces_m=self.floor.faces_m,
-            height_m=self.floor.size_m[2],
-            reflectivity=self.settings.wall_reflectivity,
-            patch_m=self.settings.patch_m,
-            opaque_m=self.floor.barriers.opaque_m,
+            half_power_angle_deg=lifi.half_power_angle_deg,
+            area_m2=lifi.area_cm2 * 1e-4,
+            fov_deg=lifi.fov_deg,
+            receiver_gain=lifi.filter_gain * concentrator_gain,
+            walls=DiffuseWalls(lifi.wall_reflectivity, lifi.patch_m) if lifi.reflections else None,
         )
+        return OwnLight(built_in, self.own) if self.own else built_in
+
+    def sinr_db(
+        self,
+        position_m: Floats,
+        normal: Floats,
+        clear: Floats | float = 1.0,
+        scenes: Sequence[Scene] = (),
+    ) -> Floats:
+        """(..., lamps) for (..., 3) devices. `clear` scales the line of sight, not reflections."""
+        gain = self.model.gain(Devices(position_m, normal, clear, scenes))
+        lamps = self.lamps
+        signal_a2 = self._signal_a2(gain, lamps.power_w)
+        return sinr_db(signal_a2, self._noise_a2(lamps.bandwidth_mhz), lamps.channel)
+
+    def highest_snr(self, aside_m: Floats, above_m: Heights, tilt_rad: Floats | float) -> Floats:
+        """At the model's highest gain, with the highest power and narrowest channel of any lamp."""
+        gain = self.model.highest_gain(aside_m, above_m, tilt_rad)
+        signal_a2 = self._signal_a2(gain, self.lamps.power_w.max())
+        return signal_a2 / self._noise_a2(self.lamps.bandwidth_mhz.min())
+
+    def range_m(self, above_m: tuple[float, float], least_db: float) -> float:
+        """How far aside any device can get this SNR, or the floor's diagonal if that is less."""
+        diagonal_m = math.hypot(*self.floor.size_m[:2])
+        aside_m = np.linspace(0, diagonal_m, RANGE_SAMPLES)
+        snr = self.highest_snr(aside_m, above_m, math.pi)
+        return float(aside_m[snr < radio.from_db(least_db)].min(initial=diagonal_m))
+
+    def _signal_a2(self, gain: Floats, power_w: Floats) -> Floats:
+        lifi = self.settings
+        return optical.signal_a2(gain, power_w, lifi.responsivity_a_per_w, lifi.kappa)
+
+    def _noise_a2(self, bandwidth_mhz: Floats) -> Floats:
+        return self.settings.noise_a2_per_hz * bandwidth_mhz * 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +87,26 @@ class Radio:
     settings: WifiChannel
     survey: Survey | None  # in place of the propagation model
     carrier_sense_dbm: float | None
+    own: Slot | None  # a user's function
+
+    @cached_property
+    def model(self) -> RadioModel:
+        wifi = self.settings
+        built_in = BreakpointRadio(
+            floor=self.floor,
+            ap_m=self.aps.position_m,
+            frequency_ghz=wifi.frequency_ghz,
+            breakpoint_m=wifi.breakpoint_m,
+            slope_db_per_decade=wifi.slope_db_per_decade,
+        )
+        return OwnRadio(built_in, self.own) if self.own else built_in
 
     def sinr_db(
-        self, position_m: Floats, shadowing: Floats | float = 0.0, fading: Floats | None = None
+        self,
+        position_m: Floats,
+        shadowing: Floats | float = 0.0,
+        fading: Floats | None = None,
+        scenes: Sequence[Scene] = (),
     ) -> Floats:
         """(..., WiFi APs), given standard normal (..., APs) shadowing and (..., APs, 2) fading.
 
@@ -73,7 +115,7 @@ class Radio:
         if self.survey:
             signal_mw = _surveyed_mw(self.survey, position_m, fading)
         else:
-            signal_mw = self._modelled_mw(position_m, shadowing, fading)
+            signal_mw = self._modelled_mw(position_m, shadowing, fading, scenes)
         noise_mw = radio.from_db(self.settings.noise_dbm_per_mhz) * self.aps.bandwidth_mhz
         return sinr_db(signal_mw, noise_mw, self.aps.channel, self.defers)
 
@@ -96,8 +138,9 @@ class Radio:
             distance_m = np.linalg.norm(self.places_m[:, None] - points_m, axis=-1)
             signal_mw = radio.from_db(median_dbm[distance_m.argmin(axis=1)])
         else:
-            blocks_m = np.array_split(self.aps.position_m, 1 + len(self.places_m) // BLOCK_APS)
-            signal_mw = np.vstack([self._modelled_mw(rows_m, 0.0, None) for rows_m in blocks_m])
+            aps = np.arange(len(self.places_m))
+            blocks = np.array_split(aps, 1 + len(aps) // BLOCK_APS)
+            signal_mw = self._received_mw(np.vstack([*map(self.model.loss_between_db, blocks)]))
         # A sender spreads its power over its whole channel, of which a listener senses a part.
         sensed_share = np.minimum(SENSED_MHZ / self.aps.bandwidth_mhz, 1.0)
         hears = signal_mw * sensed_share >= radio.from_db(threshold_dbm)
@@ -114,20 +157,22 @@ class Radio:
         return np.where(np.isnan(given_m), points_m[median_dbm.argmax(axis=0)], given_m)
 
     def _modelled_mw(
-        self, position_m: Floats, shadowing: Floats | float, fading: Floats | None
+        self,
+        position_m: Floats,
+        shadowing: Floats | float,
+        fading: Floats | None,
+        scenes: Sequence[Scene],
     ) -> Floats:
         wifi = self.settings
-        distance_m = np.linalg.norm(self.aps.position_m - position_m[..., None, :], axis=-1)
-        far = (distance_m > wifi.breakpoint_m).astype(int)
-        loss_db = radio.path_loss_db(
-            distance_m, wifi.frequency_ghz, wifi.breakpoint_m, wifi.slope_db_per_decade
-        )
-        loss_db += np.take(wifi.shadowing_db, far) * shadowing
-        loss_db += wall_loss_db(self.floor.barriers, position_m, self.aps.position_m)
-        signal_mw = 1000 * self.aps.power_w * radio.from_db(-loss_db)
+        far = (radio.distances_m(position_m, self.aps.position_m) > wifi.breakpoint_m).astype(int)
+        shadowing_db = np.take(wifi.shadowing_db, far) * shadowing
+        signal_mw = self._received_mw(self.model.loss_db(position_m, shadowing_db, scenes))
         if fading is not None:
             signal_mw *= radio.rician_power(np.take(wifi.rician_k, far), fading)
         return signal_mw
+
+    def _received_mw(self, loss_db: Floats) -> Floats:
+        return 1000 * self.aps.power_w * radio.from_db(-loss_db)
 
 
 def _surveyed_mw(survey: Survey, position_m: Floats, fading: Floats | None) -> Floats:

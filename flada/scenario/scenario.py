@@ -1,7 +1,6 @@
 """`Scenario`: checked settings, and the drops that they stand for."""
 
-from copy import deepcopy
-from dataclasses import asdict, replace
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -15,7 +14,7 @@ from .checks import checked_setup
 from .effects import warn_of_unused
 from .settings import Config
 from .setup import Setup
-from .typed import build
+from .typed import as_data, build
 
 
 class Scenario:
@@ -44,7 +43,7 @@ class Scenario:
     @property
     def settings(self) -> dict[str, Any]:
         """Every key with its value. `Scenario(**settings)` makes the same scenario."""
-        return deepcopy(asdict(self._config))
+        return as_data(self._config)
 
     @property
     def steps(self) -> int:

@@ -14,7 +14,7 @@ from ..channel import mcs
 from ..channel.capacity import EFFICIENCIES
 from ..handover import Handover
 from ..problem import FAIRNESS_RULES, OBJECTIVES, TECHNOLOGIES
-from .typed import Length, OneOf, Range
+from .typed import Length, OneOf, Range, TextOrFunction
 
 T = TypeVar("T")
 Share = Annotated[float, Range(0, 1)]
@@ -32,6 +32,8 @@ RateModel = Annotated[str, OneOf(("mcs", *EFFICIENCIES))]
 Grid = Annotated[list[Count], Length(2)]
 Offset = Annotated[list[float], Length(2)]
 BeforeAndAfter = Annotated[list[Annotated[float, Range(0, 100)]], Length(2)]
+# Hydra's schema has no type for a function.
+Function = Annotated[Any, TextOrFunction()]
 
 
 def items(*values: T) -> list[T]:
@@ -210,6 +212,11 @@ class Demand:
     range_mbps: Annotated[list[Rate], Length(2)] | None = None
     """The lowest and the highest demand, to which draws from the gamma distribution are clipped. If
     null, they are not clipped."""
+    function: Function = None
+    """A function of your own, written as `FILE.py:FUNCTION`, which gives the demands in place of
+    the `model`."""
+    options: dict[str, Any] = field(default_factory=dict)
+    """The keyword arguments for that function."""
 
 
 @dataclass
@@ -243,6 +250,11 @@ class LifiChannel:
     rate: RateModel = "mcs"
     """How SINR becomes a rate. `mcs` uses the table in `channel.mcs`, `shannon` uses Shannon's
     capacity, and `intensity` uses a lower bound on the capacity of intensity-modulated light."""
+    function: Function = None
+    """A function of your own, written as `FILE.py:FUNCTION`, which is handed the optical gain and
+    returns the gain to use."""
+    options: dict[str, Any] = field(default_factory=dict)
+    """The keyword arguments for that function."""
 
 
 @dataclass
@@ -269,6 +281,11 @@ class WifiChannel:
     model for homes."""
     rate: RateModel = "mcs"
     """How SINR becomes a rate. The choices are those of `channel.lifi.rate`."""
+    function: Function = None
+    """A function of your own, written as `FILE.py:FUNCTION`, which is handed the loss and returns
+    the loss to use."""
+    options: dict[str, Any] = field(default_factory=dict)
+    """The keyword arguments for that function."""
 
 
 @dataclass
@@ -431,8 +448,9 @@ class Movement:
     """The speed at which users walk between random points."""
     pause_s: NonNegative = 0.0
     """How long a user waits at each of those points."""
-    duration_s: Positive | None = None
-    """How long a walk lasts. If null, it lasts a minute, or as long as the recording."""
+    duration_s: NonNegative | None = None
+    """How long a walk lasts. If null, it lasts a minute, or as long as the recording. With a
+    `function` it may be 0, and users then stand where the function puts them."""
     step_s: Positive = 0.05
     """The time between two states of the channel."""
     update_s: Positive = 0.1
@@ -448,6 +466,16 @@ class Movement:
     tilt_time_s: Positive = 0.5
     """The time over which the correlation of tilt falls to 1/e. The default is an assumption."""
     tracks: Tracks = field(default_factory=Tracks)
+    function: Function = None
+    """A function of your own, written as `FILE.py:FUNCTION`, which moves the users in place of the
+    `model`."""
+    options: dict[str, Any] = field(default_factory=dict)
+    """The keyword arguments for that function."""
+
+    @property
+    def moves(self) -> bool:
+        """Whether a drop is a walk."""
+        return self.duration_s != 0 if self.function else self.model != "static"
 
 
 @dataclass
@@ -508,7 +536,7 @@ class Allocator:
     is set."""
     algorithm: Annotated[str, OneOf(tuple(ALGORITHMS))] | None = None
     """The algorithm to run. If null, it is the one that `name` names."""
-    function: str | None = None
+    function: Function = None
     """A function of your own, written as `FILE.py:FUNCTION`, which runs in place of an
     algorithm."""
     options: dict[str, Any] = field(default_factory=dict)

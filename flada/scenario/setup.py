@@ -79,13 +79,20 @@ def prepare(config: Config, earlier: Inputs | None = None) -> Setup:
     if blockage.model == "auto":
         has_bodies = crowd.time_grid.moving and sinr_map is None
         blockage = replace(blockage, model="users" if has_bodies else "none")
-    wifi_aps = site.transmitters("wifi")
-    radio = Radio(floor, wifi_aps, config.channel.wifi, scans, config.mac.carrier_sense_dbm)
+    radio = Radio(
+        floor=floor,
+        aps=site.transmitters("wifi"),
+        settings=config.channel.wifi,
+        survey=scans,
+        carrier_sense_dbm=config.mac.carrier_sense_dbm,
+        own=inputs.slot("channel.wifi.function", config.channel.wifi, config.seed),
+    )
+    own_light = inputs.slot("channel.lifi.function", config.channel.lifi, config.seed)
     channel_model = ChannelModel(
         floor=floor,
         crowd=crowd,
         radio=radio,
-        light=Light(floor, site.transmitters("lifi"), config.channel.lifi),
+        light=Light(floor, site.transmitters("lifi"), config.channel.lifi, own_light),
         sinr_map=sinr_map,
         blockage=blockage,
         tilt=config.tilt,

@@ -55,6 +55,15 @@ class Length:
         return value
 
 
+@dataclass(frozen=True)
+class TextOrFunction:
+    def check(self, value: Any, key: str) -> Any:
+        if value is None or callable(value):
+            return value
+        _expect(isinstance(value, str), value, key, "FILE.py:FUNCTION, or in Python a function")
+        return value.strip()
+
+
 class Shape(NamedTuple):
     """A type hint, taken apart once for all the values that it is to check."""
 
@@ -73,6 +82,21 @@ def build(schema: type[T], data: object) -> T:
 def normalise(schema: object, data: object, key: str = "") -> Any:
     """`data`, checked, with its keys spelt and its values typed as in `schema`."""
     return _convert(_shape(schema), data, key, construct=False)
+
+
+def as_data(settings: Any) -> dict[str, Any]:
+    """The reverse of `build`. Unlike `dataclasses.asdict`, it leaves a user's objects alone."""
+    shapes = _field_shapes(type(settings))
+    return {name: _as_data(shape, getattr(settings, name)) for name, shape in shapes.items()}
+
+
+def _as_data(shape: Shape, value: Any) -> Any:
+    inner = shape.inner or shape
+    if type(value) is dict:
+        return {key: _as_data(inner, item) for key, item in value.items()}
+    if type(value) is list:
+        return [_as_data(inner, item) for item in value]
+    return as_data(value) if is_dataclass(shape.kind) and value is not None else value
 
 
 def locate(schema: Any, dotted: str) -> tuple[list[str], object]:
@@ -148,12 +172,12 @@ def _convert(shape: Shape, value: Any, key: str, construct: bool, default: Any =
     kind, inner = shape.kind, shape.inner
     if type(value) not in PLAIN:
         value = _plain(value)
-    if kind is Any or (value is None and shape.optional):
+    if value is None and shape.optional:
         return value
     if kind in SCALARS:
         value = _scalar(kind, value, key)
     elif inner is None:
-        value = _branch(kind, value, key, construct, default)
+        value = value if kind is Any else _branch(kind, value, key, construct, default)
     elif kind is list:
         _expect(isinstance(value, list), value, key, "a list in [ ]")
         value = [_convert(inner, v, f"{key}[{k}]", construct) for k, v in enumerate(value)]

@@ -1,7 +1,7 @@
 """`simulate`: what the pipeline does for one drop, without files."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..allocation import Allocation
@@ -11,7 +11,7 @@ from ..plugins.function import UserFunction, name_of
 from ..scenario.method import Method, method_of
 from ..scenario.scenario import Scenario, channels_of, config_of, setup_of
 from ..scenario.settings import Allocator
-from ..scenario.typed import build
+from ..scenario.typed import as_data, build
 from .controller import Controller, warn_unrepeatable
 from .outcome import Columns, allocate_drop, note_unrepeatable
 
@@ -66,7 +66,7 @@ def simulate(
     elif allocator is not None:
         method = _shipped(_keys_of(allocator), options)
     elif isinstance(setup.method.algorithm, str):
-        method = _shipped(asdict(config_of(scenario).allocator), options)
+        method = _shipped(as_data(config_of(scenario).allocator), options)
     else:
         own = setup.method.algorithm
         method = replace(setup.method, algorithm=replace(own, options=own.options | options))

@@ -95,7 +95,7 @@ class Results:
         """Least for standing users, both technologies, an allocator of ours, and the usual γ."""
         config = self.points[point].config
         return (
-            config.movement.model != "static",
+            config.movement.moves,
             -len(set(self.points[point].setup.site.technology)),
             not config.allocator.name.startswith("flada"),
             abs(config.gamma - 0.5),

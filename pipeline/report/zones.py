@@ -25,7 +25,7 @@ def zones_section(results: Results) -> Section:
     )
     if empty := len(set(names) - set(table["zone"])):
         text += f" Zones that never had any are left out ({empty})."
-    if point.config.movement.model != "static":
+    if point.config.movement.moves:
         text += " Users who move count for the zone in which they start."
     metrics = [METRICS[column] for column in (*WITH_INTERVALS, "outage_share")]
     header = ["Zone", "Users", "Mean demand (Mbit/s)", *metrics, "LiFi share of traffic"]

@@ -38,6 +38,14 @@ ADDED_KEYS = (
     "demand.shape",
     "demand.range_mbps",
     "allocator.threads",
+    "channel.lifi.function",
+    "channel.lifi.options",
+    "channel.wifi.function",
+    "channel.wifi.options",
+    "movement.function",
+    "movement.options",
+    "demand.function",
+    "demand.options",
 )
 
 

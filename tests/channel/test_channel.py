@@ -8,7 +8,7 @@ from flada.channel import blockage, mcs, optical, radio, reflections
 from flada.channel.sinr import sinr_db
 from flada.channel.survey import Survey
 from flada.floor.positions import device_normals
-from flada.models.blockers import matern_blockers_m
+from flada.models.people import matern_blockers_m
 from helpers import DATA, setup_of
 
 CASES = json.loads((DATA / "optical_gains.json").read_text())["cases"]

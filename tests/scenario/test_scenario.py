@@ -4,9 +4,9 @@ from scipy.spatial.distance import pdist
 
 from flada.floor.positions import ceiling_grid_m, grid_channels
 from flada.floor.waypoints import WaypointRegions
-from flada.models.blockers import matern_blockers_m
-from flada.models.demand import MixedDemand
+from flada.models.demand import MixedDemand, UserPlaces
 from flada.models.movement import gauss_markov, random_waypoint_m, resample_tracks_m
+from flada.models.people import matern_blockers_m
 from flada.streams import stream
 from helpers import setup_of
 
@@ -33,9 +33,8 @@ def test_neighbours_are_on_different_channels(reuse, shape):
 
 
 def test_classes_come_in_their_shares():
-    demand = MixedDemand((7.4, 100), (3, 1)).draw_mbps(
-        np.random.default_rng(0), np.full(20_000, np.nan)
-    )
+    users = UserPlaces(0, np.zeros((1, 20_000, 3)), np.full(20_000, np.nan))
+    demand, _ = MixedDemand((7.4, 100), (3, 1)).draw(np.random.default_rng(0), users)
     assert set(demand) == {7.4, 100}
     assert (demand == 7.4).mean() == pytest.approx(0.75, abs=0.01)
 

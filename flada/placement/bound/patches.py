@@ -15,7 +15,6 @@ from ...channel.radio import from_db
 from ...floor.space import areas_of
 from ...limits import MIN_RATE_MBPS
 from ...scenario.setup import Setup
-from ..optics import highest_snr, range_m
 from ..sample import Sample
 from ..space import DesignSpace
 from .visibility import Shapes, visible_areas
@@ -58,11 +57,12 @@ def pooled_model(space: DesignSpace, sample: Sample) -> PatchModel:
 def fine_model(space: DesignSpace, sample: Sample, most_links: int) -> PatchModel:
     """Lamps are held to their lines of sight.
 
-    WiFi stays pooled, since fading can favour any link. So do lamps whose light is reflected.
+    WiFi stays pooled, since fading can favour any link. So do lamps whose model knows no upper
+    limit, as with reflections or a user's function.
     """
     full_setup = space.full_setup
     light = full_setup.channel_model.light
-    if light.settings.reflections or not len(light.lamps.channel):
+    if not light.model.has_limit or not len(light.lamps.channel):
         return pooled_model(space, sample)
     position_m = sample.position_m.reshape(-1, 3)
     radius_m = _light_range_m(full_setup, position_m)
@@ -122,7 +122,7 @@ def _of_lamps(
     patches: list[Patch], full_setup: Setup, sample: Sample, visible: Shapes
 ) -> PatchLinks:
     """For the first users, as many as there are visibility polygons."""
-    lifi = full_setup.channel_model.light.settings
+    light = full_setup.channel_model.light
     areas = np.array([patch.area for patch in patches])
     user, patch = shapely.STRtree(areas).query(visible, "dwithin", SLACK_M)
     position_m = sample.position_m.reshape(-1, 3)[user]
@@ -135,7 +135,7 @@ def _of_lamps(
         lamps = full_setup.site.only(patches[number].aps).transmitters("lifi")
         heights_m = lamps.position_m[:, 2]
         above_m = heights_m.min() - position_m[own, 2], heights_m.max() - position_m[own, 2]
-        snr = highest_snr(lifi, lamps, aside_m[own], above_m, tilt_rad[own])
+        snr = replace(light, lamps=lamps).highest_snr(aside_m[own], above_m, tilt_rad[own])
         snr_db = 10 * np.log10(np.maximum(snr, from_db(-ANY_SINR_DB)))
         rate_mbps[own] = _rates_mbps(full_setup, patches[number], snr_db)
     kept = (rate_mbps > 0) & (sample.demand_mbps.ravel()[user] > 0)
@@ -159,4 +159,4 @@ def _light_range_m(full_setup: Setup, position_m: Floats) -> float:
     steps_db = rules.mcs.lowest_sinr_db if rules.rate_models["lifi"] == "mcs" else []
     heights_m = light.lamps.position_m[:, 2]
     above_m = heights_m.min() - position_m[:, 2].max(), heights_m.max() - position_m[:, 2].min()
-    return range_m(light, above_m, min(steps_db, default=-math.inf))
+    return light.range_m(above_m, min(steps_db, default=-math.inf))

@@ -9,11 +9,11 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Records
 from ...channel.radio import from_db
+from ...models.scenes import Scene
 from ...scenario.setup import Setup
 from ...scenario.site import Transmitters
 from ...streams import stream
 from ..monitor import Monitor
-from ..optics import range_m
 from ..sample import Sample
 from .state import LINK
 
@@ -52,7 +52,10 @@ def signals_of(full_setup: Setup, sample: Sample, monitor: Monitor) -> Signals:
     lowest_db, ru_mbps = _rate_table(full_setup, float(sample.demand_mbps.mean()))
     faintest_db = lowest_db[0] - SIGNALS.faint_db
     batches = []
-    for signals in (_radio_db(full_setup, sample), _light_db(full_setup, sample, faintest_db)):
+    drops = zip(sample.drops, sample.position_m, strict=True)
+    scenes = [full_setup.channel_model.scene(drop, at_m[None]) for drop, at_m in drops]
+    radio = _radio_db(full_setup, sample, scenes)
+    for signals in (radio, _light_db(full_setup, sample, scenes, faintest_db)):
         for spots, users, snr_db in signals:
             monitor.check()
             column, row = np.nonzero(faintest_db <= snr_db.T)
@@ -80,7 +83,7 @@ def _rate_table(full_setup: Setup, mean_demand_mbps: float) -> tuple[Floats, Flo
     return steps_db[first:], np.pad(ru_mbps[first:].T, ((0, 0), (1, 0))).copy(order="C")
 
 
-def _radio_db(full_setup: Setup, sample: Sample) -> Batches:
+def _radio_db(full_setup: Setup, sample: Sample, scenes: list[Scene]) -> Batches:
     """The fading is drawn anew for each spot."""
     radio = full_setup.channel_model.radio
     position_m = sample.position_m.reshape(-1, 3)
@@ -91,10 +94,13 @@ def _radio_db(full_setup: Setup, sample: Sample) -> Batches:
         lone = replace(radio, aps=_on_own_channels(radio.aps, spots), carrier_sense_dbm=None)
         shadowing = rng.standard_normal((len(position_m), len(spots)))
         fading = rng.standard_normal((len(position_m), len(spots), 2))
-        yield spots, np.arange(len(position_m)), lone.sinr_db(position_m, shadowing, fading)
+        snr_db = lone.sinr_db(position_m, shadowing, fading, scenes)
+        yield spots, np.arange(len(position_m)), snr_db
 
 
-def _light_db(full_setup: Setup, sample: Sample, faintest_db: float) -> Batches:
+def _light_db(
+    full_setup: Setup, sample: Sample, scenes: list[Scene], faintest_db: float
+) -> Batches:
     model = full_setup.channel_model
     lamps = model.light.lamps
     if not len(lamps.channel):
@@ -104,7 +110,10 @@ def _light_db(full_setup: Setup, sample: Sample, faintest_db: float) -> Batches:
     position_m = sample.position_m.reshape(-1, 3)
     normal = sample.normal.reshape(-1, 3)
     highest_m = full_setup.floor.size_m[2] - position_m[:, 2].min()
-    furthest_m = range_m(model.light, (0.0, highest_m), faintest_db)
+    # Reflections reach little further. A user's function may reach anywhere, so that it always gets
+    # all users, as the scenes list them.
+    direct = replace(model.light, settings=replace(lifi, reflections=False))
+    furthest_m = direct.range_m((0.0, highest_m), faintest_db)
     _, tile = np.unique(lamps.position_m[:, :2] // SIGNALS.tile_m, axis=0, return_inverse=True)
     for number in range(tile.max() + 1):
         in_tile = np.flatnonzero(tile == number)
@@ -114,10 +123,9 @@ def _light_db(full_setup: Setup, sample: Sample, faintest_db: float) -> Batches:
             nearest_m = np.clip(position_m[:, :2], spots_m.min(axis=0), spots_m.max(axis=0))
             distance_m = np.linalg.norm(position_m[:, :2] - nearest_m, axis=1)
             users = np.flatnonzero(distance_m <= furthest_m)
-            lit = replace(model, light=light)
-            drops = zip(sample.drops, sample.position_m, strict=True)
-            clear = np.concatenate([lit.clear_share(drop, at_m[None])[0] for drop, at_m in drops])
-            snr_db = light.sinr_db(position_m[users], normal[users], clear[users])
+            lamp_m = light.lamps.position_m
+            clear = np.concatenate([scene.clear_share(lamp_m)[0] for scene in scenes])
+            snr_db = light.sinr_db(position_m[users], normal[users], clear[users], scenes)
             yield full_setup.site.aps_of("lifi")[spots], users, snr_db
 
 

@@ -29,7 +29,7 @@ def site_figures(results: Results) -> Iterator[ReportFigure]:
     shown = results.shown_point
     yield _floor_plan_figure(points[shown].name, results.setup(shown), where(users, point=shown))
     user_counts = users["point"].value_counts()
-    static = [k for k, point in enumerate(points) if point.config.movement.model == "static"]
+    static = [k for k, point in enumerate(points) if not point.config.movement.moves]
     small = [k for k in static if 1 < user_counts[k] <= GRAPH_USERS]
     if small:
         # The graph is about aggregation, so a drop that has some is preferred.
@@ -45,7 +45,7 @@ def site_figures(results: Results) -> Iterator[ReportFigure]:
 def _floor_plan_figure(name: str, setup: Setup, users: pd.DataFrame) -> ReportFigure:
     if setup.crowd.time_grid.moving:
         caption = f"Drop 0 under {name}, with the users where they start, and their mean rates."
-        x_m, y_m, _ = setup.crowd.positions_m(setup.channel_model.seed, 0)[0].T
+        x_m, y_m, _ = setup.crowd.mobility.positions_m(setup.channel_model.seed, 0)[0].T
         users = users.drop(columns=["wifi_ap", "lifi_ap"], errors="ignore").assign(x_m=x_m, y_m=y_m)
         links = None
     else:

@@ -17,6 +17,7 @@ from .channels import ChannelModel
 from .crowd import Crowd
 from .equipment_checks import check_frequency_plan, check_numbering, check_power
 from .floor_checks import check_aps, check_users
+from .inputs import Inputs
 from .links import Light, Radio
 from .rules import Rules
 from .settings import Config, Mac, Mcs, Room
@@ -27,9 +28,9 @@ FAR_FROM_MAP_M = 1.0
 MAP_PROBES = 40  # along each side of the floor
 
 
-def checked_setup(config: Config) -> Setup:
+def checked_setup(config: Config, earlier: Inputs | None = None) -> Setup:
     _check_room(config.room)
-    return checked(config, prepare(config))
+    return checked(config, prepare(config, earlier))
 
 
 def checked(config: Config, setup: Setup) -> Setup:

@@ -1,6 +1,6 @@
 """`Scenario`: checked settings, and the drops that they stand for."""
 
-from dataclasses import replace
+import dataclasses
 from numbers import Integral
 from typing import Any
 
@@ -15,6 +15,7 @@ from .effects import warn_of_unused
 from .settings import Config
 from .setup import Setup
 from .typed import as_data, build
+from .variants import with_changes
 
 
 class Scenario:
@@ -55,6 +56,20 @@ class Scenario:
         """(APs, 3) x, y and z in metres, in the order of a problem's access points."""
         return self._setup.site.position_m.copy()
 
+    def replace(self, **changes: Any) -> "Scenario":
+        """A new scenario with some other settings. This one stays as it is.
+
+        Branches are merged key by key, and a list is replaced whole. Another `function` starts
+        without the `options` of the old one. Only files that are newly named are read.
+
+        Args:
+            **changes: config keys, as for `Scenario`, such as `gamma=0.9, room={"users": 20}`.
+        """
+        config = build(Config, with_changes(self._config, changes))
+        variant = scenario_from(config, checked_setup(config, self._setup.inputs))
+        warn_of_unused(config, changes)
+        return variant
+
     def problem(self, drop: int = 0, step: int = 0) -> Problem:
         """The `Problem` that an allocator is given. Users who are absent want nothing.
 
@@ -64,7 +79,7 @@ class Scenario:
         """
         present = ~np.isnan(self.positions_m(drop, step)[:, 0])
         problem = self._setup.rules.problem(channels_of(self, drop), step=step)
-        return replace(problem, demand_mbps=problem.demand_mbps * present)
+        return dataclasses.replace(problem, demand_mbps=problem.demand_mbps * present)
 
     def positions_m(self, drop: int = 0, step: int = 0) -> Floats:
         """(users, 3) where the devices are, in metres; x and y are NaN while a user is absent.

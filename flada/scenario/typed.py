@@ -86,7 +86,8 @@ def normalise(schema: object, data: object, key: str = "") -> Any:
 
 def as_data(settings: Any) -> dict[str, Any]:
     """The reverse of `build`. Unlike `dataclasses.asdict`, it leaves a user's objects alone."""
-    shapes = _field_shapes(type(settings))
+    schema: Any = type(settings)
+    shapes = _field_shapes(schema)
     return {name: _as_data(shape, getattr(settings, name)) for name, shape in shapes.items()}
 
 
@@ -122,6 +123,13 @@ def flatten(data: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
         nested = isinstance(value, dict) and value
         flat |= flatten(value, f"{prefix}{key}.") if nested else {f"{prefix}{key}": value}
     return flat
+
+
+def merged(old: Any, new: Any) -> Any:
+    """Nested settings key by key. Any other value, a list too, replaces the old one."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return old | {key: merged(old.get(key), value) for key, value in new.items()}
+    return new
 
 
 def _bare(hint: Any) -> Any:
@@ -191,6 +199,8 @@ def _convert(shape: Shape, value: Any, key: str, construct: bool, default: Any =
 
 def _branch(schema: Any, value: Any, key: str, construct: bool, default: Any) -> Any:
     shapes = _field_shapes(schema)
+    if not isinstance(value, dict) and hasattr(schema, "SHORT_FOR"):
+        value = {schema.SHORT_FOR: value}
     _expect(isinstance(value, dict), value, key, f"the keys {', '.join(shapes)}")
     default = default or schema()
     found = {}

@@ -17,10 +17,10 @@ from flada import InputError
 from flada.scenario.scenario import config_of, scenario_from
 from flada.scenario.settings import Config
 from flada.scenario.setup import prepare
-from flada.scenario.typed import build, flatten, locate
+from flada.scenario.typed import build, flatten, locate, merged
 
 from .effects import check_effects
-from .nested import merged, set_key
+from .nested import set_key
 from .options import GROUPS, Options
 from .overrides import parse_overrides, spell
 from .parts import parts_file, warn_of_outdated_parts

@@ -4,7 +4,7 @@ from typing import Any
 
 from flada.errors import InputError
 from flada.scenario.settings import Config
-from flada.scenario.typed import locate, normalise
+from flada.scenario.typed import locate, merged, normalise
 
 
 def set_key(data: dict[str, Any], key: str, value: Any) -> None:
@@ -21,9 +21,3 @@ def set_key(data: dict[str, Any], key: str, value: Any) -> None:
         old = node[slot] if isinstance(node, list) else node.get(slot)
         node[slot] = merged(old, value) if depth == len(path) - 1 else {} if old is None else old
         node = node[slot]
-
-
-def merged(old: Any, new: Any) -> Any:
-    if isinstance(old, dict) and isinstance(new, dict):
-        return old | {key: merged(old.get(key), value) for key, value in new.items()}
-    return new

@@ -57,6 +57,8 @@ def sections(defaults: Any, prefix: str) -> Iterator[str]:
             yield from sections(getattr(defaults, key), f"{prefix}{key}.")
         elif get_origin(hint) is list and is_dataclass(entry := get_args(hint)[0]):
             yield from sections(entry(), f"{prefix}{key}.N.")
+        elif get_origin(hint) is dict and is_dataclass(entry := get_args(hint)[1]):
+            yield from sections(entry(), f"{prefix}{key}.NAME.")
 
 
 def meanings_of(schema: type) -> dict[str, str]:

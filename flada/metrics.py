@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from .arrays import Bools, Floats, Ints
 
 HEADLINE = ("sum_rate_mbps", "jain_index", "satisfaction", "energy_efficiency_mbit_per_j")
+LOW_SHARE = 0.05  # of the users, who get at most the 5th percentile
 # Columns as in users.parquet: demand_mbps and rate_mbps, and optionally wifi_mbps and lifi_mbps.
 # Users who move also have present_s and outage_s, and their rates are means over their stay.
 Users = Mapping[str, ArrayLike]
@@ -26,6 +27,7 @@ def drop_metrics(users: Users, power_w: float, duration_s: float = 1.0) -> dict[
     return {
         "sum_rate_mbps": sum_rate_mbps,
         **{name: float(values[0]) for name, values in group_metrics(users, everyone, 1).items()},
+        "p5_rate_mbps": low_percentile(rate_mbps[is_active(users)]),
         "power_w": power_w,
         "energy_efficiency_mbit_per_j": ratio(sum_rate_mbps, power_w),
     }
@@ -62,6 +64,13 @@ def group_metrics(users: Users, group: Ints, groups: int) -> dict[str, Floats]:
             metrics["lifi_share"] = lifi_mbit / carried_mbit
             metrics["aggregation_loss_share"] = (lost_mbit / carried_mbit).round(12) + 0.0
     return metrics
+
+
+def low_percentile(rates_mbps: Floats) -> float:
+    """The 5th, as `numpy.quantile` gives it, which would take as long as all other metrics."""
+    if not (count := len(rates_mbps)):
+        return math.nan
+    return float(np.interp(LOW_SHARE * (count - 1), np.arange(count), np.sort(rates_mbps)))
 
 
 def is_active(users: Users) -> Bools:

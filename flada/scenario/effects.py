@@ -74,6 +74,9 @@ def unused_keys(config: Config) -> Iterator[tuple[str, str]]:
     for slot in ("channel.lifi", "channel.wifi", "movement", "demand"):
         if not attrgetter(slot)(config).function:
             yield f"{slot}.options", f"{slot}.function is not set"
+    for name, metric in config.metrics.items():
+        if not metric.function:
+            yield f"metrics.{name}.options", f"metrics.{name}.function is not set"
     if not config.aggregation:
         yield "lamps_per_user", "aggregation is off"
     if "mcs" not in (config.channel.wifi.rate, config.channel.lifi.rate):

@@ -11,7 +11,7 @@ from ..channel.airtime import airtime_shares
 from ..channel.capacity import EFFICIENCIES
 from ..channel.mac import BACKOFF_US, LONGEST_PPDU_US, Exchange, exchange
 from ..limits import MIN_RATE_MBPS
-from ..problem import Problem, with_checked_channel
+from ..problem import Problem, with_channel, with_checked_channel
 from .channels import Channels
 from .links import Radio
 from .settings import Mac, Mcs
@@ -40,6 +40,12 @@ class Rules:
         """Of a batch's drop at one step; absent users have no links."""
         per_ru_mbps = self.rates_per_ru_mbps(channels.sinr_db[index, step])
         return with_checked_channel(self._blank, per_ru_mbps, channels.demand_mbps[index])
+
+    def problem_of_those_present(self, channels: Channels, index: int, step: int) -> Problem:
+        """The same, where absent users also want nothing."""
+        problem = self.problem(channels, index, step)
+        present = ~np.isnan(channels.position_m[index, step, :, 0])
+        return with_channel(problem, problem.rate_per_ru_mbps, problem.demand_mbps * present)
 
     @cached_property
     def _blank(self) -> Problem:

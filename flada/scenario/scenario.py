@@ -1,6 +1,5 @@
 """`Scenario`: checked settings, and the drops that they stand for."""
 
-import dataclasses
 from numbers import Integral
 from typing import Any
 
@@ -77,9 +76,9 @@ class Scenario:
             drop: the number of the drop, from 0.
             step: the time step, below `steps`.
         """
-        present = ~np.isnan(self.positions_m(drop, step)[:, 0])
-        problem = self._setup.rules.problem(channels_of(self, drop), step=step)
-        return dataclasses.replace(problem, demand_mbps=problem.demand_mbps * present)
+        channels = channels_of(self, drop)
+        step = _index("step", step, self.steps)
+        return self._setup.rules.problem_of_those_present(channels, 0, step)
 
     def positions_m(self, drop: int = 0, step: int = 0) -> Floats:
         """(users, 3) where the devices are, in metres; x and y are NaN while a user is absent.

@@ -471,6 +471,9 @@ class Movement:
     `model`."""
     options: dict[str, Any] = field(default_factory=dict)
     """The keyword arguments for that function."""
+    bound: bool = False
+    """Whether to prove a limit on what any controller could deliver on each walk. The limit ignores
+    the cost of handovers."""
 
     @property
     def moves(self) -> bool:
@@ -575,6 +578,19 @@ class Allocator:
 
 
 @dataclass
+class Metric:
+    """A metric of your own. `metrics.NAME=FILE.py:FUNCTION` is short for setting its `function`."""
+
+    SHORT_FOR = "function"
+
+    function: Function = None
+    """The function that gives one number for each drop, written as `FILE.py:FUNCTION`. If null, the
+    metric is left out."""
+    options: dict[str, Any] = field(default_factory=dict)
+    """The keyword arguments for that function."""
+
+
+@dataclass
 class Config:
     """The rules of the allocation problem, and how many drops are drawn."""
 
@@ -616,3 +632,5 @@ class Config:
     """The largest number of lamps that may serve one user. More than 1 needs `divisible`, and users
     who stand still."""
     sinr_map: SinrMap = field(default_factory=SinrMap)
+    metrics: dict[str, Metric] = field(default_factory=dict)
+    """Metrics of your own, each under the name that its column is to have."""

@@ -12,6 +12,8 @@ from ..arrays import Bools, Floats
 from ..errors import InputError
 from ..floor.floor import Floor
 from ..handover import Handover
+from ..plugins.function import UserFunction
+from ..plugins.slot import Slot
 from ..power import PowerModel
 from ..problem import checked_lamps_per_user
 from .building import floor_of
@@ -22,6 +24,7 @@ from .links import Light, Radio
 from .measurements.sinr_map import load_sinr_map
 from .measurements.survey import load_survey
 from .method import Method, method_of
+from .own_metrics import metric_slots
 from .rules import Rules
 from .settings import Config, Power
 from .site import Site, site_of
@@ -36,6 +39,9 @@ class Setup:
     power: PowerModel
     illumination_w: float  # of all APs together
     keep_share: float | None  # None keeps every AP awake
+    bounds_walks: bool
+    # They are applied to the results afterwards, so a change to them solves nothing again.
+    metrics: dict[str, Slot] = field(compare=False)
     inputs: Inputs = field(compare=False)  # what counts of them is in the fields above
 
     @property
@@ -49,6 +55,14 @@ class Setup:
     @property
     def site(self) -> Site:
         return self.rules.site
+
+    @property
+    def functions(self) -> list[UserFunction]:
+        """All of the user's."""
+        slots = [*self.channel_model.slots, *self.metrics.values()]
+        algorithm = self.method.algorithm
+        allocator = [] if isinstance(algorithm, str) else [algorithm]
+        return [*(slot.function for slot in slots), *allocator]
 
     @property
     def steps_per_update(self) -> int:
@@ -127,6 +141,8 @@ def prepare(config: Config, earlier: Inputs | None = None) -> Setup:
         power=power_model(config.power, site.is_wifi),
         illumination_w=_illumination_w(config.power, site.is_wifi),
         keep_share=config.sleep.keep_share,
+        bounds_walks=movement.bound and movement.moves,
+        metrics=metric_slots(config, inputs),
         inputs=inputs,
     )
 

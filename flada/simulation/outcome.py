@@ -11,13 +11,18 @@ from ..allocation import UNREPEATABLE, Allocation, link_columns
 from ..arrays import Bools, Floats
 from ..errors import FladaError
 from ..metrics import drop_metrics, if_defined, ratio
+from ..models.demand import NO_CLASS
 from ..problem import Problem, with_channel
 from ..scenario.channels import Channels
+from ..scenario.demand import class_names
+from ..scenario.settings import Demand
 from .controller import Controller
 from .energy import save_energy
+from .record import Record, record_of
 from .replay import Replay, longest_runs
 from .score import WalkScore
 from .walk import best_walk
+from .walk_bound import walk_bounds
 
 Columns = dict[str, list[Any]]
 
@@ -29,6 +34,7 @@ class Outcome(TypedDict):
     metrics: dict[str, Any]
     users: Columns
     timeline: Columns  # one moving user of drop 0
+    allocation: Record  # the last one, if users move
 
 
 class Measured(NamedTuple):
@@ -55,11 +61,14 @@ def allocate_drop(
     if setup.floor.zones:
         names = [*(zone.name for zone in setup.floor.zones), None]
         users["zone"] = [names[zone] for zone in setup.crowd.zones(channels.position_m[index])]
+    if (channels.user_class[index] != NO_CLASS).any():
+        users["class"] = channels.user_class[index].tolist()
     outcome = Outcome(
         drop=drop,
         metrics=measured.metrics | {"illumination_w": setup.illumination_w},
         users=users | measured.users,
         timeline={} if drop else measured.timeline,
+        allocation=record_of(measured.allocation),
     )
     return outcome, measured.allocation
 
@@ -84,6 +93,13 @@ def objective_metrics(allocation: Allocation) -> dict[str, Any]:
         "objective_value": defined(allocation.objective_value),
         "objective_bound": None if bound is None else defined(bound),
     }
+
+
+def name_classes(outcome: Outcome, demand: Demand) -> None:
+    """An outcome has their numbers, so that a stored one outlives a change of their names."""
+    if numbers := outcome["users"].get("class"):
+        names = class_names(demand)
+        outcome["users"]["class"] = [names[number] for number in numbers]
 
 
 def note_unrepeatable(outcome: Outcome) -> None:
@@ -121,10 +137,12 @@ def _moving(
     run = walk.replay
     updates = range(0, len(present), setup.steps_per_update)
     score = WalkScore(base, setup.handover, step_s)
+    spans = []
     for step in updates:
         span = slice(step, step + updates.step)
         problem = with_channel(base, per_ru_mbps[step], base.demand_mbps * present[step])
         score.add(problem, run.rate_mbps[span], present[span])
+        spans.append((problem, present[span]))
     active = present & (base.demand_mbps > 0)
     in_outage = active & (run.rate_mbps <= 0)
     steps = active.sum(axis=0)
@@ -151,6 +169,8 @@ def _moving(
         "objective_value": score.value,
         "note": walk.note,
     }
+    if setup.bounds_walks:
+        metrics |= walk_bounds(spans, score, may_sleep=setup.keep_share is not None)
     timeline = _timeline(base, run, present, int(steps.argmax()), step_s)
     return Measured(metrics, users, timeline, walk.last)
 

@@ -40,14 +40,18 @@ class WalkScore:
         self.delivered_mbps += rate_mbps.sum(axis=0)
 
     @property
+    def surely_counted(self) -> Bools:
+        """(users,) who counts, whatever it has received."""
+        too_brief = self.is_late & (self.admitted_steps <= self.setup_steps)
+        return (self.admitted_steps > 0) & ~too_brief
+
+    @property
     def value(self) -> float:
         """NaN for a mean over users, until one who wants something has been there."""
         base = self.base
         if base.objective == "sum-rate":
             return float(self.delivered_mbps.sum()) / self.steps
-        too_brief = self.is_late & (self.admitted_steps <= self.setup_steps)
-        waiting = too_brief & (self.delivered_mbps == 0)
-        counted = (self.admitted_steps > 0) & ~waiting
+        counted = self.surely_counted | ((self.admitted_steps > 0) & (self.delivered_mbps > 0))
         rates_mbps = self.delivered_mbps[counted] / self.present_steps[counted]
         value = objective_value(base.objective, rates_mbps, base.demand_mbps[counted])
         return if_defined(base.objective, base.demand_mbps[self.present_steps > 0], value)

@@ -13,7 +13,8 @@ from ..scenario.scenario import Scenario, channels_of, config_of, setup_of
 from ..scenario.settings import Allocator
 from ..scenario.typed import as_data, build
 from .controller import Controller, warn_unrepeatable
-from .outcome import Columns, allocate_drop, note_unrepeatable
+from .outcome import Columns, allocate_drop, name_classes, note_unrepeatable
+from .own_metrics import own_metrics
 
 # Allocators that are an algorithm with some settings.
 PRESETS: dict[str, dict[str, Any]] = {
@@ -26,8 +27,9 @@ class Simulated:
     """What `simulate` returns: one drop's rows of drops.parquet and users.parquet.
 
     Attributes:
-        metrics: a dict of the drop's metrics, such as `sum_rate_mbps` and `jain_index`. One that
-            is undefined, such as the satisfaction when everyone is idle, is NaN.
+        metrics: a dict of the drop's metrics, such as `sum_rate_mbps` and `jain_index`, and those
+            that the scenario's `metrics` add. One that is undefined, such as the satisfaction when
+            everyone is idle, is NaN.
         users: a dict of (users,) lists, ready for `pandas.DataFrame`. Rates are in Mbit/s.
         allocation: the `Allocation`; the last one, if users move.
     """
@@ -71,7 +73,10 @@ def simulate(
         own = setup.method.algorithm
         method = replace(setup.method, algorithm=replace(own, options=own.options | options))
     controller = Controller(replace(setup, method=method))
-    outcome, allocation = allocate_drop(controller, channels_of(scenario, drop), 0, drop)
+    channels = channels_of(scenario, drop)
+    outcome, allocation = allocate_drop(controller, channels, 0, drop)
+    name_classes(outcome, config_of(scenario).demand)
+    outcome["metrics"] |= own_metrics(setup, outcome, channels)
     if not controller.repeatable:
         note_unrepeatable(outcome)
         warn_unrepeatable(method.name)

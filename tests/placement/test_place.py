@@ -81,14 +81,14 @@ def test_a_plan_that_spends_its_budget_is_not_a_hair_over_it():
 
 def test_the_search_never_meets_a_studys_drops(monkeypatch):
     drawn = []
-    for module in ("mobility", "crowd", "channels"):
-        stream = getattr(flada.scenario, module).stream
+    for module in (flada.models.mobility, flada.scenario.crowd, flada.scenario.channels):
+        stream = module.stream
 
         def noted(seed, drop, component, stream=stream):
             drawn.append(drop)
             return stream(seed, drop, component)
 
-        monkeypatch.setattr(f"flada.scenario.{module}.stream", noted)
+        monkeypatch.setattr(module, "stream", noted)
 
     def stop(*_):
         raise StopIteration

@@ -15,6 +15,7 @@ COMMANDS = {
     "solve": "allocate one problem from a file, and explain the answer",
     "run": "run one configuration, or sweep with -m (Hydra)",
     "study": "run a whole study to figures, a report and MLflow (Snakemake)",
+    "rerun": "run a result folder again from the inputs that it holds, and name what differs",
     "import": "turn a DXF drawing, an IFC model or a table of walls into a site",
     "place": "choose the APs of a site: the cheapest that reach a target, or the best for a budget",
     "export": "write one drop as a problem file, or many as a set for Python or MATLAB",

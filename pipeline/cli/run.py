@@ -15,6 +15,7 @@ from flada.errors import unknown
 
 from ..config.compose import CONFIG_MODULE, Composer, proper_key
 from ..config.effects import check_effects
+from ..config.lacking import check_some_have
 from ..config.options import GROUPS
 from ..config.overrides import MOST_POINTS, is_hydras, spell, spell_key
 from ..config.points import Point, tell_functions_apart
@@ -107,6 +108,7 @@ def _cases(composer: Composer, given: dict[str, list[Any]]) -> Cases:
         overrides = [_override(composer, key, [value]) for key, value in chosen.items()]
         cases.append((overrides, point))
     tell_functions_apart([point for _, point in cases])
+    check_some_have([point for _, point in cases])
     check_effects([point.config for _, point in cases], given)
     return cases
 

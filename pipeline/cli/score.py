@@ -12,6 +12,7 @@ import pandas as pd
 
 from flada import InputError
 from flada.allocators import check_options
+from flada.errors import warn_once
 from flada.metrics import HEADLINE
 
 from ..report.cells import interval
@@ -56,6 +57,8 @@ def main(words: list[str]) -> int:
     if path.suffix.lower() != ".csv":
         raise InputError(f"{path}: the table of scores goes into a .csv file")
     drop_set = read_set(args.set)
+    if any(metric["function"] for metric in drop_set.settings.get("metrics", {}).values()):
+        warn_once("the set's scenario has metrics of its own, but a score runs no code from a set")
     table = evaluate(drop_set, read_answers(args.answers, drop_set), args.time_limit_s)
     write_csv(table, path)
     score = _summary(drop_set, table, path)

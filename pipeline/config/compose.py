@@ -20,10 +20,12 @@ from flada.scenario.setup import prepare
 from flada.scenario.typed import build, flatten, locate, merged
 
 from .effects import check_effects
+from .lacking import remove_lacking
 from .nested import set_key
 from .options import GROUPS, Options
 from .overrides import parse_overrides, spell
 from .parts import parts_file, warn_of_outdated_parts
+from .paths import look_beside
 from .points import Label, Point, label_at
 
 CONFIG_MODULE = "flada_pipeline.conf"
@@ -59,58 +61,79 @@ class Composer:
 
     def resolve(self, settings: Sequence[Setting]) -> Config:
         """The checked config. A group's name with text picks an option; any other key is set."""
-        choices = {k: self._options.find(k, v) for k, v in settings if _picks(k, v)}
+        return self._checked(self._unchecked(settings), settings)
+
+    def _choices(self, settings: Sequence[Setting]) -> dict[str, str]:
+        return {k: self._options.find(k, v) for k, v in settings if _picks(k, v)}
+
+    def _unchecked(self, settings: Sequence[Setting]) -> Config:
+        choices = self._choices(settings)
         contents = {g: self._options.content(g, name) for g, name in (DEFAULTS | choices).items()}
-        picked = {
-            g: f"{g}={spell(self.hydra_name(g, name))}" for g, name in sorted(choices.items())
-        }
-        data = self._composed(picked)
+        data = self._composed(choices)
         for group in choices.keys() - {"site"} if "site" in choices else ():
             data = merged(data, contents[group])  # a chosen option wins over a site
         data = copy.deepcopy(data)
         for key, value in settings:
             if not _picks(key, value):
                 set_key(data, key, value)
-        config = config_of(scenario_from(_built(data)))
+        return _built(data)
+
+    def _checked(self, config: Config, settings: Sequence[Setting]) -> Config:
+        """With the names that tell the truth about its options."""
+        config = config_of(scenario_from(config))
         for group in DEFAULTS:
             part = getattr(config, group)
             is_an_option = part.name in self.options[group]
             if is_an_option and not self._is_unmodified(config, group, part.name):
                 part.name += MODIFIED
-        if "site" in choices:
-            self._check_parts(choices["site"], picked["site"])
+        if site := self._choices(settings).get("site"):
+            self._check_parts(site)
         return config
 
-    def _check_parts(self, site: str, choice: str) -> None:
+    def _check_parts(self, site: str) -> None:
         """Once for each planned site, as it stands without other settings."""
         path = self._options.files["site"][site]
         if site not in self._checked_sites and parts_file(path).exists():
             self._checked_sites.add(site)
             with suppress(InputError):  # the other settings may be what makes it whole
-                alone = _built(self._composed({"site": choice}))
+                alone = _built(self._composed({"site": site}))
                 warn_of_outdated_parts(path, prepare(alone))
 
     def hydra_name(self, group: str, option: object) -> str:
         return self._options.hydra_name(group, self._options.find(group, option))
 
-    def point(self, settings: Sequence[Setting], sweep: str, axes: Sequence[str]) -> Point:
+    def point(
+        self,
+        settings: Sequence[Setting],
+        sweep: str,
+        axes: Sequence[str],
+        beside: Sequence[Path] = (),
+    ) -> Point:
         """A group's axis is labelled with its option's name, as long as that tells the truth.
 
-        Any other axis is labelled with the config's value.
+        Any other axis is labelled with the config's value. Files are also looked for `beside`.
         """
-        config = self.resolve(settings)
+        config = self._unchecked(settings)
+        given = {key: label_at(config, key) for key in axes if key not in GROUPS}
+        look_beside(config, beside)
+        moved = [key for key in given if label_at(config, key) != given[key]]
+        lacking = remove_lacking(config.allocator, axes)
+        config = self._checked(config, settings)
         labels: dict[str, Label] = {}
         for key, value in settings:
             is_number = type(value) in (int, float)
             if _picks(key, value):
                 name = self._options.find(key, value)
                 labels[key] = name if self._is_unmodified(config, key, name) else name + MODIFIED
+            elif key in (*moved, *lacking):
+                labels[key] = given[key]
             elif key in axes and is_number and label_at(config, key) == str(value):
                 labels[key] = value  # a number stays one, though its key holds text
             else:
                 labels.pop(key, None)
         on_axes = {key: labels[key] if key in labels else label_at(config, key) for key in axes}
-        return Point(config, sweep, on_axes)
+        files = self._options.own_files(self._choices(settings))
+        return Point(config, sweep, on_axes, lacking, files)
 
     def without_conflicts(
         self, settings: list[Setting], key: str, value: Any, *, wholly: bool
@@ -158,8 +181,11 @@ class Composer:
     def parse(self, overrides: Iterable[str]) -> dict[str, list[Any]]:
         return parse_overrides(overrides, self.options)
 
-    def _composed(self, picked: dict[str, str]) -> dict[str, Any]:
+    def _composed(self, choices: dict[str, str]) -> dict[str, Any]:
         """A composition takes 0.1 s. Each branch depends only on its own option and the site."""
+        picked = {
+            g: f"{g}={spell(self.hydra_name(g, name))}" for g, name in sorted(choices.items())
+        }
         site = picked.get("site")
         sources = {key.name: (site, key.name, picked.get(key.name)) for key in fields(Config)}
         if not self._branches.keys() >= set(sources.values()):

@@ -1,7 +1,8 @@
 """The manifest: the checked points of a study or run, saved beside its results."""
 
 import json
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
+from os.path import expanduser
 from pathlib import Path
 from typing import Self
 
@@ -20,6 +21,23 @@ MANIFEST_FILE = "plan.json"  # as every release has named it
 
 
 @dataclass
+class InputFile:
+    """A file that results came from: a study, an option, a user's code, or data."""
+
+    path: str  # as the config or the command named it
+    copy: str  # its place among the result folder's inputs
+    sha256: str
+    size_bytes: int
+    is_copied: bool = True
+    text: str | None = None  # of a study or an option, which may be edited while it runs
+
+    @property
+    def original(self) -> Path:
+        """A function's option may name a file in the home folder with ~."""
+        return Path(expanduser(self.path))  # noqa: PTH111, since Path's own may raise
+
+
+@dataclass
 class Manifest:
     name: str
     report: str
@@ -30,6 +48,10 @@ class Manifest:
     timed_drops: int = 0
     timed_limit_s: float | None = None
     placement: Placed | None = None
+    reference: str | None = None  # the allocator that the others are compared with
+    overrides: list[str] = field(default_factory=list)  # of the study, on the command line
+    inputs: list[InputFile] = field(default_factory=list)
+    libraries: dict[str, str] = field(default_factory=dict)  # their versions
 
     def timed(self) -> dict[int, Point]:
         """The points of the timing stage, by their number in the manifest."""
@@ -45,19 +67,30 @@ class Manifest:
         return timed
 
     def to_json(self) -> str:
-        data = asdict(self)
-        if self.placement is None:  # so that releases without it can read the rest
+        data = asdict(replace(self, points=[]))
+        data["points"] = [
+            {"config": asdict(p.config), "sweep": p.sweep, "axes": p.axes, "lacking": p.lacking}
+            for p in self.points
+        ]
+        if self.placement is None:
             del data["placement"]
         return json.dumps({"format": MANIFEST_FORMAT} | data)
 
     @classmethod
     def load(cls, folder: Path) -> Self:
-        with located(folder / MANIFEST_FILE):
-            data = read_document(folder / MANIFEST_FILE)
+        return cls.read(folder / MANIFEST_FILE)
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        with located(path):
+            data = read_document(path)
             check_version(data.pop("format", None), MANIFEST_FORMAT)
             try:
-                saved = data.pop("points")
-                points = [Point(build(Config, p["config"]), p["sweep"], p["axes"]) for p in saved]
+                points = [
+                    Point(build(Config, p["config"]), p["sweep"], p["axes"], p.get("lacking", []))
+                    for p in data.pop("points")
+                ]
+                data["inputs"] = [InputFile(**each) for each in data.get("inputs", [])]
                 if "placement" in data:
                     data["placement"] = build(Placed, data["placement"])
                 return cls(points=points, **data)

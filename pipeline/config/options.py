@@ -36,6 +36,7 @@ class Options:
             for group in GROUPS:
                 self.files[group] |= yaml_files(folder / group)
         self._contents: dict[tuple[str, str], dict[str, Any]] = {}
+        self._own_texts: dict[tuple[str, str], bytes] = {}
         self._aliases: dict[tuple[str, str], str] = {}
 
     def find(self, group: str, given: object) -> str:
@@ -48,6 +49,11 @@ class Options:
                 self._contents[group, name] = self._read(group, name)
         return self._contents[group, name]
 
+    def own_files(self, choices: dict[str, str]) -> dict[Path, bytes]:
+        """Those of these options that lie in the user's folders, as they were read."""
+        own = [choice for choice in choices.items() if choice in self._own_texts]
+        return {self.files[group][name]: self._own_texts[group, name] for group, name in own}
+
     def hydra_name(self, group: str, name: str) -> str:
         """The name under which Hydra finds that content."""
         self.content(group, name)
@@ -59,6 +65,8 @@ class Options:
         # An equal file is a checkout's own, beside an installed copy.
         if shipped and path.read_bytes() != shipped.read_bytes():
             raise InputError(f"{group}={name} is a shipped option; give this file another name")
+        if path != shipped:
+            self._own_texts[group, name] = path.read_bytes()
         node: dict[str, Any] = {}
         if group == "site":
             for key, value in content.items():

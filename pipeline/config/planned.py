@@ -65,7 +65,7 @@ def _lines(settings: dict[str, Any], indent: str) -> Iterator[str]:
             yield f"{indent}{key}:"
             for entry in value:
                 yield f"{indent}  - {_inline(_differing(entry, ENTRY_DEFAULTS[key]))}"
-        elif isinstance(value, dict) and value and key not in ("options", "where"):
+        elif isinstance(value, dict) and value and key not in ("options", "where", "metrics"):
             yield f"{indent}{key}:"
             yield from _lines(value, indent + "  ")
         else:

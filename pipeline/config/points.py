@@ -3,12 +3,13 @@
 import json
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, is_dataclass
+from dataclasses import dataclass, field, is_dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from flada.plugins.source import function_name
-from flada.scenario.settings import Config
+from flada.scenario.settings import Config, Metric
 from flada.scenario.setup import Setup, prepare
 
 Label = str | int | float | bool | None
@@ -35,6 +36,8 @@ class Point:
     config: Config
     sweep: str
     axes: dict[str, Label]
+    lacking: list[str] = field(default_factory=list)  # axes over options that its allocator lacks
+    config_files: dict[Path, bytes] = field(default_factory=dict)  # that it was composed from
 
     @cached_property
     def setup(self) -> Setup:
@@ -59,6 +62,8 @@ def label_at(data: Any, key: str) -> Label:
     for part in key.split("."):
         data = vars(data) if is_dataclass(data) else data
         data = data[int(part)] if isinstance(data, list) else data[part]
+    if isinstance(data, Metric) and not data.options:
+        data = data.function
     return data if isinstance(data, Label) else json.dumps(data, default=vars)
 
 

@@ -11,11 +11,13 @@ from flada.scenario.channels import ChannelModel
 from flada.scenario.method import Method
 from flada.scenario.setup import Setup
 from flada.simulation.energy import most_attempts
+from flada.simulation.walk_bound import BOUNDING_ALLOCATOR
 
 # A block is what an interruption loses, and what a job holds in memory at a time.
 BLOCK_S, BLOCK_LINK_SAMPLES, BLOCK_DROPS = 20.0, 2_000_000, 1_000
 # A user's own function cannot be judged in advance.
 FUNCTION_S, FUNCTION_AT_MOST_S = 0.05, 2.0
+MODEL_S_A_SAMPLE = 1e-5
 SLOWER_MACHINE = 4.0
 PATCHES_IN_SIGHT = 150_000  # floors with more hide most of them behind walls
 BASE_MB, BYTES_A_LINK_SAMPLE, MB_A_USER_OF_A_SOLVER = 1000, 200, 2
@@ -51,7 +53,9 @@ def channel_cost(model: ChannelModel) -> Cost:
     if lifi.reflections:
         patches = model.floor.wall_area_m2 / lifi.patch_m**2
         seconds += 3e-8 * places * min(patches, PATCHES_IN_SIGHT)
-    return Cost(seconds, SLOWER_MACHINE * seconds, samples)
+    own_s = len(model.slots) * samples * MODEL_S_A_SAMPLE
+    at_most_s = SLOWER_MACHINE * (seconds + own_s) + len(model.slots) * FUNCTION_AT_MOST_S
+    return Cost(seconds + own_s, at_most_s, samples)
 
 
 def allocation_cost(setup: Setup) -> Cost:
@@ -59,7 +63,7 @@ def allocation_cost(setup: Setup) -> Cost:
     users = len(setup.crowd.names)
     steps = setup.crowd.time_grid.steps
     aps = len(setup.site.names)
-    calls = math.ceil(steps / setup.steps_per_update)
+    calls = updates = math.ceil(steps / setup.steps_per_update)
     if setup.keep_share is not None:
         calls *= most_attempts(aps)
     options = method.options if isinstance(method.algorithm, str) else method.algorithm.options
@@ -71,7 +75,15 @@ def allocation_cost(setup: Setup) -> Cost:
         at_most_s = 1.1 * limit_s + 0.2
     threads = threads_of(method)
     solver_mb = MB_A_USER_OF_A_SOLVER * users * threads if limit_s else 0
-    return Cost(calls * call_s, calls * at_most_s, steps * users * aps, solver_mb, threads)
+    bound_s = setup.bounds_walks * 2 * updates * _call_s(Method("", BOUNDING_ALLOCATOR), users, 0.0)
+    expected_s = calls * call_s + bound_s
+    return Cost(
+        expected_s,
+        calls * at_most_s + SLOWER_MACHINE * bound_s,
+        steps * users * aps,
+        solver_mb,
+        threads,
+    )
 
 
 def threads_of(method: Method) -> int:

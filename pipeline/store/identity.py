@@ -9,6 +9,8 @@ from operator import getitem
 from flada.plugins.source import function_name
 from flada.scenario.settings import Config
 
+from ..config.points import Point
+
 # Keys that the first manifest format did not have. At their defaults they change nothing.
 ADDED_KEYS = (
     "survey.ap_column",
@@ -46,6 +48,8 @@ ADDED_KEYS = (
     "movement.options",
     "demand.function",
     "demand.options",
+    "movement.bound",
+    "metrics",
 )
 
 
@@ -69,3 +73,11 @@ def config_identity(config: Config) -> str:
             del own[name]
         del default[name]
     return digest(data)
+
+
+def point_identity(point: Point) -> str:
+    """A baseline that lacks a varied option still has a run at each of its values."""
+    identity = config_identity(point.config)
+    return (
+        digest(identity, [point.axes[key] for key in point.lacking]) if point.lacking else identity
+    )

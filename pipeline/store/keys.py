@@ -1,37 +1,29 @@
 """Names for results: a hash of the object that a stage is given, and of the stage's code."""
 
-import hashlib
-from collections.abc import Iterator
-from contextlib import suppress
-from pathlib import Path
+from collections.abc import Iterable
 
 from flada import FladaError
-from flada.errors import warn_once
+from flada.plugins.function import UserFunction
 from flada.scenario.channels import ChannelModel
 from flada.scenario.setup import Setup
 
 from ..config.manifest import Manifest
-from ..config.points import Point
-from .code import code_checksum, code_key, code_version
+from .code import code_checksum, code_key
+from .dependencies import file_checksum, library_versions, option_files
 from .fingerprint import fingerprint
 
 CHANGED = "code or data changed during this run; start it again"
 
 
 def channel_key(model: ChannelModel) -> str:
-    return fingerprint(code_key("channels"), model)
+    return fingerprint(code_key("channels"), model, _dependencies(_functions_of(model)))
 
 
 def allocation_key(setup: Setup) -> str:
-    """A user's function opens the files that its options name itself, so they count beside it."""
+    """It begins with the key of all that is needed to draw a floor plan of the results."""
     algorithm = setup.method.algorithm
-    files = [] if isinstance(algorithm, str) else list(_named_files(algorithm.options))
-    contents = fingerprint({name: _content(path) for name, path in files}) if files else ""
-    return _setup_key(setup) + contents
-
-
-def manifest_of(name: str, report: str, points: list[Point]) -> Manifest:
-    return Manifest(name, report, points, [allocation_key(p.setup) for p in points], code_version())
+    own = "" if isinstance(algorithm, str) else fingerprint(_dependencies([algorithm]))
+    return _setup_key(setup) + own
 
 
 def setup_at(manifest: Manifest, index: int) -> Setup:
@@ -43,30 +35,19 @@ def setup_at(manifest: Manifest, index: int) -> Setup:
 
 
 def _setup_key(setup: Setup) -> str:
-    return fingerprint(code_checksum(), setup)
+    return fingerprint(code_checksum(), setup, _dependencies(_functions_of(setup.channel_model)))
 
 
-def _named_files(option: object, *, is_key: bool = False) -> Iterator[tuple[str, Path]]:
-    """Such as a model's weights: any text, at any depth, that is the name of a file."""
-    if isinstance(option, dict):
-        for key, value in option.items():
-            yield from _named_files(key, is_key=True)
-            yield from _named_files(value)
-    elif isinstance(option, list):
-        for item in option:
-            yield from _named_files(item)
-    elif isinstance(option, str) and option:
-        with suppress(OSError, RuntimeError, ValueError):  # text that cannot be a path
-            path = Path(option).expanduser()
-            if path.is_file():
-                yield option, path
-            elif path.is_dir() and not is_key:
-                warn_once(
-                    f"allocator.options names the folder {option}, whose files are not watched; "
-                    "name those that the function reads in another option"
-                )
+def _functions_of(model: ChannelModel) -> list[UserFunction]:
+    return [slot.function for slot in model.slots]
 
 
-def _content(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+def _dependencies(functions: Iterable[UserFunction]) -> list[object]:
+    """A user's function opens files and imports libraries itself, so they count beside it."""
+    return [
+        (
+            {name: file_checksum(path) for name, path in option_files(function).items()},
+            library_versions(function),
+        )
+        for function in functions
+    ]

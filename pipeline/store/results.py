@@ -9,6 +9,7 @@ import pandas as pd
 from flada import InputError
 
 from ..config.manifest import Manifest
+from .rates import with_pooled_p5
 from .tables import label_table, metric_columns, read_table, summarise
 
 
@@ -46,4 +47,5 @@ def load_results(folder: str | PathLike[str]) -> StoredResults:
     manifest, drops = Manifest.load(path), read_table(path / "drops.parquet")
     # Not from summary.csv, where names may carry a spreadsheet's apostrophe.
     summary = label_table(manifest).merge(summarise(metric_columns(manifest, drops)), on="point")
-    return StoredResults(drops, read_table(path / "users.parquet"), summary)
+    users = read_table(path / "users.parquet")
+    return StoredResults(drops, users, with_pooled_p5(summary, users))

@@ -1,5 +1,6 @@
 """The result tables on disk."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -66,13 +67,18 @@ def metric_columns(manifest: Manifest, drops: pd.DataFrame) -> pd.DataFrame:
     return drops[[column for column in drops if column not in labels]]
 
 
-def read_table(path: Path, **labels: Any) -> pd.DataFrame:
-    """A result table, or its rows with these labels; empty if the study has none of this kind."""
+def read_table(
+    path: Path, columns: Collection[str] | None = None, /, **labels: Any
+) -> pd.DataFrame:
+    """A result table, or its rows with these labels; empty if the study has none of this kind.
+
+    Of the `columns`, it gives those that the table has.
+    """
     if not path.exists():
         return pd.DataFrame()
     with located(path), path.open("rb") as file:
         try:
-            table = pq.ParquetFile(file).read()
+            table = pq.ParquetFile(file).read(columns and list(columns))
         except (pa.ArrowException, OSError):
             raise InputError("not a whole Parquet file") from None
         check_version((table.schema.metadata or {}).get(FORMAT_KEY, b"").decode(), TABLE_FORMAT)

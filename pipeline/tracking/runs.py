@@ -14,11 +14,12 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from flada import InputError
+from flada.scenario.own_metrics import metric_names
 from flada.scenario.typed import flatten
 
 from ..config.manifest import Manifest
 from ..config.points import Point, differing_labels, short_names, text_of
-from ..store.identity import config_identity, digest
+from ..store.identity import digest, point_identity
 from ..store.tables import (
     LEFT_OUT,
     for_spreadsheets,
@@ -102,7 +103,7 @@ def log_runs(name: str, folders: Sequence[Path]) -> tuple[str, Refused]:
             refused[str(folder)] = str(error)
     points = [point for manifest in manifests.values() for point in manifest.points]
     with connect() as client:
-        experiment = Experiment(client, name, {config_identity(point.config) for point in points})
+        experiment = Experiment(client, name, {point_identity(point) for point in points})
         for folder, manifest in manifests.items():
             with experiment.isolating(str(folder), refused):
                 for result in _results(manifest, folder):
@@ -131,7 +132,7 @@ def _results(manifest: Manifest, folder: Path) -> Iterator[_Result]:
     seen = set()
     names = short_names(manifest.points)
     for index, (point, name) in enumerate(zip(manifest.points, names, strict=True)):
-        if (identity := config_identity(point.config)) in seen:
+        if (identity := point_identity(point)) in seen:
             continue  # two sweeps of one study may hold the same configuration
         seen.add(identity)
         # A count of 0 is there only because another point leaves values out.
@@ -147,7 +148,7 @@ def _log_result(experiment: Experiment, result: _Result) -> None:
     point = result.point
     # Under a time limit, the same key may give other numbers.
     numbers = {k: v for k, v in result.metrics.items() if k != "runtime_s" and not math.isnan(v)}
-    identity = config_identity(point.config), digest(result.key, numbers), result.name
+    identity = point_identity(point), digest(result.key, numbers), result.name
     found = experiment.find(*identity)
     if found and not lost_artifacts(found.info.artifact_uri):
         return
@@ -190,7 +191,9 @@ def log_values(
 
 
 def _further_metrics(points: Sequence[Point]) -> list[str]:
-    return ["objective_value"] * any(point.config.objective != "sum-rate" for point in points)
+    own = dict.fromkeys(name for point in points for name in metric_names(point.config))
+    aimed = ["objective_value"] * any(point.config.objective != "sum-rate" for point in points)
+    return [*aimed, *own]
 
 
 def _param_name(key: str) -> str:

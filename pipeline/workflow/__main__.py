@@ -21,6 +21,7 @@ from ..stages.allocate import copy_to_allocations, ensure_outcomes
 from ..stages.channels import ensure_channels
 from ..stages.cost import channel_cost
 from ..store.blocks import StoreEntry, cut
+from ..store.inputs import copy_in
 from ..store.keys import CHANGED, channel_key
 from ..tracking.report_files import complete_run
 from . import stamps
@@ -83,9 +84,11 @@ def _publish(stage: str, schedule: Schedule) -> None:
     if stage == "tables":
         from ..stages.tables import write_tables
 
-        write_tables(Manifest.load(schedule.folder), folder)
+        manifest = Manifest.load(schedule.folder)
+        write_tables(manifest, folder)
         files = [*folder.glob("*.parquet"), folder / "summary.csv", folder / "config.yaml"]
         files += folder.glob("zones.csv")
+        files += [copy_in(folder, file) for file in manifest.inputs if file.is_copied]
     elif stage == "figures":
         from ..report.figures import draw_figures
 

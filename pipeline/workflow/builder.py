@@ -12,13 +12,15 @@ from flada.allocators.kernels.compiled import SEARCH_PARTS, is_compiled, parts_o
 from flada.errors import warnings_given
 from flada.scenario.method import algorithm_of
 from flada.scenario.setup import Setup
+from flada.simulation.walk_bound import BOUNDING_ALLOCATOR
 
 from ..config.manifest import MANIFEST_FILE, Manifest
 from ..config.points import Point
 from ..config.study import Study
 from ..stages.cost import BASE_MB, Cost, allocation_cost, channel_cost
 from ..store.blocks import StoreEntry
-from ..store.keys import allocation_key, channel_key, manifest_of
+from ..store.inputs import manifest_of
+from ..store.keys import allocation_key, channel_key
 from ..store.output import write_text
 from ..tracking.database import is_logged, is_own_database
 from .packing import START_UP_MINUTES, Task, expected_s, memory_mb, minutes, pack
@@ -125,6 +127,8 @@ class ScheduleBuilder:
 def _manifest(study: Study) -> Manifest:
     manifest = manifest_of(study.name, study.report, study.points)
     manifest.placement = study.placement
+    manifest.reference = study.reference
+    manifest.overrides = list(study.overrides)
     if timing := study.timing:
         manifest.timed_sweep = timing.sweep
         manifest.timed_drops = timing.drops
@@ -155,6 +159,8 @@ def _not_timed(allocating: list[Task], timing: list[Task]) -> list[Task]:
 def _parts(tasks: list[Task]) -> set[str]:
     """The compiled code that these tasks run."""
     kinds = {(_algorithm(task), task.point.config.divisible) for task in tasks}
+    bounded = (task.point.config for task in tasks if task.point.setup.bounds_walks)
+    kinds |= {(BOUNDING_ALLOCATOR, config.divisible) for config in bounded}
     return {part for kind in kinds for part in parts_of(*kind)}
 
 

@@ -5,7 +5,7 @@ import math
 import re
 import shutil
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ from tqdm import tqdm
 
 from flada import FladaError
 from flada.errors import warn_once
+from flada.scenario.own_metrics import metric_names
 
 from ..config.manifest import MANIFEST_FILE, Manifest
 from ..config.overrides import parse_overrides
@@ -21,8 +22,8 @@ from ..config.points import Point, differing_labels
 from ..stages.allocate import ensure_outcomes
 from ..stages.tables import write_tables
 from ..store.blocks import RESULTS, STORE, StoreEntry
-from ..store.identity import config_identity, digest
-from ..store.keys import manifest_of
+from ..store.identity import digest, point_identity
+from ..store.inputs import manifest_of
 from ..store.output import printable, write_text
 from ..store.tables import LEFT_OUT
 from ..tracking.client import TrackingError
@@ -40,6 +41,7 @@ SUMMARY = {
     "energy_efficiency_mbit_per_j": ("{} Mbit/J", ".2f"),
 }
 AIM = {"objective_value": ("objective {}", ".4g")}
+WALK_BOUND = {"objective_bound": ("bound {} without the cost of handovers", ".4g")}
 
 
 class Ending(NamedTuple):
@@ -52,7 +54,7 @@ class Ending(NamedTuple):
 def run_here(cases: Cases) -> int:
     """One after the other. Hydra's own launcher would take longer than a small point does."""
     points = list(_by_case(cases).values())
-    return _finish(points, [_ending_of(_manifest(point), is_alone=True) for point in points])
+    return _finish(points, [_ending_of(each, is_alone=True) for each in _manifests(points)])
 
 
 class Launch:
@@ -63,8 +65,8 @@ class Launch:
         self.points = _by_case(cases)
 
     def save(self) -> None:
-        for case, point in self.points.items():
-            write_text(self.folder / case / MANIFEST_FILE, _manifest(point).to_json())
+        for case, manifest in zip(self.points, _manifests(self.points.values()), strict=True):
+            write_text(self.folder / case / MANIFEST_FILE, manifest.to_json())
 
     def finish(self) -> int:
         paths = [self.folder / case / ENDING_FILE for case in self.points]
@@ -98,8 +100,10 @@ def _finish(points: list[Point], endings: Sequence[Ending | None]) -> int:
     return status
 
 
-def _manifest(point: Point) -> Manifest:
-    return manifest_of(RUNS.name, "sweep", [point])
+def _manifests(points: Collection[Point]) -> Iterator[Manifest]:
+    """Of several points, only the combined folder copies the data files."""
+    for point in points:
+        yield manifest_of(RUNS.name, "sweep", [point], copies_data=len(points) == 1)
 
 
 def _ending_of(manifest: Manifest, *, is_alone: bool) -> Ending:
@@ -130,6 +134,9 @@ def _run(manifest: Manifest, *, is_alone: bool) -> None:
     means = write_tables(manifest, folder).iloc[0]
     write_text(UNLOGGED / folder.name, "")
     shown = SUMMARY if config.objective == "sum-rate" else SUMMARY | AIM
+    if point.setup.bounds_walks:
+        shown = shown | WALK_BOUND
+    shown = shown | {name: (f"{name} {{}}", ".4g") for name in metric_names(config)}
     texts = (_in_words(means, metric, *form) for metric, form in shown.items())
     print(printable(f"{point.name}: {', '.join(texts)}"), flush=True)
 
@@ -143,12 +150,12 @@ def _in_words(means: Mapping[str, float], metric: str, text: str, number_format:
 
 
 def _folder(point: Point) -> Path:
-    return RUNS / f"{_file_name(point.name)}-{config_identity(point.config)[:8]}"
+    return RUNS / f"{_file_name(point.name)}-{point_identity(point)[:8]}"
 
 
 def _combine(points: list[Point]) -> Path:
     swept = _file_name("-".join(["sweep", *differing_labels(points)]))
-    folder = RESULTS / f"{swept}-{digest([config_identity(point.config) for point in points])[:8]}"
+    folder = RESULTS / f"{swept}-{digest([point_identity(point) for point in points])[:8]}"
     write_tables(manifest_of(folder.name, "sweep", points), folder)
     return folder
 

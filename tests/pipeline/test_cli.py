@@ -9,7 +9,7 @@ import flada
 from flada_pipeline.cli import main
 from flada_pipeline.config.points import Point
 from flada_pipeline.stages.tables import write_tables
-from flada_pipeline.store.keys import manifest_of
+from flada_pipeline.store.inputs import manifest_of
 from helpers import DATA, EXAMPLES, config_of, setup_of
 
 TABLES = [str(EXAMPLES / "users.csv"), "--access-points", str(EXAMPLES / "access_points.csv")]

@@ -18,7 +18,7 @@ from flada_pipeline.report.answer import undefined_sentence
 from flada_pipeline.report.cells import interval
 from flada_pipeline.report.results import Results, mean_of
 from flada_pipeline.stages.tables import write_tables
-from flada_pipeline.store.keys import manifest_of
+from flada_pipeline.store.inputs import manifest_of
 
 DROPS = 5
 EVERYWHERE = {"name": "all", "outline_m": [[0, 0], [5, 0], [5, 5], [0, 5]]}

@@ -14,7 +14,7 @@ from flada_pipeline.config.points import Point
 from flada_pipeline.report.figures import draw_figures
 from flada_pipeline.report.page import write_report
 from flada_pipeline.stages.tables import write_tables
-from flada_pipeline.store.keys import manifest_of
+from flada_pipeline.store.inputs import manifest_of
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]

@@ -23,7 +23,8 @@ from flada_pipeline.stages.allocate import stored_outcomes
 from flada_pipeline.store.blocks import StoreEntry
 from flada_pipeline.store.code import LIBRARY, code_of_stages
 from flada_pipeline.store.fingerprint import fingerprint
-from flada_pipeline.store.keys import allocation_key, manifest_of, setup_at
+from flada_pipeline.store.inputs import manifest_of
+from flada_pipeline.store.keys import allocation_key, setup_at
 from helpers import setup_of
 
 FILES = {

@@ -18,7 +18,7 @@ from flada_pipeline.report.figures.site import site_figures
 from flada_pipeline.report.figures.style import STYLE
 from flada_pipeline.report.results import Results
 from flada_pipeline.stages.tables import write_tables
-from flada_pipeline.store.keys import manifest_of
+from flada_pipeline.store.inputs import manifest_of
 from helpers import config_of
 
 WALK = {"model": "waypoint", "duration_s": 1}

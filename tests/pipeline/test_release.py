@@ -15,7 +15,7 @@ from flada_pipeline.report.figures import draw_figures
 from flada_pipeline.report.page import write_report
 from flada_pipeline.stages.tables import write_tables
 from flada_pipeline.store import code, release
-from flada_pipeline.store.keys import manifest_of
+from flada_pipeline.store.inputs import manifest_of
 from flada_pipeline.tracking.runs import log_study
 from helpers import ROOT, config_of, logged_runs
 

@@ -13,7 +13,7 @@ from flada_pipeline.config.manifest import Manifest
 from flada_pipeline.config.study import load_study
 from flada_pipeline.stages.tables import write_tables
 from flada_pipeline.store.identity import config_identity, digest
-from flada_pipeline.store.keys import manifest_of
+from flada_pipeline.store.inputs import manifest_of
 from flada_pipeline.tracking.client import TrackingError
 from flada_pipeline.tracking.runs import log_study
 from helpers import DATA, command, config_of, logged_runs, mlflow_client

@@ -27,7 +27,7 @@ from flada_pipeline.report.planning import planning_sections
 from flada_pipeline.report.readings import ALL_READINGS, spreads
 from flada_pipeline.report.results import Results, where
 from flada_pipeline.stages.tables import write_tables
-from flada_pipeline.store.keys import manifest_of
+from flada_pipeline.store.inputs import manifest_of
 from helpers import DATA, EXAMPLES, ROOT, command, logged_runs, mlflow_client
 
 NAME = "=<b>$x_$"

@@ -1,0 +1,64 @@
+"""What a user's function needs besides its code: the files in its options, and libraries."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from flada.errors import warn_once
+from flada.plugins.function import UserFunction
+from flada.plugins.source import Source
+
+
+def option_files(function: UserFunction) -> dict[str, Path]:
+    """Such as a model's weights: any text, at any depth, that is the name of a file."""
+    files = {}
+    for text, is_key in _texts(function.options):
+        with suppress(OSError, RuntimeError, ValueError):  # text that cannot be a path
+            path = Path(text).expanduser()
+            if path.is_file():
+                files[text] = path
+            elif path.is_dir() and not is_key:
+                warn_once(
+                    f"an option of {function} names the folder {text}, whose files are not "
+                    "watched; name those that the function reads in another option"
+                )
+    return files
+
+
+def _texts(option: object, *, is_key: bool = False) -> Iterator[tuple[str, bool]]:
+    if isinstance(option, dict):
+        for key, value in option.items():
+            yield from _texts(key, is_key=True)
+            yield from _texts(value)
+    elif isinstance(option, list):
+        for item in option:
+            yield from _texts(item)
+    elif isinstance(option, str) and option:
+        yield option, is_key
+
+
+def file_checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def library_versions(function: UserFunction) -> dict[str, str]:
+    """Of the installed packages that its files import."""
+    modules = function.code.libraries if isinstance(function.code, Source) else ()
+    return {name: version for module in modules for name, version in _providers(module).items()}
+
+
+@cache
+def _providers(module: str) -> dict[str, str]:
+    with suppress(metadata.PackageNotFoundError):  # most packages are named like their module
+        return {module: metadata.version(module)}
+    return {name: metadata.version(name) for name in sorted(_packages().get(module, ()))}
+
+
+@cache
+def _packages() -> Mapping[str, list[str]]:
+    """By module. It takes a second."""
+    return metadata.packages_distributions()

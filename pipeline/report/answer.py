@@ -8,6 +8,7 @@ from .cells import Section, interval, number
 from .results import (
     AIMS,
     METRICS,
+    WALK_BOUND,
     Results,
     difference_of,
     distinct,
@@ -16,6 +17,7 @@ from .results import (
     per_drop,
     where,
     with_caveat,
+    writer_for,
 )
 
 OF_THE_PAPER = ("paper", "readings")
@@ -30,7 +32,10 @@ def answers(results: Results) -> Iterator[Section]:
         for objective in objectives:
             varied = [sweep] * (len(sweeps) > 1) + [objective] * (len(objectives) > 1)
             title = ", ".join(["The allocators", *varied])
-            yield _compare(where(table, objective=objective), title, AIMS[objective])
+            section = _compare(where(table, objective=objective), title, AIMS[objective])
+            if results.bounds_walks:
+                section = section._replace(text=f"{section.text} {WALK_BOUND}")
+            yield section
 
 
 def _compare(table: pd.DataFrame, title: str, aim: str) -> Section:
@@ -45,7 +50,8 @@ def _compare(table: pd.DataFrame, title: str, aim: str) -> Section:
         behind = "–" if name == best else interval(difference_of(own, of_best, column))
         shares = [number(100 * own[share].mean()) for share in ("ratio", "bound_ratio")]
         time_ms = number(1e3 * own["runtime_s"].mean())
-        rows.append([with_caveat(name, own), mean, behind, *shares, time_ms])
+        low = interval(mean_of(own, "p5_rate_mbps"))
+        rows.append([with_caveat(name, own), mean, behind, *shares, time_ms, low])
     cases = of_best["point"].nunique()
     return Section(
         title,
@@ -57,6 +63,7 @@ def _compare(table: pd.DataFrame, title: str, aim: str) -> Section:
         [
             *("Allocator", aim, f"Difference from {best}"),
             *("Share of the best known (%)", "Share of the best bound (%)", "Run time (ms)"),
+            METRICS["p5_rate_mbps"],
         ],
         rows,
     )
@@ -65,7 +72,7 @@ def _compare(table: pd.DataFrame, title: str, aim: str) -> Section:
 def undefined_sentence(results: Results) -> str:
     """How many values the means in tables and figures leave out."""
     drops = results.drops
-    labels = METRICS | {"objective_value": "Objective", "ratio": "Share of the best"}
+    labels = results.metrics | {"objective_value": "Objective", "ratio": "Share of the best"}
     by_count: dict[int, list[str]] = {}
     for column in (column for column in labels if column in drops):
         has_mean = drops[column].groupby(drops["point"]).transform("count") > 0
@@ -86,9 +93,9 @@ def constant_sentence(results: Results) -> str:
     for sweep in sweeps if results.manifest.report not in OF_THE_PAPER else ():
         table = where(results.drops, sweep=sweep)
         found = [
-            f"{label} is {number(table[column].mean())}"
-            for column, label in METRICS.items()
-            if column in table and table[column].notna().any() and is_constant(table, column)
+            f"{label} is {writer_for(column)(table[column].mean())}"
+            for column, label in results.metrics.items()
+            if table[column].notna().any() and is_constant(table, column)
         ]
         if found and len(table) > 1:
             place = f" of {sweep}" if len(sweeps) > 1 else ""

@@ -1,6 +1,7 @@
 """A table of the report, and how its numbers are written."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from flada.estimate import Estimate
@@ -26,21 +27,26 @@ def number(value: float) -> str:
     return f"{round(value, places) + 0.0:.{places}f}".replace("-", "−")
 
 
-def interval(estimate: Estimate, unit: str = "") -> str:
+def significant(value: float) -> str:
+    """As `number`, but a small value keeps its three digits."""
+    return f"{value:#.3g}".replace("-", "−") if 0 < abs(value) < 0.1 else number(value)
+
+
+def interval(estimate: Estimate, unit: str = "", write: Callable[[float], str] = number) -> str:
     if math.isnan(estimate.value):
         return "–"
-    text = _with_spread(estimate, f"{number(estimate.value)} {unit}".rstrip())
+    text = f"{write(estimate.value)} {unit}".rstrip() + f" {_spread(estimate, write)}"
     if left_out := estimate.left_out:
         return f"{text}, undefined in {left_out} of {left_out + estimate.drops} drops"
     return text
 
 
-def _with_spread(estimate: Estimate, value: str) -> str:
+def _spread(estimate: Estimate, write: Callable[[float], str]) -> str:
     if estimate.differing == 0:
-        return f"{value} (no spread)"
+        return "(no spread)"
     if estimate.differing:
         verb = "differs" if estimate.differing == 1 else "differ"
-        return f"{value} ({estimate.differing} of {estimate.drops} drops {verb})"
+        return f"({estimate.differing} of {estimate.drops} drops {verb})"
     if math.isnan(estimate.low) or math.isnan(estimate.high):
-        return f"{value} (too few drops)"
-    return f"{value} [{number(estimate.low)}, {number(estimate.high)}]"
+        return "(too few drops)"
+    return f"[{write(estimate.low)}, {write(estimate.high)}]"

@@ -63,6 +63,23 @@ def _ranks(count: int, share: float, tail: float) -> list[int]:
     return [int(rank) for rank in np.where(np.isnan(ends), [0, count + 1], ends)]
 
 
+def pooled_quantile_interval(values: pd.Series, drops: pd.Series, share: float) -> Estimate:
+    """Of the users of all drops together, by Woodruff's method.
+
+    The users of one drop are not independent. So the share of them under the quantile gets an
+    interval over drops, and the quantiles at its ends are the ends.
+    """
+    value = float(np.quantile(values, share))
+    is_under = values <= value
+    by_drop = is_under.groupby(drops).agg(["sum", "size"])
+    excess = (by_drop["sum"] - is_under.mean() * by_drop["size"]) / by_drop["size"].mean()
+    shares = students_interval(excess.to_numpy(float), differing=len(excess)).scaled(1, share)
+    if math.isnan(shares.low):
+        return shares._replace(value=value)
+    low, high = np.quantile(values, np.clip([shares.low, shares.high], 0, 1)).tolist()
+    return Estimate(value, low if shares.low > 0 else 0.0, high, shares.drops)
+
+
 def ratio_of_medians(top: pd.Series, bottom: pd.Series) -> Estimate:
     """Of positive values, from both medians' intervals at half the tails (Bonferroni)."""
     above, below = (

@@ -9,7 +9,9 @@ import jinja2
 from plotly.offline import get_plotlyjs
 
 from ..store.output import write_text
+from ..store.tables import write_csv
 from .answer import answers, constant_sentence, undefined_sentence
+from .differences import comparisons, difference_sections, difference_table
 from .findings import paper_allocators, paper_findings
 from .intervals import DIFFERS, HOLDS, UNCLEAR
 from .latex import latex_table
@@ -19,7 +21,7 @@ from .planning import planning_sections
 from .ranking import rankings
 from .readings import EVERY, NONE, readings_findings
 from .results import Results
-from .sections import sections
+from .sections import own_metric_sections, sections
 
 FINDINGS = {"paper": paper_findings, "readings": readings_findings}
 STYLES = {HOLDS: "holds", DIFFERS: "differs", UNCLEAR: "unclear", EVERY: "holds", NONE: "differs"}
@@ -42,6 +44,8 @@ def write_report(folder: Path) -> list[Path]:
     }
     scripts = [get_plotlyjs(), Path(__file__).with_name("floor_plan.js").read_text("utf-8")]
     opening = list(OPENINGS.get(kind, answers)(results)) or list(answers(results))
+    compared = comparisons(results)
+    asked_for = [*difference_sections(results, compared), *own_metric_sections(results)]
     source = Path(__file__).with_name("page.html").read_text("utf-8")
     page = jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined).render(
         manifest=results.manifest,
@@ -55,16 +59,20 @@ def write_report(folder: Path) -> list[Path]:
         scripts=scripts,
         script_hashes=" ".join(map(_policy_hash, scripts)),
         findings=list(FINDINGS[kind](results)) if kind in FINDINGS else [],
-        answers=[] if kind == "readings" else opening,
+        answers=asked_for if kind == "readings" else opening + asked_for,
         constant="" if kind in ("planning", "placement") else constant_sentence(results),
         undefined=undefined_sentence(results),
         sections=list(sections(results)),
         styles=STYLES,
     )
-    tables = [latex_table(section) for section in opening if section.header]
+    tables = [latex_table(section) for section in opening + asked_for if section.header]
+    files = [folder / "allocators.tex", folder / "report.html"]
+    if compared:
+        files.append(folder / "differences.csv")
+        write_csv(difference_table(results, compared), files[-1])
     write_text(folder / "allocators.tex", "\n".join(tables))
     write_text(folder / "report.html", page)
-    return [folder / "allocators.tex", folder / "report.html"]
+    return files
 
 
 def _policy_hash(script: str) -> str:

@@ -1,6 +1,7 @@
 """A result folder, read back for figures and the report."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,17 +12,21 @@ import pandas as pd
 from flada.allocation import FELL_BACK, NO_PROOF, TIME_LIMIT, UNREPEATABLE
 from flada.arrays import Bools
 from flada.estimate import Estimate, mean_interval
+from flada.scenario.own_metrics import BUILT_IN_COLUMNS, metric_names
 from flada.scenario.setup import Setup
 
 from ..config.manifest import Manifest
 from ..store.keys import setup_at
+from ..store.rates import RATE_COLUMNS, active_rates
 from ..store.tables import read_table
+from .cells import interval, number, significant
 from .intervals import difference_interval
 
 # Column, and its name on an axis.
 METRICS = {
     "sum_rate_mbps": "Sum rate (Mbit/s)",
     "mean_rate_mbps": "Mean rate per user (Mbit/s)",
+    "p5_rate_mbps": "5th percentile of a drop's rates (Mbit/s)",
     "jain_index": "Jain's index",
     "satisfaction": "Satisfaction (rate / demand)",
     "outage_share": "Outage (share)",
@@ -38,11 +43,15 @@ AIMS = {
     "satisfaction": "Mean satisfaction",
     "proportional": "Geometric mean rate (Mbit/s)",
 }
-# Columns that end at 1. None that gets an interval is ever negative.
+# Columns that end at 1. Of those that get an interval, only a user's own can be negative.
 SHARES = (
     "jain_index", "satisfaction", "outage_share", "wifi_share", "lifi_share",
     "aggregation_loss_share", "ratio", "bound_ratio",
 )  # fmt: skip
+WALK_BOUND = (
+    "The bound of a walk ignores the cost of handovers, so even the best controller may stay well "
+    "below it."
+)
 ROOMS = {"small": "room", "large": "hall"}
 
 
@@ -54,14 +63,15 @@ class Results:
         self.points = self.manifest.points
         self.drops = drops = self.table("drops")
         self.timings = self.table("timings")
-        # Points that differ only in their allocator solve the same problems.
-        problems = [repr(vars(point.config) | {"allocator": None}) for point in self.points]
-        number = dict(enumerate(pd.factorize(pd.Series(problems))[0]))
+        # Points that differ only in their allocator or their metrics solve the same problems.
+        ignored = {"allocator": None, "metrics": None}
+        problems = [repr(vars(point.config) | ignored) for point in self.points]
+        problem_of = dict(enumerate(pd.factorize(pd.Series(problems))[0]))
         # Tables from before there were objectives have only the sum rate's columns.
         drops["objective"] = drops.get("objective", "sum-rate")
         drops["objective_value"] = values = drops.get("objective_value", drops["sum_rate_mbps"])
         bounds = drops.get("objective_bound", drops.get("upper_bound_mbps", values * np.nan))
-        same = [drops["point"].map(number), drops["drop"]]
+        same = [drops["point"].map(problem_of), drops["drop"]]
         drops["best"] = values.groupby(same).transform("max")
         drops["best_bound"] = bounds.astype(float).groupby(same).transform("min")
         # Where nothing could be reached, a share of it is undefined.
@@ -80,6 +90,27 @@ class Results:
 
     def table(self, name: str, **labels: Any) -> pd.DataFrame:
         return read_table(self.folder / f"{name}.parquet", **labels)
+
+    @cached_property
+    def own_metrics(self) -> list[str]:
+        return list(dict.fromkeys(n for point in self.points for n in metric_names(point.config)))
+
+    @property
+    def metrics(self) -> dict[str, str]:
+        """Each column that the study has, with its name on an axis."""
+        labels = METRICS | {name: name for name in self.own_metrics}
+        return {column: label for column, label in labels.items() if column in self.drops}
+
+    @cached_property
+    def rates(self) -> dict[int, pd.DataFrame]:
+        """By point, the `drop` and `rate_mbps` of each user who wants something."""
+        users = read_table(self.folder / "users.parquet", RATE_COLUMNS)
+        return dict(iter(active_rates(users).groupby("point")))
+
+    @property
+    def bounds_walks(self) -> bool:
+        movements = (point.config.movement for point in self.points)
+        return any(movement.bound and movement.moves for movement in movements)
 
     def setup(self, point: int) -> Setup:
         return setup_at(self.manifest, point)
@@ -152,7 +183,7 @@ def with_caveat(label: str, table: pd.DataFrame) -> str:
 
 def is_constant(table: pd.DataFrame, column: str) -> bool:
     values = table[column].dropna().to_numpy(float)
-    return bool(np.allclose(values, values[:1], rtol=1e-9, atol=1e-9))
+    return bool(np.allclose(values, values[:1], rtol=1e-9, atol=0 if _is_own(column) else 1e-9))
 
 
 def distinct(table: pd.DataFrame, column: str) -> list[Any]:
@@ -175,8 +206,8 @@ def per_drop(table: pd.DataFrame, column: str, **labels: Any) -> pd.Series:
 
 def mean_of(table: pd.DataFrame, column: str, **labels: Any) -> Estimate:
     """Over the drops of the rows with these labels."""
-    highest = _highest(table, column, labels)
-    estimate = mean_interval(per_drop(table, column, **labels)).within(0, highest)
+    estimate = mean_interval(per_drop(table, column, **labels))
+    estimate = estimate.within(-math.inf if _is_own(column) else 0, _highest(table, column, labels))
     drops = np.unique(table["drop"].to_numpy()[_matching(table, labels)]) if len(table) else ()
     return estimate._replace(left_out=len(drops) - estimate.drops)
 
@@ -187,6 +218,20 @@ def difference_of(
     """The first table's mean less the second's, paired by drop."""
     estimate = difference_interval(*(per_drop(t, column, **labels) for t in (first, second)))
     return estimate.within(-_highest(second, column, labels), _highest(first, column, labels))
+
+
+def cell(estimate: Estimate, column: str) -> str:
+    """A mean or a difference of this metric, with its interval."""
+    return interval(estimate, write=writer_for(column))
+
+
+def writer_for(column: str) -> Callable[[float], str]:
+    """A user's metric may have any size, such as that of a bit error rate."""
+    return significant if _is_own(column) else number
+
+
+def _is_own(column: str) -> bool:
+    return column not in BUILT_IN_COLUMNS
 
 
 def _highest(table: pd.DataFrame, column: str, labels: dict[str, Any]) -> float:

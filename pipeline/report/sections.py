@@ -3,19 +3,32 @@
 from collections.abc import Iterator
 
 from flada.allocation import OPTIMALITY_GAP
-from flada.estimate import FEWEST_DROPS
-from flada.metrics import HEADLINE
+from flada.estimate import FEWEST_DROPS, NOTHING, Estimate
+from flada.metrics import HEADLINE, LOW_SHARE
 
-from ..config.points import text_of
+from ..config.points import short_names, text_of
 from .cells import Section, interval, number
 from .claims import RULES, claims_of
+from .intervals import pooled_quantile_interval
 from .mobility import mobility_sections
 from .placement import parts_section
 from .readings import explanations, readings_sections
-from .results import METRICS, ROOMS, Results, distinct, mean_of, per_drop, where
+from .results import (
+    METRICS,
+    ROOMS,
+    WALK_BOUND,
+    Results,
+    cell,
+    distinct,
+    mean_of,
+    per_drop,
+    where,
+    with_caveat,
+)
 from .zones import zones_section
 
 MOVING = ("handovers_per_user_min", "outage_share", "longest_outage_s")
+POOLED_LABEL = "5th percentile of all drops' rates (Mbit/s)"
 
 
 def sections(results: Results) -> Iterator[Section]:
@@ -91,15 +104,37 @@ def _proofs(results: Results) -> Section:
 
 def _means(results: Results) -> Section:
     aimed = ["objective_value"] * (distinct(results.drops, "objective") != ["sum-rate"])
-    columns = [*aimed, *HEADLINE, *(MOVING if MOVING[0] in results.drops else ())]
+    moving = MOVING if MOVING[0] in results.drops else ()
+    bound = ["objective_bound"] * results.bounds_walks
+    columns = [*aimed, *HEADLINE, *moving, *bound]
+    labels = METRICS | {"objective_value": "Objective", "objective_bound": "Bound on the objective"}
     rows = [
         [results.points[point].name, str(len(table))]
         + [interval(mean_of(table, column)) for column in columns]
+        + [interval(_pooled_p5_mbps(results, point))]
         for point, table in results.drops.groupby("point")
     ]
     return Section(
         "Every configuration",
-        "Means with 95 % intervals. summary.csv has all metrics.",
-        ["Configuration", "Drops", *(METRICS.get(column, "Objective") for column in columns)],
+        "Means with 95 % intervals. summary.csv has all metrics." + f" {WALK_BOUND}" * bool(bound),
+        ["Configuration", "Drops", *(labels[column] for column in columns), POOLED_LABEL],
         rows,
     )
+
+
+def _pooled_p5_mbps(results: Results, point: int) -> Estimate:
+    if (users := results.rates.get(point)) is None:
+        return NOTHING
+    return pooled_quantile_interval(users["rate_mbps"], users["drop"], LOW_SHARE)
+
+
+def own_metric_sections(results: Results) -> Iterator[Section]:
+    if not (columns := results.own_metrics):
+        return
+    names = short_names(results.points)
+    rows = [
+        [with_caveat(names[point], table), *(cell(mean_of(table, c), c) for c in columns)]
+        for point, table in results.drops.groupby("point")
+    ]
+    text = "Means over drops, with 95 % intervals."
+    yield Section("The study's own metrics", text, ["Configuration", *columns], rows)

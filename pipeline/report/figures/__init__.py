@@ -2,7 +2,6 @@
 
 import json
 import re
-from itertools import chain
 from pathlib import Path
 
 import matplotlib
@@ -18,10 +17,11 @@ from .mobility import mobility_figures, timeline_figures
 from .paper import paper_figures
 from .placement import placement_figures
 from .planning import planning_figures
+from .rates import rate_figures
 from .readings import readings_figures
 from .site import site_figures
 from .style import STYLE
-from .sweep import sweep_figures
+from .sweep import own_metric_figures, sweep_figures
 
 FEW = f" Under {FEWEST_DROPS} drops are too few for an interval."
 FIGURES = {
@@ -41,9 +41,10 @@ def draw_figures(folder: Path) -> list[Path]:
     results, target, captions = Results(folder), folder / "figures", {}
     few = min(point.config.drops for point in results.points) < FEWEST_DROPS
     files = []
-    own_figures = FIGURES[results.manifest.report]
+    kinds = [FIGURES[results.manifest.report], own_metric_figures, rate_figures]
+    kinds += [site_figures, timeline_figures]
     with matplotlib.rc_context(STYLE):
-        for shown in chain(own_figures(results), site_figures(results), timeline_figures(results)):
+        for shown in (shown for figures in kinds for shown in figures(results)):
             name = re.sub(r"[^\w.-]", "_", shown.name)
             _lay_out(shown.figure)
             for kind, metadata in (("png", None), ("pdf", {"CreationDate": None})):

@@ -45,8 +45,7 @@ def sweep_figures(results: Results) -> Iterator[ReportFigure]:
     sweeps = distinct(results.drops, "sweep")
     for sweep in sweeps:
         table = where(results.drops, sweep=sweep)
-        keys = results.points[table["point"].iloc[0]].axes
-        axes = [key for key in keys if len(distinct(table, key)) > 1]
+        axes = varied_axes(results, table)
         prefix = f"{sweep}-" if len(sweeps) > 1 else ""
         for column, label in METRICS.items():
             if column in table and not is_constant(table, column):
@@ -57,6 +56,27 @@ def sweep_figures(results: Results) -> Iterator[ReportFigure]:
             if not is_constant(rows, "objective_value"):
                 own_prefix = f"{prefix}{aim}-"
                 yield from _plots(results, rows, "objective_value", AIMS[aim], rest, own_prefix)
+
+
+def own_metric_figures(results: Results) -> Iterator[ReportFigure]:
+    """For every kind of report. If no sweep varies anything, the sweeps themselves are the axis."""
+    drops = results.drops
+    tables = {sweep: where(drops, sweep=sweep) for sweep in distinct(drops, "sweep")}
+    parts = [
+        (table, varied_axes(results, table), f"{sweep}-" if len(tables) > 1 else "")
+        for sweep, table in tables.items()
+    ]
+    if len(parts) > 1 and not any(axes for _, axes, _ in parts):
+        parts = [(drops, ["sweep"], "")]
+    for name, (table, axes, prefix) in product(results.own_metrics, parts):
+        if not is_constant(table, name):
+            yield from _plots(results, table, name, name, axes, prefix)
+
+
+def varied_axes(results: Results, table: pd.DataFrame) -> list[str]:
+    """Of the drops of one sweep."""
+    keys = results.points[table["point"].iloc[0]].axes
+    return [key for key in keys if len(distinct(table, key)) > 1]
 
 
 def _plots(

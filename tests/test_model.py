@@ -110,6 +110,7 @@ def test_metrics_leave_out_the_idle_and_count_the_unserved():
         {
             "sum_rate_mbps": 90,
             "mean_rate_mbps": 30,
+            "p5_rate_mbps": 3,  # a tenth of the way from 0 to 30
             "jain_index": 8100 / (3 * 4500),
             "satisfaction": 0.5,
             "outage_share": 1 / 3,

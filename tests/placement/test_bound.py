@@ -139,3 +139,28 @@ def test_a_bound_is_raised_to_the_next_cost_that_whole_aps_can_have(costs_of_one
     costs = np.array([goal.cost({"lifi": lamps, "wifi": aps}) for lamps, aps in counts])
     for bound in (0.01, 0.3, 3.2, 7, 11.9):
         assert next_whole_cost(goal, bound) == pytest.approx(costs[costs > bound - 1e-9].min())
+
+
+def test_with_a_users_light_the_bound_holds_for_any_channel_and_says_so():
+    """This light passes walls, so one lamp serves the three rooms that need three of ours."""
+    scenario = three_closed_rooms().replace(
+        channel={"lifi": {"function": lambda gain: gain + 1e-5}}
+    )
+    goal = {"satisfaction": 0.9, "lamp_cost": 1, "wifi_cost": math.inf}
+    found = flada.place(scenario, **goal, effort=0.05, progress=False)
+    assert (found.cost, found.cost_bound, found.reached) == (1, 1, True)
+    assert "holds for any channel" in found.answer
+
+
+def test_the_search_follows_a_users_channels():
+    def only_from_the_east(loss_db, ap_m):
+        return np.where(ap_m[:, 0] > 8, loss_db, np.inf)
+
+    def only_from_the_north(gain, lamp_m, device_m, clear):
+        return (lamp_m[:, 1] > 2.4) * 1e-5 * clear(lamp_m, device_m[:, None])
+
+    channel = {"wifi": {"function": only_from_the_east}, "lifi": {"function": only_from_the_north}}
+    scenario = three_closed_rooms().replace(channel=channel, gamma=0)
+    goal = {"budget": 1, "effort": 0.05, "progress": False}
+    assert flada.place(scenario, lamp_cost=math.inf, wifi_cost=1, **goal).parts["x_m"][0] > 8
+    assert flada.place(scenario, lamp_cost=1, wifi_cost=math.inf, **goal).parts["y_m"][0] > 2.4

@@ -8,13 +8,13 @@ from .cells import Section, interval, number
 from .results import (
     AIMS,
     METRICS,
-    WALK_BOUND,
     Results,
     difference_of,
     distinct,
     is_constant,
     mean_of,
     per_drop,
+    walk_bound_caveat,
     where,
     with_caveat,
     writer_for,
@@ -32,10 +32,7 @@ def answers(results: Results) -> Iterator[Section]:
         for objective in objectives:
             varied = [sweep] * (len(sweeps) > 1) + [objective] * (len(objectives) > 1)
             title = ", ".join(["The allocators", *varied])
-            section = _compare(where(table, objective=objective), title, AIMS[objective])
-            if results.bounds_walks:
-                section = section._replace(text=f"{section.text} {WALK_BOUND}")
-            yield section
+            yield _compare(where(table, objective=objective), title, AIMS[objective])
 
 
 def _compare(table: pd.DataFrame, title: str, aim: str) -> Section:
@@ -59,7 +56,7 @@ def _compare(table: pd.DataFrame, title: str, aim: str) -> Section:
         + (f" of {cases} settings" if cases > 1 else "")
         + ", best first, with 95 % intervals. Differences are paired by drop. The best known is "
         "the most that any allocator here reached on the same problem, and the best bound the "
-        "lowest that any proved.",
+        "lowest that any proved." + walk_bound_caveat(table),
         [
             *("Allocator", aim, f"Difference from {best}"),
             *("Share of the best known (%)", "Share of the best bound (%)", "Run time (ms)"),

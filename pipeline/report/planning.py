@@ -20,7 +20,7 @@ from ..config.points import Label, Point, text_of
 from .cells import Section, interval, number
 from .intervals import difference_interval
 from .links import links_of
-from .results import METRICS, Results, mean_of, per_drop, where
+from .results import METRICS, Results, mean_of, per_drop, walk_bound_caveat, where
 
 RATE, SHOWN = "sum_rate_mbps", ("satisfaction", "jain_index", "outage_share")
 AT_LIMIT = 0.99  # of a demand, a backhaul or the fairness cap
@@ -115,7 +115,8 @@ def _changes(results: Results, case: Case, suffix: str) -> Section:
         text += " No change that was tried shows a clear gain."
     return Section(
         f"What each change does{suffix}",
-        f"{text} Means over drops, with 95 % intervals; differences are paired by drop.",
+        f"{text} Means over drops, with 95 % intervals; differences are paired by drop."
+        + walk_bound_caveat(results.drops),
         [
             *("Site", METRICS[RATE], f"Difference from {planned}"),
             *(METRICS[column] for column in SHOWN),

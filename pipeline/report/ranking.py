@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..config.points import text_of
 from .cells import Section, number
-from .results import Results, distinct, per_drop, where, with_caveat
+from .results import Results, distinct, per_drop, walk_bound_caveat, where, with_caveat
 
 USERS = "room.users"
 
@@ -40,7 +40,7 @@ def rankings(results: Results) -> Iterator[Section]:
             rows.append([with_caveat(name, own), *cells, number(1e3 * own["runtime_s"].mean())])
         yield Section(
             title,
-            "Mean shares of the lowest proven bound, in %, best first.",
+            f"Mean shares of the lowest proven bound, in %, best first.{walk_bound_caveat(table)}",
             ["Allocator", *(f"{count} users" for count in counts), "All", "Run time (ms)"],
             rows,
         )

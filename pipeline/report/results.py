@@ -26,7 +26,7 @@ from .intervals import difference_interval
 METRICS = {
     "sum_rate_mbps": "Sum rate (Mbit/s)",
     "mean_rate_mbps": "Mean rate per user (Mbit/s)",
-    "p5_rate_mbps": "5th percentile of a drop's rates (Mbit/s)",
+    "p5_rate_mbps": "5th percentile of rates (Mbit/s)",
     "jain_index": "Jain's index",
     "satisfaction": "Satisfaction (rate / demand)",
     "outage_share": "Outage (share)",
@@ -48,10 +48,6 @@ SHARES = (
     "jain_index", "satisfaction", "outage_share", "wifi_share", "lifi_share",
     "aggregation_loss_share", "ratio", "bound_ratio",
 )  # fmt: skip
-WALK_BOUND = (
-    "The bound of a walk ignores the cost of handovers, so even the best controller may stay well "
-    "below it."
-)
 ROOMS = {"small": "room", "large": "hall"}
 
 
@@ -106,11 +102,6 @@ class Results:
         """By point, the `drop` and `rate_mbps` of each user who wants something."""
         users = read_table(self.folder / "users.parquet", RATE_COLUMNS)
         return dict(iter(active_rates(users).groupby("point")))
-
-    @property
-    def bounds_walks(self) -> bool:
-        movements = (point.config.movement for point in self.points)
-        return any(movement.bound and movement.moves for movement in movements)
 
     def setup(self, point: int) -> Setup:
         return setup_at(self.manifest, point)
@@ -179,6 +170,12 @@ def caveats(table: pd.DataFrame) -> dict[str, str]:
 
 def with_caveat(label: str, table: pd.DataFrame) -> str:
     return f"{label} ({text})" if (text := caveat(table)) else label
+
+
+def walk_bound_caveat(table: pd.DataFrame) -> str:
+    """A further sentence for a caption, if any of these drops is a walk with a bound."""
+    walks = table.reindex(columns=["longest_outage_s", "objective_bound"]).dropna()
+    return "" if walks.empty else " The bound of a walk ignores the cost of handovers."
 
 
 def is_constant(table: pd.DataFrame, column: str) -> bool:

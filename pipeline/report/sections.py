@@ -16,19 +16,19 @@ from .readings import explanations, readings_sections
 from .results import (
     METRICS,
     ROOMS,
-    WALK_BOUND,
     Results,
     cell,
     distinct,
     mean_of,
     per_drop,
+    walk_bound_caveat,
     where,
     with_caveat,
 )
 from .zones import zones_section
 
 MOVING = ("handovers_per_user_min", "outage_share", "longest_outage_s")
-POOLED_LABEL = "5th percentile of all drops' rates (Mbit/s)"
+POOLED_LABEL = "5th percentile, all drops pooled (Mbit/s)"
 
 
 def sections(results: Results) -> Iterator[Section]:
@@ -105,7 +105,8 @@ def _proofs(results: Results) -> Section:
 def _means(results: Results) -> Section:
     aimed = ["objective_value"] * (distinct(results.drops, "objective") != ["sum-rate"])
     moving = MOVING if MOVING[0] in results.drops else ()
-    bound = ["objective_bound"] * results.bounds_walks
+    bound_caveat = walk_bound_caveat(results.drops)
+    bound = ["objective_bound"] if bound_caveat else []
     columns = [*aimed, *HEADLINE, *moving, *bound]
     labels = METRICS | {"objective_value": "Objective", "objective_bound": "Bound on the objective"}
     rows = [
@@ -116,7 +117,7 @@ def _means(results: Results) -> Section:
     ]
     return Section(
         "Every configuration",
-        "Means with 95 % intervals. summary.csv has all metrics." + f" {WALK_BOUND}" * bool(bound),
+        f"Means with 95 % intervals. summary.csv has all metrics.{bound_caveat}",
         ["Configuration", "Drops", *(labels[column] for column in columns), POOLED_LABEL],
         rows,
     )

@@ -13,9 +13,10 @@ STUDY = """
 set: {drops: 2, room.users: 3}
 axes: {room.device_height_m: [1]}
 allocators: [flada]
+reference: flada
 timing: {sweep: standing, drops: 1}
 sweeps:
-  standing: {}
+  standing: {set: {demand: mix, metrics.NAME: "own.py:count"}, allocators: [flada, greedy]}
   several lamps: {set: {divisible: true, lamps_per_user: 2}}
   walking: {set: {movement: waypoint, movement.duration_s: 0.2, handover.standby: true}}
   sleeping: {set: {sleep.keep_share: 0.9}}
@@ -31,6 +32,7 @@ STUDY_TABLES = [
     "users.parquet",
     "summary.csv",
     "zones.csv",
+    "differences.csv",
     "timeline.parquet",
     "timings.parquet",
 ]
@@ -54,7 +56,8 @@ def columns_of(path):
 
 def test_the_tables_of_a_study(folder):
     (folder / "all.yaml").write_text(STUDY)
-    command("study", "all", "--until", "tables")
+    (folder / "own.py").write_text("def count(users): return len(users)")
+    command("study", "all", "--until", "report")
     results = folder / "results/all"
     written = {path.name for path in results.iterdir() if path.suffix in (".parquet", ".csv")}
     assert written == set(STUDY_TABLES)

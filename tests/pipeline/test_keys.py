@@ -17,6 +17,7 @@ import flada
 from flada.scenario.scenario import config_of
 from flada.scenario.settings import Config
 from flada.scenario.typed import OneOf
+from flada.simulation.outcome import name_classes
 from flada_pipeline.config.effects import check_effects
 from flada_pipeline.config.points import Point
 from flada_pipeline.stages.allocate import stored_outcomes
@@ -52,6 +53,11 @@ FILES = {
     "own.py": "import flada\n"
     "def f(p, handover, name='greedy'):\n"
     "  return flada.allocate(p, 'iterative' if handover.standby else name)\n",
+    "models.py": "import numpy as np\n"
+    "def light(gain, by=0.1): return gain * by\n"
+    "def radio(loss_db, by=30): return loss_db + by\n"
+    "def move(users, times_s, by=1): return np.full((len(times_s), users, 2), by)\n"
+    "def want(position_m, by=9): return by * position_m[:, 0]\n",
 }
 # Values that no type suggests.
 CHANGES = {
@@ -96,8 +102,12 @@ CHANGES = {
     "movement.pause_s": [5],
     "movement.update_s": [0.2],
 }
+MODELS = {"channel.lifi": "light", "channel.wifi": "radio", "movement": "move", "demand": "want"}
+CHANGES |= {f"{slot}.function": [f"models.py:{name}"] for slot, name in MODELS.items()}
+CHANGES |= {f"{slot}.options": [{"by": 2}] for slot in MODELS}
 LABELS = {"room.name", "ap.name", "demand.name", "demand.classes.0.name", "channel.name"}
 LABELS |= {"power.name", "drops"}
+# The key metrics is applied to stored results, which test_own_metrics.py checks.
 THREADS = "allocator.threads"  # it changes what a time limit leaves, which no test can repeat
 # Rates follow the SINR closely, so that a small change to a channel shows.
 LEVELS_DB = np.arange(0.0, 60, 0.5)
@@ -188,6 +198,15 @@ SCENARIOS = {
     "bare tracks": HUNGRY
     | {"movement": {"model": "tracks", "tracks": {"file": "bare-tracks.csv"} | BARE}},
     "a function": {"allocator": {"function": "own.py:f"}},
+    "own models": {
+        "channel": {
+            "lifi": {"function": "models.py:light"},
+            "wifi": {"function": "models.py:radio"},
+        },
+        "movement": {"function": "models.py:move", "duration_s": 0},
+        "demand": {"function": "models.py:want", "name": "own"},
+        "allocator": {"name": "strongest-links"},
+    },
     "standing hysteresis": {"room": {"users": 60}, "allocator": {"name": "hysteresis"}},
 }
 # Only their own keys are changed, since the others change these no differently.
@@ -250,6 +269,7 @@ def comparable(metrics, users):
 def from_the_store(scenario):
     point = Point(config_of(scenario), "main", {})
     (block,) = stored_outcomes(point, StoreEntry("allocations", allocation_key(point.setup)))
+    name_classes(block[0], point.config.demand)
     return comparable(block[0]["metrics"], block[0]["users"])
 
 
@@ -276,7 +296,7 @@ def unchanged(name):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("key", [key for key in KEYS if key not in {*LABELS, THREADS}])
+@pytest.mark.parametrize("key", [key for key in KEYS if key not in {*LABELS, THREADS, "metrics"}])
 def test_after_a_change_to_any_key_the_store_gives_what_the_library_gives(
     project, monkeypatch, key
 ):

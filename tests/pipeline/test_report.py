@@ -35,12 +35,13 @@ def test_the_opening_table_by_hand():
             "unproven": False,
             "fell_back": False,
             "runtime_s": [0.5] * 40 + [0.002] * 40,
+            "p5_rate_mbps": [3.0] * 40 + [4.0] * 40,
         }
     )
     (section,) = answers(SimpleNamespace(drops=drops))
     assert [[row[0], row[1].split()[0], *row[2:]] for row in section.rows] == [
-        ["best", "150", "–", "100", "90.0", "2.00"],
-        ["slow", "140", "−10.0 (no spread)", "92.5", "80.0", "500"],
+        ["best", "150", "–", "100", "90.0", "2.00", "4.00 (no spread)"],
+        ["slow", "140", "−10.0 (no spread)", "92.5", "80.0", "500", "3.00 (no spread)"],
     ]
 
 

@@ -6,10 +6,10 @@
     channels   users and SINR
     allocate   the missing drops, in a few jobs of equal cost
     timing     run times, with the machine to itself
-    tables     drops.parquet, users.parquet, summary.csv, config.yaml
+    tables     drops.parquet, users.parquet, summary.csv, config.yaml, inputs/
     figures    PNG and PDF
     runs       MLflow's runs, meanwhile, if a CPU is free and the database is the folder's own
-    report     report.html, allocators.tex
+    report     report.html, allocators.tex, differences.csv
     track      all that MLflow still lacks
 
 The rules ship with the package, so that `flada study` runs the same workflow in any folder.

@@ -21,7 +21,7 @@ class UserPlaces(NamedTuple):
     zone_mbps: Floats  # (users,) the means that their zones ask for; NaN for the usual one
 
     def means_mbps(self, usual_mbps: float) -> Floats:
-        return np.nan_to_num(self.zone_mbps, nan=usual_mbps)
+        return np.where(np.isnan(self.zone_mbps), usual_mbps, self.zone_mbps)
 
 
 class Demands(NamedTuple):
@@ -100,7 +100,8 @@ class OwnDemand:
     slot: Slot
 
     def draw(self, rng: np.random.Generator, users: UserPlaces) -> Demands:
-        position_m = np.nan_to_num(first_seen_m(users.position_m))
+        seen_m = first_seen_m(users.position_m)
+        position_m = np.where(np.isnan(seen_m), 0.0, seen_m)  # for those who never come
         shape = (len(position_m),)
         demand_mbps = self.slot.call(users.drop, shape, _check_demand, position_m=position_m)
         return Demands(_within_limits_mbps(demand_mbps))

@@ -11,7 +11,7 @@ from typing import Any
 
 from ..errors import FladaError, warn_once
 from .imports import PrivateImports
-from .randomness import seeded_generators
+from .randomness import drawn_seeds, seeded_generators
 from .source import Source
 
 
@@ -45,7 +45,8 @@ class UserFunction:
         module.__file__ = str(source.working_folder / source.file)
         folder = next(iter(paths)).parent
         imports = PrivateImports(module, folder, source.working_folder, source.modules, contents)
-        with seeded_generators(seed, 0, "loading"), imports.active(), self.reporting_errors():
+        seeds = drawn_seeds(seed, 0, "loading")
+        with seeded_generators(seeds), imports.active(), self.reporting_errors():
             exec(compile(source.contents[source.file], source.file, "exec"), vars(module))
             return LoadedFunction(getattr(module, source.name), self.options, imports.active)
 

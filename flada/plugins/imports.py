@@ -60,7 +60,7 @@ class PrivateImports:
 
     @contextmanager
     def active(self) -> Iterator[None]:
-        hidden = self._take_out() if self.names & sys.modules.keys() else {}
+        hidden = self._take_out()
         path, caching = sys.path[:], sys.dont_write_bytecode
         sys.modules.update(self.modules)
         sys.path[:] = given = [*self.first, *path, *self.last]
@@ -81,7 +81,10 @@ class PrivateImports:
             sys.modules.update(hidden)
 
     def _take_out(self) -> dict[str, ModuleType]:
-        names = [name for name in sys.modules if name.partition(".")[0] in self.names]
+        names = self.names & sys.modules.keys()
+        # Going through all modules takes as long as drawing a drop, and only a package needs it.
+        if any(hasattr(sys.modules[name], "__path__") for name in names):
+            names = {name for name in sys.modules if name.partition(".")[0] in self.names}
         return {name: sys.modules.pop(name) for name in names}
 
     def _found_in_own_folders(self, shared: list[str]) -> set[str]:

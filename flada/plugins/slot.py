@@ -12,7 +12,7 @@ from ..arrays import Bools, Floats
 from ..errors import FladaError, InputError, unknown, warn_once
 from ..streams import stream
 from .function import LoadedFunction, UserFunction
-from .randomness import seeded_generators
+from .randomness import hashed_seeds, seeded_generators
 
 # It raises an InputError if values of the right shape are wrong.
 Check = Callable[[Floats], None]
@@ -73,7 +73,8 @@ class Slot:
         given = {name: copy(offered[name]) for name in function.asks_for & offered.keys()}
         if "rng" in function.asks_for:
             given["rng"] = stream(self.seed, drop, self.key)
-        with seeded_generators(self.seed, drop, self.key), self.function.reporting_errors():
+        seeds = hashed_seeds(self.seed, drop, self.key)
+        with seeded_generators(seeds), self.function.reporting_errors():
             return function(**given)
 
 

@@ -16,7 +16,7 @@ from ..allocators.kernels.parallel import compile_parts
 from ..arrays import Floats
 from ..errors import warn_once
 from ..feasibility import check_allocation
-from ..plugins.randomness import seeded_generators
+from ..plugins.randomness import drawn_seeds, seeded_generators
 from ..problem import Problem
 from ..scenario.setup import Setup
 from ..streams import stream
@@ -75,7 +75,7 @@ class Controller:
     def _keyed(self, drop: int, purpose: str) -> Iterator[Decide]:
         method = self.setup.method
         if method.is_own:
-            with seeded_generators(self._seed, drop, purpose):
+            with seeded_generators(drawn_seeds(self._seed, drop, purpose)):
                 yield partial(self._call, rng=stream(self._seed, drop, purpose))
         elif "seed" in method.options:
             # One for all updates of a walk, or chance alone would move users who stand still.

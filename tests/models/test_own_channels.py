@@ -201,6 +201,9 @@ NOISES = {
 def test_random_numbers_depend_on_the_seed_and_the_drop_alone(noise, warned):
     plain = flada.Scenario()
     own = with_radio(plain, NOISES[noise])
+    np.random.seed(len(noise))  # noqa: NPY002
+    # An odd count leaves one normal number drawn in advance.
+    np.random.normal(size=len(noise))  # noqa: NPY002
     states = random.getstate(), repr(np.random.get_state())  # noqa: NPY002
     together = drawn(own).sinr_db
     assert states == (random.getstate(), repr(np.random.get_state()))  # noqa: NPY002

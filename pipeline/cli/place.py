@@ -29,6 +29,7 @@ from ..config.planned import site_text, study_text
 from ..config.site_files import PlanFiles, with_checksum
 from ..store.fingerprint import fingerprint
 from ..store.output import check_writable, printable, spreadsheet_safe, write_text
+from ..store.planned import plan_checksum
 from . import parser_for
 from .study import STUDY_FOLDERS
 
@@ -127,9 +128,9 @@ def _save(found: Placement, asked: PlanFiles, earlier_contents: list[bytes | Non
 
 
 def _write(found: Placement, files: PlanFiles) -> None:
-    seed = config_of(found.scenario).seed
-    placed = Placed(**found.facts, checksum=fingerprint(setup_of(found.scenario)))
-    study = study_text(files.name, placed, seed, _sweeps(found))
+    config = config_of(found.scenario)
+    placed = Placed(**found.facts, checksum=plan_checksum(config, setup_of(found.scenario)))
+    study = study_text(files.name, placed, config.seed, _sweeps(found))
     parts = pd.DataFrame(found.parts).map(spreadsheet_safe).to_csv(index=False, lineterminator="\n")
     site = with_checksum(_site_text(found, files), parts + study)
     with ExitStack() as undo:  # a file without its site would block the name

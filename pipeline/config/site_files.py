@@ -61,6 +61,9 @@ class PlanFiles:
         others = (PlanFiles(f"{self.name[:90]}-{number}") for number in count(2))
         return next(files for files in others if not files.any_exists and not files.is_taken())
 
+    def are_unedited(self) -> bool:
+        return _checksum_holds(self.config, [self.parts, self.study])
+
     def is_taken(self) -> bool:
         try:
             self.refuse_if_taken()
@@ -94,17 +97,21 @@ class PlanFiles:
 
 
 def _refuse_unless_checksum_holds(config: Path, covered: list[Path], others: list[Path]) -> None:
-    """The checksum at the end of `config` is of its own text and that of the `covered` files."""
     files = (config, *covered, *others, config.with_suffix(".yml"))
     present = [path for path in files if path.exists()]
-    own, *rest = (
-        path.read_text("utf-8", "replace") if path in present else "" for path in (config, *covered)
-    )
-    if present and own != with_checksum(own.rpartition(CHECKSUM_LINE)[0], "".join(rest)):
+    if present and not _checksum_holds(config, covered):
         raise InputError(
             f"{', '.join(map(str, present))} would be replaced, but flada did not write that, "
             "or it was edited since; remove it, or choose another --name"
         )
+
+
+def _checksum_holds(config: Path, covered: list[Path]) -> bool:
+    """The checksum at the end of `config` is of its own text and that of the `covered` files."""
+    own, *rest = (
+        path.read_text("utf-8", "replace") if path.exists() else "" for path in (config, *covered)
+    )
+    return own == with_checksum(own.rpartition(CHECKSUM_LINE)[0], "".join(rest))
 
 
 def with_checksum(config: str, others: str) -> str:

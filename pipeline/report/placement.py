@@ -11,7 +11,7 @@ from flada.placement.parts import parts_list
 from flada.problem import NOUNS
 
 from ..config.placed import Placed, family_of
-from ..store.fingerprint import fingerprint
+from ..store.planned import plan_checksum
 from ..store.zones import zones_by_drop
 from .cells import Section, interval
 from .results import METRICS, Results, mean_of
@@ -50,7 +50,7 @@ def options(results: Results) -> dict[str, Option]:
 
 
 def is_as_planned(results: Results) -> bool:
-    return fingerprint(results.setup(0)) == placed_of(results).checksum
+    return plan_checksum(results.points[0].config, results.setup(0)) == placed_of(results).checksum
 
 
 def sentences(results: Results) -> list[str]:

@@ -22,6 +22,7 @@ from ..store.blocks import StoreEntry
 from ..store.inputs import manifest_of
 from ..store.keys import allocation_key, channel_key
 from ..store.output import write_text
+from ..store.planned import placement_of
 from ..tracking.database import is_logged, is_own_database
 from .packing import START_UP_MINUTES, Task, expected_s, memory_mb, minutes, pack
 from .schedule import Job, Schedule
@@ -126,7 +127,7 @@ class ScheduleBuilder:
 
 def _manifest(study: Study) -> Manifest:
     manifest = manifest_of(study.name, study.report, study.points)
-    manifest.placement = study.placement
+    manifest.placement = placement_of(study)
     manifest.reference = study.reference
     manifest.overrides = list(study.overrides)
     if timing := study.timing:

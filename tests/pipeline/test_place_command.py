@@ -16,7 +16,7 @@ from flada.placement import evaluator, unseen
 from flada.placement import place as placing
 from flada.placement.answer import Facts
 from flada.placement.parts import parts_list
-from flada.scenario.scenario import setup_of
+from flada.scenario.scenario import config_of, setup_of
 from flada_pipeline import load_results, load_scenario
 from flada_pipeline.cli import main, place
 from flada_pipeline.config.manifest import Manifest
@@ -24,7 +24,7 @@ from flada_pipeline.config.study import load_study
 from flada_pipeline.report.figures.placement import _draw_aps
 from flada_pipeline.report.placement import placement_sections, sentences
 from flada_pipeline.report.results import Results
-from flada_pipeline.store.fingerprint import fingerprint
+from flada_pipeline.store.planned import placement_of, plan_checksum
 from helpers import logged_runs
 
 ODD = "=1+1 <b>\\${x}"
@@ -94,12 +94,44 @@ def test_the_site_alone_gives_the_planned_scenario_and_studies_keep_their_choice
 ):
     main([*PLACE.split(), *overrides, *AT_ONCE, "--name", "planned"])
     planned = load_scenario("site=planned")
-    assert fingerprint(setup_of(planned)) == load_study("planned").placement.checksum
+    assert checksum_of(planned) == load_study("planned").placement.checksum
     assert planned.settings["allocator"]["name"] == allocator
     Path("mine.yaml").write_text("axes: {room: [small, large]}\nallocators: [greedy, exact]")
     points = load_study("mine", ["site=planned"]).points
     assert [point.setup.method.algorithm for point in points] == ["greedy", "exact"]
     assert {point.setup.site.names for point in points} == {planned.problem().ap_names}
+
+
+def checksum_of(scenario):
+    return plan_checksum(config_of(scenario), setup_of(scenario))
+
+
+def test_a_plans_checksum_outlasts_releases_and_labels_but_no_edit():
+    Path("u.csv").write_text("x_m,y_m\n1,1\n")
+    Path("own.py").write_text("def light(gain): return gain\ndef metric(): return 1")
+    plain = flada.Scenario(room={"users_file": "u.csv"})
+    assert checksum_of(plain) == "2-e53d58bfe4566ddb"  # as plans have stored it
+    labelled = plain.replace(room={"name": "lab"}, drops=3, metrics={"m": "own.py:metric"})
+    assert checksum_of(labelled) == checksum_of(plain)
+    others = [plain.replace(gamma=0), plain.replace(allocator={"name": "greedy"})]
+    others.append(plain.replace(channel={"lifi": {"function": "own.py:light"}}))
+    Path("own.py").write_text("def light(gain): return 2 * gain")
+    others.append(flada.Scenario(**others[-1].settings))
+    Path("u.csv").write_text("x_m,y_m\n2,1\n")
+    others.append(flada.Scenario(**plain.settings))
+    assert len(set(map(checksum_of, [plain, *others]))) == 6
+
+
+def test_an_unedited_plan_of_an_earlier_release_keeps_its_findings(monkeypatch):
+    monkeypatch.setattr("flada_pipeline.cli.place.plan_checksum", lambda *_: "a77e9fd31c905ec1")
+    main([*PLACE.split(), *AT_ONCE, "--name", "planned"])
+    assert placement_of(load_study("planned")).checksum == checksum_of(
+        load_scenario("site=planned")
+    )
+    assert placement_of(load_study("planned", ["gamma=1"])).checksum == "a77e9fd31c905ec1"
+    with Path("conf/site/planned.yaml").open("a") as site:
+        site.write("beta: 0.9\n")
+    assert placement_of(load_study("planned")).checksum == "a77e9fd31c905ec1"
 
 
 def test_a_missed_target_has_the_status_1(capsys):
@@ -170,7 +202,7 @@ def test_what_is_saved_during_the_search_stays_and_so_does_the_plan(monkeypatch,
     assert all(path.read_bytes() == content for path, content in saved.items())
     assert any("so the plan is planned-3" in message for message in warned)
     checksum = load_study("planned-3").placement.checksum
-    assert fingerprint(setup_of(load_scenario("site=planned-3"))) == checksum
+    assert checksum_of(load_scenario("site=planned-3")) == checksum
 
 
 @pytest.mark.parametrize("text", [None, "from_x_m,from_y_m,to_x_m,to_y_m\n1,0,1,2\n", "same"])

@@ -33,7 +33,6 @@ SHOWN = ("path", "sha256", "size_bytes", "is_copied")  # of each input
 
 def write_tables(manifest: Manifest, folder: Path) -> pd.DataFrame:
     """Returns the summary."""
-    copy_inputs(manifest, folder)
     drops, users, timeline, timings = [], [], [], []
     for index, (point, key) in enumerate(zip(manifest.points, manifest.keys, strict=True)):
         for block in stored_outcomes(point, StoreEntry("allocations", key)):
@@ -54,6 +53,7 @@ def write_tables(manifest: Manifest, folder: Path) -> pd.DataFrame:
     for name, parts in (("users", users), ("timeline", timeline)):
         tables[name] = pa.concat_tables(parts, promote_options="permissive").to_pandas()
     labels = label_table(manifest)
+    copy_inputs(manifest, folder)
     for name, table in tables.items():
         if len(table):
             write_parquet(labels.merge(table, on="point"), folder / f"{name}.parquet")

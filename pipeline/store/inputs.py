@@ -99,6 +99,9 @@ def copy_inputs(manifest: Manifest, folder: Path) -> None:
                     shutil.copyfile(file.original, scratch)
             if not scratch.exists() or file_checksum(scratch) != file.sha256:
                 raise FladaError(f"{file.path}: {CHANGED}")
+    held = (folder / INPUTS).resolve()
+    if any(file.original.resolve().is_relative_to(held) for file in manifest.inputs):
+        return  # the study ran from the earlier copies, which are now someone's originals
     for path in set(_earlier_copies(folder)) - copies.keys():
         path.unlink(missing_ok=True)
 

@@ -151,3 +151,12 @@ def test_the_working_folder_comes_first_and_then_that_of_the_study(folder, warne
     write({"u.csv": "x_m,y_m\n2,2"})
     assert load_study("in/s.yaml").points[0].config.room.users_file == "u.csv"
     assert warned == {"u.csv is taken from the working folder, and differs from in/u.csv"}
+
+
+def test_a_study_can_be_run_from_the_copies_in_its_own_folder(folder):
+    write({"s.yaml": "set: {drops: 1, room.users_file: u.csv}", "u.csv": "x_m,y_m\n1,1"})
+    tabled("s")
+    Path("u.csv").unlink()
+    for _ in range(2):
+        tabled("out/inputs/s.yaml")
+        assert Path("out/inputs/u.csv").exists()

@@ -49,7 +49,7 @@ def read_source(spec: str, read: Callable[[Path], bytes]) -> Source:
     waiting = [statements]
     for each in waiting:
         for module in sorted(_imported_names(each) - SHARED - imported.keys()):
-            imported[module] = _files_of(module, path.parent)
+            imported[module] = _files_of(module, followed(path).parent)
             waiting += [parse(found).body for found in imported[module]]
     module_code = [contents[found] for files in imported.values() for found in files]
     others = {module for module, files in imported.items() if not files}
@@ -62,6 +62,11 @@ def read_source(spec: str, read: Callable[[Path], bytes]) -> Source:
         contents=contents,
         working_folder=Path.cwd(),
     )
+
+
+def followed(path: Path) -> Path:
+    """A link's target, beside which Python looks for the modules of a script."""
+    return path.resolve() if path.is_symlink() else path
 
 
 def lacks_parameter(source: Source, parameter: str) -> bool:

@@ -13,11 +13,17 @@ from flada.plugins.source import Source
 
 
 def option_files(function: UserFunction) -> dict[str, Path]:
-    """Such as a model's weights: any text, at any depth, that is the name of a file."""
+    """Such as a model's weights: any text, at any depth, that is the name of a file.
+
+    A function may open it in the working folder, or beside its own file.
+    """
     files = {}
     for text, is_key in _texts(function.options):
         with suppress(OSError, RuntimeError, ValueError):  # text that cannot be a path
             path = Path(text).expanduser()
+            beside = Path(function.file).parent / path
+            if beside != path and beside.is_file():
+                files[str(beside)] = beside
             if path.is_file():
                 files[text] = path
             elif path.is_dir() and not is_key:
@@ -48,6 +54,11 @@ def file_checksum(path: Path) -> str:
 def library_versions(function: UserFunction) -> dict[str, str]:
     """Of the installed packages that its files import."""
     modules = function.code.libraries if isinstance(function.code, Source) else ()
+    for module in (module for module in modules if not _providers(module)):
+        warn_once(
+            f"{function} imports {module}, which is no installed package and lies neither beside "
+            "it nor in the working folder; results do not notice an edit to it, and keep no copy"
+        )
     return {name: version for module in modules for name, version in _providers(module).items()}
 
 

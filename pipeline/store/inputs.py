@@ -12,6 +12,7 @@ from pathlib import Path
 
 from flada import FladaError, InputError
 from flada.errors import warn_once
+from flada.plugins.source import followed
 
 from ..config.files import shipped_folder
 from ..config.manifest import MANIFEST_FILE, InputFile, Manifest
@@ -80,7 +81,7 @@ def _described(path: Path, content: bytes, *, is_config: bool = False) -> InputF
 
 def _place_of_copy(path: Path) -> str:
     """The copies lie as their files did, so that code finds its modules among them."""
-    whole = Path(os.path.normpath(path.absolute()))
+    whole = Path(os.path.normpath(followed(path).absolute()))
     for folder, place in ((Path.cwd(), Path()), (shipped_folder(), Path("conf"))):
         if whole.is_relative_to(folder):
             return str(place / whole.relative_to(folder))

@@ -76,3 +76,22 @@ def test_the_version_of_an_imported_library_counts(folder, monkeypatch):
     before = keys()
     monkeypatch.setattr("flada_pipeline.store.dependencies._providers", lambda _: {"PyYAML": "0"})
     assert not set(before) & set(keys())
+
+
+@pytest.mark.parametrize(("file", "edited"), [("link.py", "helper.py"), ("real/own.py", "t.txt")])
+def test_what_lies_beside_the_real_file_is_watched(folder, file, edited):
+    Path("real").mkdir()
+    Path("real/own.py").write_text("import helper\ndef f(table): ...")
+    Path("link.py").symlink_to("real/own.py")
+    found = []
+    for text in ("1", "2"):
+        Path("real", edited).write_text(text)
+        found += keys(f"demand.function={file}:f demand.options.table=t.txt")
+    assert len(set(found)) == 4
+
+
+def test_a_module_that_cannot_be_watched_is_warned_of(folder, warned):
+    Path("own.py").write_text("import numpy, os, yaml, elsewhere\ndef f(): ...")
+    keys("demand.function=own.py:f")
+    (message,) = warned
+    assert "own.py:f imports elsewhere" in message

@@ -74,11 +74,11 @@ def display_name(allocator: Allocator) -> str:
     if allocator.name not in ALGORITHMS:
         return allocator.name
     if allocator.function:
-        return unnamed(allocator.function)
+        return _unnamed(allocator.function)
     return algorithm_of(allocator)
 
 
-def unnamed(function: Function) -> str:
+def _unnamed(function: Function) -> str:
     """What a user's allocator is called if it was given no name."""
     if isinstance(function, str):
         return function_name(function)

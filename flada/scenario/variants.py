@@ -3,9 +3,11 @@
 from typing import Any
 
 from ..allocators import ALGORITHMS
-from .method import unnamed
 from .settings import Allocator, Config
 from .typed import as_data, merged, normalise
+
+# The keys that say which allocator runs, or that only one of them takes.
+CHOICE = ("name", "algorithm", "function", "options", "handover_aware")
 
 
 def with_changes(config: Config, changes: dict[str, Any]) -> dict[str, Any]:
@@ -19,12 +21,11 @@ def with_changes(config: Config, changes: dict[str, Any]) -> dict[str, Any]:
 def _forget_allocator(allocator: dict[str, Any], changes: dict[str, Any]) -> None:
     """Three keys can choose the allocator, and an old one must not win over a new one."""
     function = allocator["function"]
-    is_chosen = changes.get("name") in ALGORITHMS or {"algorithm", "function"} & changes.keys()
-    if not is_chosen or (function and changes.get("function") == function):
-        return
-    if function and allocator["name"] == unnamed(function):
-        allocator["name"] = Allocator.name
-    allocator |= {"algorithm": None, "function": None, "options": {}, "handover_aware": False}
+    running = None if function else allocator["algorithm"] or allocator["name"]
+    named = changes.get("algorithm") or changes.get("name")
+    is_another_algorithm = named in ALGORITHMS and named != running and not changes.get("function")
+    if is_another_algorithm or changes.get("function", function) != function:
+        allocator |= {key: value for key, value in as_data(Allocator()).items() if key in CHOICE}
 
 
 def _forget_options(settings: dict[str, Any], changes: dict[str, Any]) -> None:

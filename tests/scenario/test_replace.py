@@ -88,3 +88,10 @@ def test_an_object_that_cannot_be_copied_can_be_the_function():
 
     scenario = flada.Scenario(channel={"lifi": {"function": Model()}}).replace(gamma=0)
     assert np.isinf(flada.Scenario(**scenario.settings).sinr_db()[:, 1:]).all()
+
+
+@pytest.mark.parametrize("allocator", ALLOCATORS)
+def test_a_value_that_an_allocator_has_already_changes_nothing(allocator):
+    scenario = flada.Scenario(allocator=allocator)
+    for key, value in scenario.settings["allocator"].items():
+        assert scenario.replace(allocator={key: value}).settings == scenario.settings

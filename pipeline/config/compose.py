@@ -125,6 +125,8 @@ class Composer:
             if _picks(key, value):
                 name = self._options.find(key, value)
                 labels[key] = name if self._is_unmodified(config, key, name) else name + MODIFIED
+            elif key.startswith("allocator.options") and isinstance(value, dict):
+                labels[key] = json.dumps(value)  # without the options of this one allocator
             elif key in (*moved, *lacking):
                 labels[key] = given[key]
             elif key in axes and is_number and label_at(config, key) == str(value):

@@ -27,6 +27,7 @@ COMMON = {
     "objective": "objective",
 }
 UNSHOWN = ("allocator", "allocator.name", "allocator.function")  # a name starts with its allocator
+WHICH_ALLOCATOR = ("allocator", "allocator.name", "allocator.algorithm", "allocator.function")
 SYMBOLS = {"gamma": "γ", "beta": "β"}
 SELF_EXPLAINING = ("room", "channel", "ap", "site", "objective")
 
@@ -47,6 +48,12 @@ class Point:
     @property
     def labels(self) -> dict[str, Label]:
         return {name: label_at(self.config, key) for name, key in COMMON.items()} | self.axes
+
+    @property
+    def case(self) -> str:
+        """The same for the points of a sweep that differ only in which allocator they have."""
+        axes = {key: value for key, value in self.axes.items() if key not in WHICH_ALLOCATOR}
+        return json.dumps([self.sweep, axes])
 
     @property
     def name(self) -> str:

@@ -23,12 +23,11 @@ from .manifest import Manifest
 from .overrides import MOST_POINTS
 from .paths import found_beside
 from .placed import Placed
-from .points import Point, tell_functions_apart
+from .points import WHICH_ALLOCATOR, Point, tell_functions_apart
 
 STUDY_FORMAT = 1
 MANIFEST_SUFFIX = ".json"
 REPORTS = ("sweep", "paper", "readings", "baselines", "mobility", "energy", "planning", "placement")
-WHICH_ALLOCATOR = ("allocator", "allocator.name", "allocator.algorithm", "allocator.function")
 
 
 @dataclass
@@ -124,6 +123,9 @@ def _as_stored(path: Path) -> Study:
 
 def _checked_reference(name: str | None, points: list[Point], *, is_overridden: bool) -> str | None:
     names = dict.fromkeys(point.config.allocator.name for point in points)
+    cases = [point.case for point in points if point.config.allocator.name == name]
+    if len(set(cases)) < len(cases):
+        raise InputError(f"reference is {name!r}, but an axis gives several allocators that name")
     if name is None or name in names:
         return name
     if not is_overridden:

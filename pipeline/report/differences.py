@@ -1,6 +1,5 @@
 """Each allocator's paired difference from a study's reference, at every point of its axes."""
 
-import json
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -8,8 +7,7 @@ import pandas as pd
 
 from flada.estimate import Estimate
 
-from ..config.points import Point, text_of
-from ..config.study import WHICH_ALLOCATOR
+from ..config.points import text_of
 from ..store.tables import label_table
 from .cells import Section
 from .results import AIMS, Results, caveat, cell, difference_of, with_caveat
@@ -27,7 +25,7 @@ def comparisons(results: Results) -> list[Comparison]:
     """A point whose sweep does not run the reference has none."""
     reference = results.manifest.reference
     references = {
-        _case(point): index
+        point.case: index
         for index, point in enumerate(results.points)
         if point.config.allocator.name == reference
     }
@@ -36,7 +34,7 @@ def comparisons(results: Results) -> list[Comparison]:
     drops_of = dict(iter(results.drops.groupby("point")))
     found = []
     for index, point in enumerate(results.points):
-        if (other := references.get(_case(point), index)) != index:
+        if (other := references.get(point.case, index)) != index:
             own, theirs = drops_of[index], drops_of[other]
             columns = ["objective_value", *results.metrics]
             differences = {column: difference_of(own, theirs, column) for column in columns}
@@ -45,11 +43,6 @@ def comparisons(results: Results) -> list[Comparison]:
                 name += f" against {reference} ({text})"
             found.append(Comparison(index, name, differences))
     return found
-
-
-def _case(point: Point) -> str:
-    axes = {key: value for key, value in point.axes.items() if key not in WHICH_ALLOCATOR}
-    return json.dumps([point.sweep, axes])
 
 
 def difference_table(results: Results, found: list[Comparison]) -> pd.DataFrame:
@@ -72,8 +65,7 @@ def difference_sections(results: Results, found: list[Comparison]) -> Iterator[S
     for sweep in sweeps:
         own = [each for each in found if results.points[each.point].sweep == sweep]
         points = [results.points[each.point] for each in own]
-        axes = [key for key in points[0].axes if key not in WHICH_ALLOCATOR]
-        axes = [key for key in axes if len({point.axes[key] for point in points}) > 1]
+        axes = [key for key in points[0].axes if len({point.axes[key] for point in points}) > 1]
         objectives = {point.config.objective for point in points}
         aim = AIMS[objectives.pop()] if len(objectives) == 1 else "Objective"
         labels = {"objective_value": aim}

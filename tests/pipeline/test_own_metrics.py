@@ -172,6 +172,10 @@ def test_an_axis_reaches_only_the_allocators_that_have_its_option(folder):
         ("axes: {allocator.options.k: [1, 2]}", "is for allocator.function"),
         ("axes: {allocator.handover_aware: [false, true]}", "only for flada-plus"),
         (STUDY.replace("options.name", "options.nam"), "names no parameter of own.py:mine"),
+        (
+            "axes: {allocator.algorithm: [greedy, flada]}\nallocators: [{name: a}]\nreference: a",
+            "several",
+        ),
         ("reference: exact", "unknown reference 'exact'"),
     ],
 )
@@ -183,3 +187,12 @@ def test_an_axis_or_a_reference_that_fits_no_allocator_is_refused(folder, text, 
 def test_an_override_may_leave_the_reference_out(folder, warned):
     assert study_points("reference: flada", "allocator=greedy")
     assert any("leaves out the reference" in message for message in warned)
+
+
+def test_an_axis_of_whole_options_pairs_allocators_that_have_others_too(folder):
+    points = study_points(
+        "axes: {allocator.options: [{a: 1}, {a: 2}]}\n"
+        "allocators: [flada, {name: f, function: 'own.py:flexible', options: {b: 2}}]"
+    )
+    assert points[0].case == points[1].case != points[2].case == points[3].case
+    assert points[3].config.allocator.options == {"a": 2, "b": 2}

@@ -18,12 +18,11 @@ from ..store.blocks import RESULTS
 from ..store.code import code_checksum, code_version
 from ..store.comparison import table_differences, unrepeatable_drops
 from ..store.dependencies import file_checksum
-from ..store.inputs import INPUTS, copy_in, own_libraries
+from ..store.inputs import INPUTS, RERUN_MARK, copy_in, own_libraries
 from ..store.output import check_writable, printable, write_text
 from . import parser_for
 
 USUAL_FOLDER = "rerun"  # within the result folder
-MARK = ".flada-rerun"  # of a folder that this command made, and whose files it may replace
 
 
 def main(words: list[str]) -> int:
@@ -52,10 +51,12 @@ def main(words: list[str]) -> int:
     study = _lay_out(work, manifest, found)
     command = [sys.executable, "-P", "-m", "flada_pipeline.cli", "study", str(study)]
     command += ["--until", "report", *(["--jobs", args.jobs] if args.jobs else [])]
+    new_folder = work / RESULTS / study.stem
+    if (new_folder / "report.html").exists():  # only an interrupted run is resumed
+        command.append("--forceall")
     if status := subprocess.run(command, cwd=work, stdout=subprocess.DEVNULL).returncode:
         return status
 
-    new_folder = work / RESULTS / study.stem
     differences = list(table_differences(args.folder, new_folder))
     _say(*differences or ["The tables are the same, apart from run times."])
     if differences and (count := max(map(unrepeatable_drops, (args.folder, new_folder)))):
@@ -99,9 +100,9 @@ def _found_inputs(folder: Path, inputs: list[InputFile]) -> dict[Path, InputFile
 
 def _claim(work: Path) -> None:
     check_writable(work)
-    if work.is_dir() and any(work.iterdir()) and not (work / MARK).exists():
+    if work.is_dir() and any(work.iterdir()) and not (work / RERUN_MARK).exists():
         raise InputError(f"{work} holds other files; name a new folder with -o")
-    write_text(work / MARK, "")
+    write_text(work / RERUN_MARK, "")
 
 
 def _other_versions(manifest: Manifest) -> Iterator[str]:
@@ -126,7 +127,12 @@ def _lay_out(work: Path, manifest: Manifest, found: dict[Path, InputFile]) -> Pa
             shutil.copyfile(path, target)
         else:
             target.symlink_to(path.resolve())
-    places = {file.path: file.copy for file in manifest.inputs if file.path != file.copy}
+    # A whole path stays one, since a function may join it to its own folder.
+    places = {
+        file.path: str(work.absolute() / file.copy) if file.original.is_absolute() else file.copy
+        for file in manifest.inputs
+        if file.path != file.copy
+    }
 
     def move(path: str) -> str:
         return places.get(str(Path(path)), path)

@@ -24,6 +24,7 @@ from .output import atomic
 
 INPUTS = "inputs"  # within a result folder
 OUTSIDE = "outside"  # within that, for files from beyond the working folder
+RERUN_MARK = ".flada-rerun"  # of a working folder that flada rerun made of the inputs
 MOST_DATA_BYTES = 25_000_000  # that one result folder copies
 TABLE_LIBRARIES = ("pandas", "pyarrow")
 

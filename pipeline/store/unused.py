@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import filterfalse
 from pathlib import Path
 
 from flada import InputError
 
 from ..config.manifest import MANIFEST_FILE, Manifest
 from .blocks import RESULTS, STORE, SUFFIXES
+from .inputs import INPUTS, RERUN_MARK
 from .keys import allocation_key, channel_key
 
 # Left by jobs and by earlier releases, and read by nothing.
@@ -16,11 +18,21 @@ SCRATCH = ("hydra", "logs", "failures")
 
 def unused_paths() -> list[Path]:
     """A study or sweep that has not finished keeps its work too."""
-    manifests = (Manifest.load(path.parent) for path in RESULTS.rglob(MANIFEST_FILE))
+    paths = filterfalse(_is_among_inputs, RESULTS.rglob(MANIFEST_FILE))
+    manifests = map(Manifest.read, paths)
     used = {key for manifest in manifests for key in _keys(manifest)}
     entries = [path for kind in SUFFIXES for path in (STORE / kind).glob("*")]
     scratch = [path for name in SCRATCH for path in (STORE / name).glob("*")]
     return [path for path in entries if path.name not in used] + scratch
+
+
+def _is_among_inputs(path: Path) -> bool:
+    """A user's file may have a manifest's name."""
+    return any(
+        (folder.name == INPUTS and folder.with_name(MANIFEST_FILE).exists())
+        or (folder / RERUN_MARK).exists()
+        for folder in path.parents[:-1]
+    )
 
 
 def size_bytes(path: Path) -> int:

@@ -28,7 +28,8 @@ set:
 allocators: [greedy, flada]
 reference: greedy
 """,
-    "project/papers/own.py": "import helper\ndef want(table): return helper.read(table)",
+    "project/papers/own.py": "import helper, pathlib\n"
+    "def want(table): return helper.read(pathlib.Path(__file__).parent / table)",
     "project/papers/helper.py": "import numpy as np\nread = np.loadtxt",
     "project/papers/table.txt": "50 150 120",
     "project/conf/room/lab.yaml": "users: 3",
@@ -87,7 +88,8 @@ def test_a_large_file_is_asked_for_and_a_sweep_can_be_run_again(
     assert main(["rerun", str(combined)]) == 2
     assert "inputs/map.csv is missing" in capsys.readouterr().err
     Path("elsewhere.csv").rename("map.csv")
-    assert main(["rerun", str(combined), "-o", "again"]) == 0
+    for _ in range(2):
+        assert "4 drops to allocate" in command("rerun", combined, "-o", "again")
 
 
 def test_copies_follow_the_study_and_other_files_stay(folder):
@@ -160,3 +162,10 @@ def test_a_study_can_be_run_from_the_copies_in_its_own_folder(folder):
     for _ in range(2):
         tabled("out/inputs/s.yaml")
         assert Path("out/inputs/u.csv").exists()
+
+
+def test_an_input_with_a_manifests_name_does_not_stop_cleaning(folder):
+    write({"s.yaml": "set: {drops: 1, room.users_file: plan.json}", "plan.json": "x_m,y_m\n1,1"})
+    tabled("s", "results/s")
+    assert main(["clean"]) == 0
+    assert list(Path("results/.store/allocations").iterdir())

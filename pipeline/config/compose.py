@@ -4,7 +4,7 @@ import copy
 import json
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -49,11 +49,18 @@ MODIFIED = "-modified"
 UNREAD = ("help", "hydra_help", "hydra_logging", "job_logging", "launcher", "sweeper", "output")
 
 
+@dataclass
+class _Schema(Config):
+    """Hydra knows no short form of a metric, so only flada checks those."""
+
+    metrics: dict[str, Any] = field(default_factory=dict)
+
+
 class Composer:
     """Resolves settings against the shipped options and those in the user's folders."""
 
     def __init__(self, folders: Iterable[Path] = (Path("conf"),)) -> None:
-        ConfigStore.instance().store(name="schema", node=Config)
+        ConfigStore.instance().store(name="schema", node=_Schema)
         self._options = Options(folders)
         self._branches: dict[tuple[str | None, str, str | None], Any] = {}
         self._checked_sites: set[str] = set()

@@ -54,11 +54,9 @@ def look_beside(config: Config, folders: Sequence[Path]) -> None:
 def found_beside(path: str, folders: Sequence[Path]) -> str:
     """The path itself if it exists, or else its file in the first of these folders that has one."""
     # Unlike the methods of Path, these functions take any text.
-    beside = next((folder / path for folder in folders if isfile(folder / path)), None)  # noqa: PTH113
-    if beside is None:
-        return path
-    if not lexists(path):
-        return str(beside)
-    if not filecmp.cmp(path, beside, shallow=False):
-        warn_once(f"{path} is taken from the working folder, and differs from {beside}")
-    return path
+    beside = [str(folder / path) for folder in folders if isfile(folder / path)]  # noqa: PTH113
+    found, *others = [path, *beside] if lexists(path) or not beside else beside
+    for other in others:
+        if not filecmp.cmp(found, other, shallow=False):
+            warn_once(f"{path} is taken from {Path(found).absolute()}, which differs from {other}")
+    return found

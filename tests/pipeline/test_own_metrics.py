@@ -196,3 +196,11 @@ def test_an_axis_of_whole_options_pairs_allocators_that_have_others_too(folder):
     )
     assert points[0].case == points[1].case != points[2].case == points[3].case
     assert points[3].config.allocator.options == {"a": 2, "b": 2}
+
+
+def test_hydra_shows_a_config_with_a_metric(folder):
+    Path("own.py").write_text(OWN)
+    shown = command(
+        "run", "metrics.a=own.py:tiny", "metrics.b.function=own.py:units", "--cfg", "job"
+    )
+    assert "own.py:tiny" in shown and "own.py:units" in shown

@@ -152,7 +152,14 @@ def test_the_working_folder_comes_first_and_then_that_of_the_study(folder, warne
     assert not warned
     write({"u.csv": "x_m,y_m\n2,2"})
     assert load_study("in/s.yaml").points[0].config.room.users_file == "u.csv"
-    assert warned == {"u.csv is taken from the working folder, and differs from in/u.csv"}
+    assert warned == {f"u.csv is taken from {folder}/u.csv, which differs from in/u.csv"}
+
+
+def test_two_files_of_one_name_beside_a_study_and_its_parent_are_warned_of(folder, warned):
+    write({"a/base.yaml": "set: {room.users_file: u.csv}", "b/s.yaml": "extends: ../a/base.yaml"})
+    write({"a/u.csv": "x_m,y_m\n1,1", "b/u.csv": "x_m,y_m\n2,2"})
+    assert load_study("b/s.yaml").points[0].config.room.users_file == "b/u.csv"
+    assert len(warned) == 1
 
 
 def test_a_study_can_be_run_from_the_copies_in_its_own_folder(folder):

@@ -6,6 +6,7 @@
     channels   users and SINR
     allocate   the missing drops, in a few jobs of equal cost
     timing     run times, with the machine to itself
+    metrics    the study's own, if it has any
     tables     drops.parquet, users.parquet, summary.csv, config.yaml, inputs/
     figures    PNG and PDF
     runs       MLflow's runs, meanwhile, if a CPU is free and the database is the folder's own

@@ -9,14 +9,11 @@ import pandas as pd
 import pyarrow as pa
 
 from flada.allocation import UNREPEATABLE
-from flada.scenario.own_metrics import metric_names
 from flada.scenario.typed import flatten
 from flada.simulation.controller import warn_unrepeatable
 from flada.simulation.outcome import Columns, Outcome, name_classes
-from flada.simulation.own_metrics import need_allocations, own_metrics
 
 from ..config.manifest import MANIFEST_FILE, MANIFEST_FORMAT, Manifest
-from ..config.points import Point
 from ..store.blocks import StoreEntry
 from ..store.inputs import copy_inputs
 from ..store.keys import allocation_key
@@ -25,18 +22,21 @@ from ..store.rates import with_pooled_p5
 from ..store.tables import label_table, summarise, write_csv, write_parquet, yaml_text
 from ..store.zones import zone_summary
 from .allocate import stored_outcomes
-from .channels import ensure_channels
+from .metrics import OwnValues, own_values
 
 TIMED = ("runtime_s", "sum_rate_mbps", "objective_value", "proven_optimal", "note")
 SHOWN = ("path", "sha256", "size_bytes", "is_copied")  # of each input
 
 
-def write_tables(manifest: Manifest, folder: Path) -> pd.DataFrame:
-    """Returns the summary."""
+def write_tables(manifest: Manifest, folder: Path, own: OwnValues | None = None) -> pd.DataFrame:
+    """Returns the summary. The user's metrics are computed now, unless they are given."""
+    own = own or own_values(manifest)
     drops, users, timeline, timings = [], [], [], []
     for index, (point, key) in enumerate(zip(manifest.points, manifest.keys, strict=True)):
         for block in stored_outcomes(point, StoreEntry("allocations", key)):
-            _complete(point, block)
+            for outcome in block:
+                name_classes(outcome, point.config.demand)
+                outcome["metrics"] |= own[index][outcome["drop"]] if own[index] else {}
             drops += [{"point": index, "drop": o["drop"]} | o["metrics"] for o in block]
             users.append(_rows(index, block, [outcome["users"] for outcome in block]))
             timeline.append(_rows(index, block, [outcome["timeline"] for outcome in block]))
@@ -69,21 +69,6 @@ def write_tables(manifest: Manifest, folder: Path) -> pd.DataFrame:
     write_text(folder / "config.yaml", yaml_text(_resolved(manifest)))
     write_text(folder / MANIFEST_FILE, manifest.to_json())
     return summary
-
-
-def _complete(point: Point, block: list[Outcome]) -> None:
-    """Add what is not stored, so that a change to it solves nothing again."""
-    for outcome in block:
-        name_classes(outcome, point.config.demand)
-    if not metric_names(point.config):
-        return
-    setup = point.setup
-    channels = None
-    if need_allocations(setup):
-        drops = range(block[0]["drop"], block[-1]["drop"] + 1)
-        channels = ensure_channels(setup.channel_model, drops)
-    for index, outcome in enumerate(block):
-        outcome["metrics"] |= own_metrics(setup, outcome, channels, index)
 
 
 def _rows(point: int, block: list[Outcome], batches: list[Columns]) -> pa.Table:

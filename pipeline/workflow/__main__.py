@@ -20,15 +20,19 @@ from ..config.manifest import Manifest
 from ..stages.allocate import copy_to_allocations, ensure_outcomes
 from ..stages.channels import ensure_channels
 from ..stages.cost import channel_cost
+from ..stages.metrics import own_values
 from ..store.blocks import StoreEntry, cut
 from ..store.inputs import copy_in
 from ..store.keys import CHANGED, channel_key
+from ..store.output import write_text
 from ..tracking.report_files import complete_run
 from . import stamps
 from .errors import exit_status
 from .interpreter import collect_rarely
 from .progress import DropCounter
 from .schedule import Schedule
+
+OWN_VALUES = "own-metrics.json"  # from the job metrics to the job tables
 
 
 def run_job(mark: Path) -> None:
@@ -52,6 +56,9 @@ def run_job(mark: Path) -> None:
             ensure_outcomes(setup, entry, drops, counter.add_drop)
             if stage == "timing":
                 copy_to_allocations(entry, drops)
+    elif stage == "metrics":
+        values = own_values(Manifest.load(schedule.folder))
+        write_text(schedule.folder / OWN_VALUES, json.dumps(values))
     elif stage in ("runs", "track"):
         _track(stage, schedule)
     else:
@@ -85,7 +92,8 @@ def _publish(stage: str, schedule: Schedule) -> None:
         from ..stages.tables import write_tables
 
         manifest = Manifest.load(schedule.folder)
-        write_tables(manifest, folder)
+        saved = schedule.folder / OWN_VALUES
+        write_tables(manifest, folder, json.loads(saved.read_bytes()) if saved.exists() else None)
         files = [*folder.glob("*.parquet"), folder / "summary.csv", folder / "config.yaml"]
         files += folder.glob("zones.csv")
         files += [copy_in(folder, file) for file in manifest.inputs if file.is_copied]

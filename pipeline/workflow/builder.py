@@ -107,6 +107,8 @@ class ScheduleBuilder:
         jobs, points = self.schedule.jobs, self.manifest.points
         rows = sum(point.config.drops * len(point.setup.crowd.names) for point in points)
         time = START_UP_MINUTES + int((rows * SECONDS_A_ROW + len(points) * SECONDS_A_POINT) / 60)
+        if "tables" in stale and any(point.setup.metrics for point in points):
+            stale = ["metrics", *stale]
         if "figures" in stale and self.cpus > 1 and is_own_database():
             stale = [*stale, "runs"]  # logged while the figures are drawn
         if stale or not is_logged(self.manifest.name, self.schedule.keys["track"]):

@@ -1,4 +1,4 @@
-"""channels -> allocate -> (timing) -> tables -> figures and runs -> report -> track
+"""channels -> allocate -> (timing) -> (metrics) -> tables -> figures and runs -> report -> track
 
 The schedule knows what is missing, from hashes of settings, data and code. It asks for a mark
 from each job that has to run, so no decision rests on the age of a file.
@@ -106,9 +106,22 @@ rule timing:
         RUN
 
 
-rule tables:
+rule metrics:
     input:
         jobs.marks("allocate", "timing"),
+    output:
+        mark=jobs.mark("metrics"),
+    log:
+        jobs.folder / "metrics.log",
+    resources:
+        **needs("metrics"),
+    shell:
+        RUN
+
+
+rule tables:
+    input:
+        jobs.marks("allocate", "timing", "metrics"),
     output:
         [OUT / name for name in ("drops.parquet", "users.parquet", "summary.csv", "config.yaml")],
         mark=jobs.mark("tables"),

@@ -31,7 +31,7 @@ def mine(problem, name="greedy"):
     return flada.allocate(problem, name)
 def plain(problem): return flada.allocate(problem, "greedy")
 def flexible(problem, **options): return flada.allocate(problem, "greedy")
-def tiny(users): return -1e-12 * users["rate_mbps"].max()
+def tiny(users): return -1e-12 * users["rate_mbps"].mean()
 def units(allocation, ap=0): return allocation.link_rate_mbps[:, ap].sum()
 """
 STUDY = """
@@ -54,6 +54,10 @@ def test_a_study_has_them_everywhere_and_solves_nothing_for_a_new_one(folder):
     Path("s.yaml").write_text(STUDY)
     command("study", "s", "--until", "tables")
     calls = Path("calls").read_text()
+    Path("own.py").write_text(OWN.replace('rate_mbps"', 'rate"'))
+    assert "metrics.tiny (own.py:tiny), drop 0: own.py, line 8" in command("study", "s", status=1)
+    assert len(load_results("results/s").drops) == 40
+    assert Path("results/s/inputs/own.py").read_text() == OWN
     Path("own.py").write_text(OWN.replace("-1e-12", "-2e-12"))
     Path("s.yaml").write_text(
         STUDY.replace("demand: mix", "demand: mix, metrics.wifi: 'own.py:units'")
@@ -63,7 +67,9 @@ def test_a_study_has_them_everywhere_and_solves_nothing_for_a_new_one(folder):
 
     results = load_results("results/s")
     by_drop = results.users.groupby(["point", "drop"])
-    assert results.drops["tiny"].tolist() == (-2e-12 * by_drop["rate_mbps"].max()).tolist()
+    assert results.drops["tiny"].tolist() == pytest.approx(
+        -2e-12 * by_drop["rate_mbps"].mean().to_numpy(), rel=1e-9, abs=0
+    )
     assert results.drops["wifi"].tolist() == pytest.approx(by_drop["wifi_mbps"].sum().tolist())
     assert results.users["class"].nunique() > 1
     pooled_mbps = results.users.groupby("point")["rate_mbps"].quantile(0.05).tolist()

@@ -10,7 +10,7 @@
     tables     drops.parquet, users.parquet, summary.csv, config.yaml, inputs/
     figures    PNG and PDF
     runs       MLflow's runs, meanwhile, if a CPU is free and the database is the folder's own
-    report     report.html, allocators.tex, differences.csv
+    report     report.html, tables for LaTeX, differences.csv
     track      all that MLflow still lacks
 
 The rules ship with the package, so that `flada study` runs the same workflow in any folder.

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from flada.plugins.source import function_name
+from flada.scenario.effects import unused_keys
 from flada.scenario.settings import Config, Metric
 from flada.scenario.setup import Setup, prepare
 
@@ -120,6 +121,25 @@ def short_names(points: Sequence[Point]) -> list[str]:
         f"{name} ({point.sweep})" if name in repeated else name
         for name, point in zip(names, points, strict=True)
     ]
+
+
+def variant_names(points: Sequence[Point]) -> list[str]:
+    """Such as "flada-plus effort=2": each allocator, with those of its options that axes vary."""
+    values = defaultdict(set)
+    lacking = set()
+    for point in points:
+        name = point.config.allocator.name
+        lacking |= {(name, key) for key in (*point.lacking, *dict(unused_keys(point.config)))}
+        for key in (key for key in point.axes if key.startswith("allocator.")):
+            values[point.sweep, name, key].add(point.axes[key])
+    names = []
+    for point in points:
+        name = point.config.allocator.name
+        keys = [key for key in point.axes if len(values[point.sweep, name, key]) > 1]
+        keys = [key for key in keys if (name, key) not in lacking]
+        options = (f"{key.rpartition('.')[2]}={text_of(point.axes[key])}" for key in keys)
+        names.append(" ".join([name, *options]))
+    return names
 
 
 def text_of(label: object) -> str:

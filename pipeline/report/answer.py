@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from ..config.points import variant_names
 from .cells import Section, interval, number
 from .results import (
     AIMS,
@@ -25,40 +26,46 @@ OF_THE_PAPER = ("paper", "readings")
 
 def answers(results: Results) -> Iterator[Section]:
     """A table for each sweep, within which every allocator meets the same problems."""
-    sweeps = distinct(results.drops, "sweep")
+    # A mean over the values of an allocator's option would be that of no allocator.
+    names = dict(enumerate(variant_names(results.points)))
+    drops = results.drops.assign(allocator=results.drops["point"].map(names))
+    sweeps = distinct(drops, "sweep")
     for sweep in sweeps:
-        table = where(results.drops, sweep=sweep)
+        table = where(drops, sweep=sweep)
         objectives = distinct(table, "objective")
         for objective in objectives:
             varied = [sweep] * (len(sweeps) > 1) + [objective] * (len(objectives) > 1)
             title = ", ".join(["The allocators", *varied])
-            yield _compare(where(table, objective=objective), title, AIMS[objective])
+            aimed = where(table, objective=objective)
+            yield _compare(aimed, title, AIMS[objective], results.manifest.reference)
 
 
-def _compare(table: pd.DataFrame, title: str, aim: str) -> Section:
+def _compare(table: pd.DataFrame, title: str, aim: str, reference: str | None) -> Section:
     column = "objective_value"
     values = {n: per_drop(table, column, allocator=n) for n in distinct(table, "allocator")}
     ranked = sorted(values, key=lambda name: -values[name].mean())
-    best, rows = ranked[0], []
-    of_best = where(table, allocator=best)
+    base = reference if reference in ranked else ranked[0]
+    of_base = where(table, allocator=base)
+    rows = []
     for name in ranked:
         own = where(table, allocator=name)
         mean = interval(mean_of(own, column))
-        behind = "–" if name == best else interval(difference_of(own, of_best, column))
+        behind = "–" if name == base else interval(difference_of(own, of_base, column))
         shares = [number(100 * own[share].mean()) for share in ("ratio", "bound_ratio")]
         time_ms = number(1e3 * own["runtime_s"].mean())
         low = interval(mean_of(own, "p5_rate_mbps"))
         rows.append([with_caveat(name, own), mean, behind, *shares, time_ms, low])
-    cases = of_best["point"].nunique()
+    cases = table.groupby("allocator")["point"].nunique().min()
     return Section(
         title,
-        f"Means over {len(values[best])} drops"
+        f"Means over {len(values[base])} drops"
         + (f" of {cases} settings" if cases > 1 else "")
         + ", best first, with 95 % intervals. Differences are paired by drop. The best known is "
         "the most that any allocator here reached on the same problem, and the best bound the "
-        "lowest that any proved." + walk_bound_caveat(table),
+        "lowest that any proved. The percentile is the mean of each drop's own."
+        + walk_bound_caveat(table),
         [
-            *("Allocator", aim, f"Difference from {best}"),
+            *("Allocator", aim, f"Difference from {base}"),
             *("Share of the best known (%)", "Share of the best bound (%)", "Run time (ms)"),
             METRICS["p5_rate_mbps"],
         ],
@@ -81,6 +88,8 @@ def undefined_sentence(results: Results) -> str:
         for count, names in by_count.items()
     ]
     why = "A value is undefined where it would divide by zero, as when every user is idle."
+    if results.own_metrics:
+        why += " One of the study's own is undefined where its function returns NaN."
     return " ".join([*sentences, why]) if sentences else ""
 
 

@@ -21,7 +21,7 @@ from .planning import planning_sections
 from .ranking import rankings
 from .readings import EVERY, NONE, readings_findings
 from .results import Results
-from .sections import own_metric_sections, sections
+from .sections import means_section, own_metric_sections, sections
 
 FINDINGS = {"paper": paper_findings, "readings": readings_findings}
 STYLES = {HOLDS: "holds", DIFFERS: "differs", UNCLEAR: "unclear", EVERY: "holds", NONE: "differs"}
@@ -46,6 +46,7 @@ def write_report(folder: Path) -> list[Path]:
     opening = list(OPENINGS.get(kind, answers)(results)) or list(answers(results))
     compared = comparisons(results)
     asked_for = [*difference_sections(results, compared), *own_metric_sections(results)]
+    means = means_section(results)
     source = Path(__file__).with_name("page.html").read_text("utf-8")
     page = jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined).render(
         manifest=results.manifest,
@@ -62,15 +63,16 @@ def write_report(folder: Path) -> list[Path]:
         answers=asked_for if kind == "readings" else opening + asked_for,
         constant="" if kind in ("planning", "placement") else constant_sentence(results),
         undefined=undefined_sentence(results),
-        sections=list(sections(results)),
+        sections=[*sections(results), *[means] * (kind != "readings")],
         styles=STYLES,
     )
     tables = [latex_table(section) for section in opening + asked_for if section.header]
-    files = [folder / "allocators.tex", folder / "report.html"]
+    files = [folder / name for name in ("allocators.tex", "configurations.tex", "report.html")]
     if compared:
         files.append(folder / "differences.csv")
         write_csv(difference_table(results, compared), files[-1])
     write_text(folder / "allocators.tex", "\n".join(tables))
+    write_text(folder / "configurations.tex", latex_table(means))
     write_text(folder / "report.html", page)
     return files
 

@@ -32,9 +32,9 @@ POOLED_LABEL = "5th percentile, all drops pooled (Mbit/s)"
 
 
 def sections(results: Results) -> Iterator[Section]:
+    """Those between the floor plan and the table of every configuration."""
     if results.manifest.placement:  # which opens with its zones
         yield parts_section(results)
-        yield _means(results)
         return
     zoned = [bool(point.config.room.zones) for point in results.points]
     if any(zoned) and zoned[results.shown_point]:  # finding that point prepares every floor
@@ -48,7 +48,6 @@ def sections(results: Results) -> Iterator[Section]:
         yield _proofs(results)
     if results.manifest.report != "mobility":  # which opens with them
         yield from mobility_sections(results)
-    yield _means(results)
 
 
 def claims_section(results: Results) -> Section:
@@ -102,7 +101,7 @@ def _proofs(results: Results) -> Section:
     )
 
 
-def _means(results: Results) -> Section:
+def means_section(results: Results) -> Section:
     aimed = ["objective_value"] * (distinct(results.drops, "objective") != ["sum-rate"])
     moving = MOVING if MOVING[0] in results.drops else ()
     bound_caveat = walk_bound_caveat(results.drops)

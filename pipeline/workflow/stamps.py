@@ -41,7 +41,7 @@ def begin(folder: Path, stage: str) -> None:
     for later in STAGES[STAGES.index(stage) :]:
         _path(folder, later).unlink(missing_ok=True)
     # Nobody should read an old report beside new tables.
-    for name in ("report.html", "allocators.tex", "differences.csv"):
+    for name in ("report.html", "allocators.tex", "configurations.tex", "differences.csv"):
         (folder / name).unlink(missing_ok=True)
 
 

@@ -13,11 +13,12 @@ import flada
 from flada.scenario.own_metrics import TAKEN
 from flada_pipeline import load_results
 from flada_pipeline.config.study import load_study
+from flada_pipeline.report.answer import answers
 from flada_pipeline.report.figures.rates import rate_figures
 from flada_pipeline.report.figures.sweep import own_metric_figures
 from flada_pipeline.report.intervals import pooled_quantile_interval
 from flada_pipeline.report.results import Results
-from flada_pipeline.report.sections import own_metric_sections, sections
+from flada_pipeline.report.sections import means_section, own_metric_sections
 from flada_pipeline.stages.tables import write_tables
 from flada_pipeline.store.identity import point_identity
 from flada_pipeline.store.inputs import manifest_of
@@ -109,7 +110,7 @@ def test_the_tables_have_what_the_library_gives(folder, settings):
     expected = [flada.simulate(scenario, drop=drop).metrics["m"] for drop in range(3)]
     assert results.drops["m"].tolist() == expected
     assert set(results.drops) - TAKEN == {"m"}
-    says_so = any("ignores the cost of handovers" in each.text for each in sections(results))
+    says_so = "ignores the cost of handovers" in means_section(results).text
     assert says_so == ("bound" in settings)
 
 
@@ -210,3 +211,23 @@ def test_hydra_shows_a_config_with_a_metric(folder):
         "run", "metrics.a=own.py:tiny", "metrics.b.function=own.py:units", "--cfg", "job"
     )
     assert "own.py:tiny" in shown and "own.py:units" in shown
+
+
+def test_the_opening_table_has_a_row_for_each_value_of_an_allocators_option(folder):
+    results = tables_of(
+        "set: {drops: 2}\n"
+        "axes: {gamma: [0, 1], allocator.options.name: [greedy, flada], allocator.effort: [1, 2]}\n"
+        "allocators: [greedy, flada-plus, {name: mine, function: 'own.py:mine'}]"
+    )
+    results.manifest.reference = "greedy"
+    (section,) = answers(results)
+    rows = {row[0]: row[1:3] for row in section.rows}
+    assert set(rows) == {
+        "greedy",
+        "mine name=greedy",
+        "mine name=flada",
+        "flada-plus effort=1",
+        "flada-plus effort=2",
+    }
+    assert rows["mine name=greedy"] == [rows["greedy"][0], "0 (too few drops)"]
+    assert section.header[2] == "Difference from greedy"

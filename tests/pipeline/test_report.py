@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from flada.admission import ADMITTED, IDLE, OUTAGE
+from flada_pipeline.config.points import Point
 from flada_pipeline.report.answer import answers
 from flada_pipeline.report.claims import claims
 from flada_pipeline.report.figures.floor_map import floor_map
@@ -18,7 +19,7 @@ from flada_pipeline.report.figures.style import STYLE, legend, panels, tick_name
 from flada_pipeline.report.findings import paper_allocators, paper_findings
 from flada_pipeline.report.planning import ap_limits, user_limits
 from flada_pipeline.report.ranking import rankings
-from helpers import ALGORITHMS, BASELINES, setup_of
+from helpers import ALGORITHMS, BASELINES, config_of, setup_of
 
 
 def test_the_opening_table_by_hand():
@@ -38,7 +39,12 @@ def test_the_opening_table_by_hand():
             "p5_rate_mbps": [3.0] * 40 + [4.0] * 40,
         }
     )
-    (section,) = answers(SimpleNamespace(drops=drops))
+    points = [
+        Point(config_of(f"allocator={{name:{n},algorithm:flada}}"), "main", {})
+        for n in ("slow", "best")
+    ]
+    manifest = SimpleNamespace(reference=None)
+    (section,) = answers(SimpleNamespace(drops=drops, points=points, manifest=manifest))
     assert [[row[0], row[1].split()[0], *row[2:]] for row in section.rows] == [
         ["best", "150", "–", "100", "90.0", "2.00", "4.00 (no spread)"],
         ["slow", "140", "−10.0 (no spread)", "92.5", "80.0", "500", "3.00 (no spread)"],

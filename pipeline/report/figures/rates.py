@@ -12,8 +12,10 @@ from flada.metrics import LOW_SHARE
 from ...config.points import text_of
 from ..results import Results, caveats, distinct, where
 from .style import DASHES, SPARE_COLOURS, ReportFigure, legend, look, panels
-from .sweep import MOST_PANELS, varied_axes
+from .sweep import varied_axes
 
+MOST_PANELS = 6
+PANEL_IN = 1.3
 MOST_STEPS = 1000  # of a curve, which keeps its file small
 CAPTION = (
     "The CDF of users' rates, over the users of all drops who want something. The dotted line "
@@ -75,7 +77,7 @@ def _by_setting(results: Results, cases: Cases) -> Figure:
 
 
 def _panels(titles: list[str]) -> tuple[Figure, list[Axes]]:
-    figure, axes = panels(titles, "Rate (Mbit/s)", "Share of users at or below")
+    figure, axes = panels(titles, "Rate (Mbit/s)", "Share of users at or below", PANEL_IN)
     for panel in axes:
         panel.axhline(LOW_SHARE, color="#888888", linewidth=0.6, linestyle=":")
         panel.set_ylim(0, 1.02)

@@ -12,7 +12,7 @@ from typing import Any
 from ..errors import FladaError, warn_once
 from .imports import PrivateImports
 from .randomness import drawn_seeds, seeded_generators
-from .source import Source
+from .source import Source, lacks_parameter
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +30,12 @@ class UserFunction:
         """As FILE.py:FUNCTION."""
         name = self.code.name if isinstance(self.code, Source) else name_of(self.code)
         return f"{self.file}:{name}" if self.file else name
+
+    def lacks(self, parameter: str) -> bool:
+        """Whether it surely has no such parameter. No file is run to find out."""
+        if isinstance(self.code, Source):
+            return lacks_parameter(self.code, parameter)
+        return parameter not in self.load(seed=0).asks_for
 
     def load(self, seed: int) -> "LoadedFunction":
         """A file is run now, as it was when it was read."""

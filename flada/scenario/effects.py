@@ -7,20 +7,31 @@ from typing import Any
 
 from ..allocators import OPTION_RANGES, READINGS
 from ..errors import warn_once
+from .channels import ChannelModel
 from .crowd import zones_count_users
 from .method import context_of, options_of
 from .settings import Config
+from .setup import Setup
 from .typed import flatten, normalise
 
 LISTED = "ap.listed replaces the grid"
 COPIED_SHARE = 0.8  # under 1, since settings from an earlier release lack the newer keys
 SOLVER_KEYS = (*OPTION_RANGES, *READINGS, "seed")
 GRID = ("grid", "spacing_m")
+# The keys that reach a user's channel only through these of its arguments.
+OPTICS = (
+    "half_power_angle_deg", "area_cm2", "fov_deg", "filter_gain", "refractive_index", "reflections",
+    "wall_reflectivity", "patch_m",
+)  # fmt: skip
+LOSSES = ("frequency_ghz", "slope_db_per_decade", "shadowing_db", "wall_loss_db")
+THROUGH_LIGHT = {f"channel.lifi.{key}": ["gain"] for key in OPTICS}
+THROUGH_LIGHT |= {"blockage": ["gain", "clear"], "tilt": ["gain", "normal"]}
+THROUGH_RADIO = {f"channel.wifi.{key}": ["loss_db"] for key in LOSSES}
 
 
-def warn_of_unused(config: Config, settings: Mapping[str, Any]) -> None:
+def warn_of_unused(config: Config, setup: Setup, settings: Mapping[str, Any]) -> None:
     """Of those among a caller's nested settings that have no effect."""
-    unused = dict(unused_keys(config))
+    unused = dict([*unused_keys(config), *bypassed_keys(setup.channel_model)])
     defaults = asdict(Config())
     for name, value in normalise(Config, settings).items():
         given = flatten({name: value})
@@ -127,3 +138,11 @@ def unused_keys(config: Config) -> Iterator[tuple[str, str]]:
             yield f"ap.{kind}.spacing_m", f"ap.{kind}.grid is set"
     ignored = [key for key in SOLVER_KEYS if allocator.function or key not in options_of(allocator)]
     yield from keys("allocator", ignored, f"{allocator.name} has no such option")
+
+
+def bypassed_keys(model: ChannelModel) -> Iterator[tuple[str, str]]:
+    """The same for the keys of a built-in model that a user's function makes no use of."""
+    for slot, through in ((model.light.own, THROUGH_LIGHT), (model.radio.own, THROUGH_RADIO)):
+        for key, arguments in through.items():
+            if slot and all(map(slot.function.lacks, arguments)):
+                yield key, f"{slot.key} does not ask for {' or '.join(arguments)}"

@@ -32,7 +32,7 @@ class Scenario:
     def __init__(self, **settings: Any) -> None:
         config = build(Config, settings)
         self._take(config, checked_setup(config))
-        warn_of_unused(config, settings)
+        warn_of_unused(config, self._setup, settings)
 
     def _take(self, config: Config, setup: Setup) -> None:
         self._config = config
@@ -66,7 +66,7 @@ class Scenario:
         """
         config = build(Config, with_changes(self._config, changes))
         variant = scenario_from(config, checked_setup(config, self._setup.inputs))
-        warn_of_unused(config, changes)
+        warn_of_unused(config, variant._setup, changes)
         return variant
 
     def problem(self, drop: int = 0, step: int = 0) -> Problem:

@@ -12,7 +12,7 @@ import shapely
 
 import flada
 from flada.scenario.scenario import setup_of
-from helpers import EXAMPLES
+from helpers import EXAMPLES, config_of
 
 WALLS = [{"from_m": [2, 0], "to_m": [2, 3.5]}, {"from_m": [3, 2], "to_m": [5, 2], "opaque": False}]
 WALK = {"model": "waypoint", "duration_s": 0.3}
@@ -292,3 +292,18 @@ def test_the_environment_and_a_pickled_copy_use_the_function():
     observed = env.reset(options={"drop": 2})[0]["rate_per_ru_mbps"]
     assert observed == pytest.approx(pickle.loads(pickle.dumps(own)).problem(2).rate_per_ru_mbps)
     assert (observed > flada.Scenario(movement=WALK).problem(2).rate_per_ru_mbps).any()
+
+
+def test_keys_that_cannot_reach_a_function_are_warned_of(folder, warned):
+    Path("own.py").write_text("def f(lamp_m, device_m, clear): ...")
+    own = with_radio(with_light(flada.Scenario(), "own.py:f"), lambda ap_m: ...)
+    channel = {"lifi": {"fov_deg": 50, "kappa": 2}, "wifi": {"wall_loss_db": 1, "rician_k": [2, 2]}}
+    own.replace(channel=channel, blockage={"model": "users"}, tilt={"model": "fixed"})
+    with_light(flada.Scenario(), MIRROR).replace(channel=channel)
+    keys = {message.partition(" has no effect")[0] for message in warned}
+    assert keys == {"channel.lifi.fov_deg", "channel.wifi.wall_loss_db", "tilt.model"}
+    warned.clear()
+    config_of("channel.lifi.function=own.py:f channel.lifi.area_cm2=2")
+    assert warned == {
+        "channel.lifi.area_cm2 has no effect, since channel.lifi.function does not ask for gain"
+    }

@@ -64,6 +64,14 @@ def read_source(spec: str, read: Callable[[Path], bytes]) -> Source:
     )
 
 
+def quoted_texts(source: Source) -> set[str]:
+    """Those in the part of its file that the function uses."""
+    statements = used_statements(_parse(source.file, source.contents[source.file]), source.name)
+    nodes = (node for statement in statements for node in ast.walk(statement))
+    constants = (node.value for node in nodes if isinstance(node, ast.Constant))
+    return {value for value in constants if isinstance(value, str)}
+
+
 def followed(path: Path) -> Path:
     """A link's target, beside which Python looks for the modules of a script."""
     return path.resolve() if path.is_symlink() else path

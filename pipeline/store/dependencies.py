@@ -9,7 +9,7 @@ from pathlib import Path
 
 from flada.errors import warn_once
 from flada.plugins.function import UserFunction
-from flada.plugins.source import Source
+from flada.plugins.source import Source, quoted_texts
 
 
 def option_files(function: UserFunction) -> dict[str, Path]:
@@ -32,6 +32,22 @@ def option_files(function: UserFunction) -> dict[str, Path]:
                     "watched; name those that the function reads in another option"
                 )
     return files
+
+
+def warn_of_unwatched_files(function: UserFunction) -> None:
+    """Its code may name a file to write to, so such a file cannot simply be watched."""
+    if not isinstance(function.code, Source):
+        return
+    watched = {path.resolve() for path in option_files(function).values()}
+    for text in sorted(quoted_texts(function.code)):
+        with suppress(OSError, RuntimeError, ValueError):  # text that cannot be a path
+            paths = Path(text), Path(function.file).parent / text
+            found = {path.resolve() for path in paths if path.suffix and path.is_file()}
+            if found and not found & watched and not text.endswith(".py"):
+                warn_once(
+                    f"{function} names the file {text} in its code; if it reads that, pass the name "
+                    "as an option, so that results notice an edit and keep a copy"
+                )
 
 
 def _texts(option: object, *, is_key: bool = False) -> Iterator[tuple[str, bool]]:

@@ -18,7 +18,7 @@ from ..config.files import shipped_folder
 from ..config.manifest import MANIFEST_FILE, InputFile, Manifest
 from ..config.points import Point
 from .code import code_of_stages, code_version
-from .dependencies import file_checksum, library_versions, option_files
+from .dependencies import file_checksum, library_versions, option_files, warn_of_unwatched_files
 from .keys import CHANGED, allocation_key
 from .output import atomic
 
@@ -36,6 +36,7 @@ def manifest_of(
     libraries = dict(own_libraries())
     for function in (function for point in points for function in point.setup.functions):
         libraries |= library_versions(function)
+        warn_of_unwatched_files(function)
     inputs = _inputs(points, copies_data)
     return Manifest(name, report, points, keys, code_version(), inputs=inputs, libraries=libraries)
 

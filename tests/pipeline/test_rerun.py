@@ -176,3 +176,11 @@ def test_an_input_with_a_manifests_name_does_not_stop_cleaning(folder):
     tabled("s", "results/s")
     assert main(["clean"]) == 0
     assert list(Path("results/.store/allocations").iterdir())
+
+
+@pytest.mark.parametrize(("options", "warnings"), [("{}", 1), ("{table: t.txt}", 0)])
+def test_a_file_that_only_the_code_names_is_warned_of(folder, warned, options, warnings):
+    write({"own.py": "def f(table='t.txt', mode='a'): ...", "t.txt": "1", "a": ""})
+    write({"s.yaml": f"set: {{demand: {{function: 'own.py:f', options: {options}}}}}"})
+    manifest_of("s", "sweep", load_study("s").points)
+    assert ["names the file t.txt" in message for message in warned] == [True] * warnings

@@ -2,14 +2,14 @@
 
 import inspect
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 from types import ModuleType
 from typing import Any
 
-from ..errors import FladaError, warn_once
+from ..errors import FladaError, InputError, unknown, warn_once
 from .imports import PrivateImports
 from .randomness import drawn_seeds, seeded_generators
 from .source import Source, lacks_parameter
@@ -88,7 +88,13 @@ class LoadedFunction:
         left = [each for each in parameters if each.name not in options]
         named = [each for each in left if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
         self.asks_for = {each.name for each in named}
-        self.needs = [each.name for each in named if each.default is each.empty]
+        self._needs = [each.name for each in named if each.default is each.empty]
+
+    def check_parameters(self, offered: Collection[str], positional: int = 0) -> None:
+        """Refuse a parameter without a value. The first ones may be given by their position."""
+        for name in self._needs[positional:]:
+            if name not in offered:
+                raise InputError(unknown("parameter", name, [*offered, *self._options]))
 
     def __call__(self, *arguments: object, **offered: object) -> object:
         """It gets its options, and of the rest what it names."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Bools, Floats
-from ..errors import FladaError, InputError, unknown, warn_once
+from ..errors import FladaError, InputError, warn_once
 from ..streams import stream
 from .function import LoadedFunction, UserFunction
 from .randomness import hashed_seeds, seeded_generators
@@ -65,10 +65,7 @@ class Slot:
 
     def _run(self, drop: int, offered: dict[str, Any]) -> object:
         function = self._loaded
-        for name in function.needs:
-            if name not in offered and name != "rng":
-                allowed = [*offered, "rng", *self.function.options]
-                raise InputError(unknown("parameter", name, allowed))
+        function.check_parameters([*offered, "rng"])
         # Copies, since a function may well change an array and hand it back.
         given = {name: copy(offered[name]) for name in function.asks_for & offered.keys()}
         if "rng" in function.asks_for:

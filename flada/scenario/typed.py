@@ -167,6 +167,10 @@ def _keys(schema: Any) -> Vocabulary:
 def _field(schema: Any, name: object, parent: str) -> str:
     if str(name) not in _keys(schema):
         message = unknown("key", name, _hints(schema))
+        if str(name).partition(".")[0] in _hints(schema):
+            message = (
+                f"unknown key {name!r}; here, write each part of a dotted key one level deeper"
+            )
         raise InputError(message.replace(repr(name), repr(_join(parent, name)), 1))
     return _keys(schema).find(name)
 

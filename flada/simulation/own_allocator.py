@@ -18,6 +18,7 @@ def own_allocator(function: UserFunction, seed: int) -> Callable[..., Allocation
     is_from_file = isinstance(function.code, Source)
 
     def allocator(problem: Problem, **context: Any) -> Allocation:
+        loaded.check_parameters(context, positional=1)
         with function.reporting_errors() if is_from_file else nullcontext():
             answer = loaded(problem, **context)
         if not isinstance(answer, Allocation):

@@ -84,6 +84,10 @@ def simulate(
 
 
 def _keys_of(name: str) -> dict[str, Any]:
+    if ".py:" in str(name):
+        raise InputError(
+            f"a file's function goes into the scenario: allocator={{'function': {name!r}}}"
+        )
     if name not in (known := [*ALGORITHMS, *PRESETS]):
         raise InputError(unknown("allocator", name, known))
     return {"name": name} | PRESETS.get(name, {})

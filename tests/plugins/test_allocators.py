@@ -83,3 +83,13 @@ def test_run_time_counts_waiting_and_not_the_first_calls_setting_up(monkeypatch)
         return flada.allocate(problem, "greedy")
 
     assert flada.simulate(flada.Scenario(), waits).metrics["runtime_s"] == pytest.approx(0.3)
+
+
+def test_mistakes_in_naming_a_function_or_its_parameters_get_a_hint():
+    scenario = flada.Scenario()
+    with pytest.raises(flada.InputError, match="did you mean 'position_m'"):
+        flada.simulate(scenario, lambda problem, positions_m: ...)
+    with pytest.raises(flada.InputError, match="goes into the scenario"):
+        flada.simulate(scenario, "alg.py:f")
+    with pytest.raises(flada.InputError, match="one level deeper"):
+        scenario.replace(**{"allocator.function": "alg.py:f"})

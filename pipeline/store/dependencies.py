@@ -45,8 +45,8 @@ def warn_of_unwatched_files(function: UserFunction) -> None:
             found = {path.resolve() for path in paths if path.suffix and path.is_file()}
             if found and not found & watched and not text.endswith(".py"):
                 warn_once(
-                    f"{function} names the file {text} in its code; if it reads that, pass the name "
-                    "as an option, so that results notice an edit and keep a copy"
+                    f"{function} names the file {text} in its code; if it reads that, pass the "
+                    "name as an option, so that results notice an edit and keep a copy"
                 )
 
 

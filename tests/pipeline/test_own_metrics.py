@@ -85,10 +85,10 @@ def test_a_study_has_them_everywhere_and_solves_nothing_for_a_new_one(folder):
         found = differences.loc[(point, metric), ["difference", "low", "high"]]
         assert found.tolist() == pytest.approx(expected, rel=1e-9, abs=0)
 
-    mean = f"{-results.summary['tiny'][3]:#.3g} "
-    for name in ("report.html", "allocators.tex"):
+    mean = f"{results.summary['tiny'][3]:#.3g} "
+    for name, minus in (("report.html", "−"), ("allocators.tex", "$-$")):
         text = Path("results/s", name).read_text()
-        assert mean in text and "Differences from strongest-signal" in text
+        assert mean.replace("-", minus) in text and "Differences from strongest-signal" in text
     figures = json.loads(Path("results/s/figures/index.json").read_text())
     assert {"tiny-by-allocator.options.name", "rate-cdf"} <= figures.keys()
     logged = [run.data.metrics["tiny"] for run in logged_runs("s") if run.data.metrics]

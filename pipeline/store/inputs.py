@@ -94,19 +94,29 @@ def copy_inputs(manifest: Manifest, folder: Path) -> None:
     """In place of those that the folder has from before."""
     copies = {copy_in(folder, file): file for file in manifest.inputs if file.is_copied}
     for path, file in copies.items():
-        with atomic(path) as scratch:
-            if file.text is not None:
-                scratch.write_bytes(file.text.encode("utf-8", "surrogateescape"))
-            else:
-                with suppress(FileNotFoundError):
-                    shutil.copyfile(file.original, scratch)
-            if not scratch.exists() or file_checksum(scratch) != file.sha256:
-                raise FladaError(f"{file.path}: {CHANGED}")
+        _copy(file, path)
     held = (folder / INPUTS).resolve()
     if any(file.original.resolve().is_relative_to(held) for file in manifest.inputs):
         return  # the study ran from the earlier copies, which are now someone's originals
     for path in set(_earlier_copies(folder)) - copies.keys():
         path.unlink(missing_ok=True)
+
+
+def _copy(file: InputFile, path: Path) -> None:
+    with atomic(path) as scratch:
+        if file.text is not None:
+            scratch.write_bytes(file.text.encode("utf-8", "surrogateescape"))
+        elif file.original.is_file():
+            shutil.copyfile(file.original, scratch)
+        is_there = scratch.exists()
+        if is_there and file_checksum(scratch) == file.sha256:
+            return
+        if not is_there or file.path.endswith(".py"):
+            raise FladaError(f"{file.path}: {CHANGED}")
+        # No error, since an option may name a log that its function writes to.
+        warn_once(
+            f"{file.path} changed during this run, so its copy is not what the run began with"
+        )
 
 
 def copy_in(folder: Path, file: InputFile) -> Path:

@@ -110,6 +110,10 @@ def test_commands(text):
         elif [program, *words[:1]] == ["flada", "run"]:
             swept = Composer().parse([word for word in words if "=" in word])
             assert Composer().resolve([(key, values[-1]) for key, values in swept.items()])
+        elif [program, *words[:1]] == ["flada", "rerun"]:
+            assert main(["run", "drops=1"]) == 0  # a small stand-in for the page's study
+            next(Path("results/runs").iterdir()).rename(words[1])
+            assert main(words) == 0
         elif program == "cat":
             subprocess.run(line, shell=True, check=True)
         elif [program, *words[:1]] == ["flada", "place"]:

@@ -50,6 +50,7 @@ def tables_of(study):
     return Results(Path("out"))
 
 
+@pytest.mark.long
 def test_a_study_has_them_everywhere_and_solves_nothing_for_a_new_one(folder):
     Path("own.py").write_text(OWN)
     Path("s.yaml").write_text(STUDY)

@@ -49,6 +49,7 @@ def tabled(study, folder="out"):
     return manifest
 
 
+@pytest.mark.long
 def test_a_copy_alone_gives_the_same_tables_and_an_edited_file_is_named(folder, monkeypatch):
     write(FILES)
     monkeypatch.chdir("project")

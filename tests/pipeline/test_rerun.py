@@ -188,7 +188,8 @@ def test_a_file_that_only_the_code_names_is_warned_of(folder, warned, options, w
 
 
 def test_a_function_may_write_to_a_file_that_its_options_name(folder, warned):
-    own = "import flada\ndef f(p, log):\n  open(log, 'a').write('.')\n  return flada.allocate(p, 'greedy')"
+    own = "import flada\ndef f(p, log):\n  open(log, 'a').write('.')\n"
+    own += "  return flada.allocate(p, 'greedy')"
     write({"own.py": own, "log.txt": ""})
     assert main(["run", "drops=1", "allocator={function:'own.py:f',options:{log:log.txt}}"]) == 0
     assert any("log.txt changed during this run" in message for message in warned)

@@ -54,7 +54,7 @@ def _compare(table: pd.DataFrame, title: str, aim: str, reference: str | None) -
         shares = [number(100 * own[share].mean()) for share in ("ratio", "bound_ratio")]
         time_ms = number(1e3 * own["runtime_s"].mean())
         low = interval(mean_of(own, "p5_rate_mbps"))
-        rows.append([with_caveat(name, own), mean, behind, *shares, time_ms, low])
+        rows.append([with_caveat(name, own), mean, behind, *shares, low, time_ms])
     cases = table.groupby("allocator")["point"].nunique().min()
     return Section(
         title,
@@ -66,8 +66,8 @@ def _compare(table: pd.DataFrame, title: str, aim: str, reference: str | None) -
         + walk_bound_caveat(table),
         [
             *("Allocator", aim, f"Difference from {base}"),
-            *("Share of the best known (%)", "Share of the best bound (%)", "Run time (ms)"),
-            METRICS["p5_rate_mbps"],
+            *("Share of the best known (%)", "Share of the best bound (%)"),
+            *(METRICS["p5_rate_mbps"], "Run time (ms)"),
         ],
         rows,
     )

@@ -46,8 +46,8 @@ def test_the_opening_table_by_hand():
     manifest = SimpleNamespace(reference=None)
     (section,) = answers(SimpleNamespace(drops=drops, points=points, manifest=manifest))
     assert [[row[0], row[1].split()[0], *row[2:]] for row in section.rows] == [
-        ["best", "150", "–", "100", "90.0", "2.00", "4.00 (no spread)"],
-        ["slow", "140", "−10.0 (no spread)", "92.5", "80.0", "500", "3.00 (no spread)"],
+        ["best", "150", "–", "100", "90.0", "4.00 (no spread)", "2.00"],
+        ["slow", "140", "−10.0 (no spread)", "92.5", "80.0", "3.00 (no spread)", "500"],
     ]
 
 

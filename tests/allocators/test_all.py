@@ -62,7 +62,7 @@ def test_feasible_and_within_the_bounds_of_the_references(algorithm):
 
 
 @pytest.mark.parametrize("algorithm", FAST)
-@pytest.mark.slow
+@pytest.mark.long
 def test_feasible_on_larger_irregular_problems(algorithm):
     for seed in range(200):
         problem = random_problem(seed, users=(5, 40), aps=(2, 9), units=(0, 20))

@@ -36,7 +36,7 @@ def uncompiled_parts(algorithm, divisible=False):
     return [part for part in parts if not compiled.is_compiled(part)]
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_an_empty_file_is_compiled_again_and_then_loaded(tmp_path):
     def rate_and_loads():
         env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}

@@ -48,7 +48,7 @@ def too_high(factor):
             yield LevelCheck(net, factor * level, RUNNING)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_no_level_that_an_allocation_has_is_ruled_out():
     for net, level in cases():
         assert not is_proven(LevelCheck(net, level * (1 - 1e-7), RUNNING), 150)

@@ -76,6 +76,7 @@ def test_previous_is_matched_by_name():
     assert flada.allocate(now, previous=flada.allocate(before)).resource_units[1].tolist() == [0, 5]
 
 
+@pytest.mark.long
 def test_feasible_and_bounded_after_any_previous_allocation():
     for seed in range(150):
         before, now = (random_problem(s, (3, 9), (2, 5), (1, 9)) for s in (seed, seed + 1))

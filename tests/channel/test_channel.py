@@ -81,7 +81,7 @@ def test_cylinders_against_points_along_the_ray():
 
 
 @pytest.mark.parametrize("others", [9, 29])
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_blockage_probability_matches_sampled_cylinders(others):
     rng = np.random.default_rng(2)
     lamps = np.array([[1.0, 1, 3], [1.5, 1, 3], [2.5, 2, 3], [4.5, 4, 3]])

@@ -23,7 +23,7 @@ def walls_of(found):
     return shapely.line_merge(shapely.multilinestrings(found.walls.ends_m + found.origin_m))
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("style", drafting.STYLES)
 def test_drawings_of_known_walls(tmp_path, style):
     """Of each shape: a rectangle, an L, a U, a slanted corner and a round one."""

@@ -93,6 +93,7 @@ def test_a_study_file(text):
         assert flada.simulate(flada.Scenario(**asdict(point.config))).metrics["sum_rate_mbps"] > 0
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("text", sessions("sh"))
 def test_commands(text):
     """Short ones are run. Studies and sweeps are checked as they are before their first job."""

@@ -3,6 +3,7 @@
 import re
 
 import pandas as pd
+import pytest
 
 from flada_pipeline.cli import main
 from helpers import ROOT, command
@@ -54,6 +55,7 @@ def columns_of(path):
     return set(columns)
 
 
+@pytest.mark.long
 def test_the_tables_of_a_study(folder):
     (folder / "all.yaml").write_text(STUDY)
     (folder / "own.py").write_text("def count(users): return len(users)")

@@ -3,11 +3,13 @@
 import re
 
 import nbformat
+import pytest
 from nbclient import NotebookClient
 
 from helpers import EXAMPLES
 
 
+@pytest.mark.long
 def test_it_shows_its_pictures_and_ranks_its_allocator_against_proven_optima(folder):
     notebook = nbformat.read(EXAMPLES / "tutorial.ipynb", as_version=4)
     (own,) = (cell.source for cell in notebook.cells if cell.source.startswith("def "))

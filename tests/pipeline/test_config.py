@@ -30,6 +30,7 @@ def test_a_config_pieced_together_from_earlier_ones_equals_its_own_composition()
         assert asdict(composer.resolve(mixed)) == asdict(Composer().resolve(mixed))
 
 
+@pytest.mark.long
 def test_every_shipped_option_composes():
     composer = Composer()
     options = [(g, o) for g in GROUPS for o in composer.options[g] if o != "tracks"]
@@ -145,6 +146,7 @@ def test_wrong_studies_name_their_file(folder, text, message):
         load_study("mine")
 
 
+@pytest.mark.long
 def test_the_shipped_studies_and_examples_load(monkeypatch):
     monkeypatch.chdir(ROOT)
     names = ("quick", "paper", "mobility", "energy")

@@ -76,6 +76,7 @@ def tables(settings):
     return pd.read_csv("out/summary.csv").iloc[0], pd.read_parquet("out/users.parquet")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(24))
 def test_one_zone_that_holds_everyone_equals_the_summary(folder, seed):
     summary, users = tables(mix(seed, is_ample=False))
@@ -87,6 +88,7 @@ def test_one_zone_that_holds_everyone_equals_the_summary(folder, seed):
     assert zone["drop_count"] == len(by_drop) == DROPS - summary.get("satisfaction_left_out", 0)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(24))
 def test_a_network_that_meets_every_demand_scores_1(folder, seed):
     settings = mix(seed, is_ample=True) | {"objective": "satisfaction"}

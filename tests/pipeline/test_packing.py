@@ -51,6 +51,7 @@ def test_packing_keeps_every_drop_and_balances_the_jobs(seed):
     assert max(costs_s) <= np.mean(costs_s) + 2 * max(task.cost.expected_s for task in tasks)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("study", "cpus", "fewest", "most"), [("quick", 2, 2, 8), ("paper", 100, 100, 400)]
 )

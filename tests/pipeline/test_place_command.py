@@ -53,6 +53,7 @@ def _site(folder, monkeypatch):
     monkeypatch.setattr(unseen, "UNSEEN", unseen.UnseenParams(most_drops=40))
 
 
+@pytest.mark.long
 def test_from_a_site_to_its_parts_its_report_and_mlflow(capfd):
     assert main([*PLACE.split(), "seed=3", "--name", "planned"]) == 0
     answer, worst, *_ = capfd.readouterr().out.splitlines()
@@ -85,6 +86,7 @@ def test_from_a_site_to_its_parts_its_report_and_mlflow(capfd):
     assert "costs less than" not in " ".join(sentences(results))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("overrides", "allocator"),
     [([], "flada-plus"), (["allocator=flada", "channel=thermal", "demand=mix"], "flada")],
@@ -273,6 +275,7 @@ def test_what_would_fail_after_the_search_is_refused_before_it(
     assert cause in capsys.readouterr().err
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("file", "old", "new", "is_outdated"),
     [

@@ -100,6 +100,7 @@ def study_at(monkeypatch):
     code.code_version.cache_clear()
 
 
+@pytest.mark.long
 def test_the_folder_the_report_and_the_runs_name_the_code(folder, study_at):
     write_tables(study_at("0123456789"), folder)
     draw_figures(folder)

@@ -35,6 +35,7 @@ def test_a_config_with_walls_and_goodput_is_known_by_the_tag_that_53d7f11_gave_i
     assert config_identity(config) == "72e702b5b98509fb"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["what? 100%20 #1"])
 def test_artifacts_stay_in_an_oddly_named_folder_and_move_with_it(folder, monkeypatch, name):
     (folder / name).mkdir()

@@ -65,6 +65,7 @@ def report_by_command(name, overrides):
     command("study", name, "--config", f"overrides={overrides}")
 
 
+@pytest.mark.long
 def test_a_users_study_gives_its_results_and_is_then_up_to_date(folder):
     printed = run_users_study()
     assert len(printed.splitlines()) <= 40
@@ -136,6 +137,7 @@ def kill_a_study():
     assert not Path("results/mine/drops.parquet").exists()
 
 
+@pytest.mark.long
 def test_a_killed_study_keeps_its_work_and_goes_on(folder):
     kill_a_study()
     before = stored()
@@ -196,6 +198,7 @@ def test_an_infeasible_answer_stops_a_run_and_is_not_stored(folder):
     assert not list(folder.glob("results/.store/allocations/*/*"))
 
 
+@pytest.mark.long
 def test_a_sweep_names_every_point_that_failed_and_keeps_the_rest(folder):
     (folder / "mine.py").write_text(
         "import flada\ndef f(p):\n  no = 0 * p.rate_per_ru_mbps\n"

@@ -103,7 +103,7 @@ def test_simulate_warns_of_it(folder, warned):
     assert "allocator 'own.f' gave two answers to one problem" in warned.pop()
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_study_warns_of_it_once_and_its_report_says_so(folder):
     plugged_in(*STATEFUL["a counter"])
     wall = "room.walls: [{from_m: [1.25, 0], to_m: [1.25, 2]}]"

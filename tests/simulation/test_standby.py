@@ -76,6 +76,7 @@ def test_the_trigger_starts_again_when_the_rival_falls_back():
     assert walk(rates, controller, handover).ap[:, 0, 1].tolist() == [1] * 6 + [2]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["flada-plus", "hysteresis"])
 def test_standby_answers_are_feasible_on_changing_channels(name):
     for seed in range(60):

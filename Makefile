@@ -18,7 +18,7 @@ run: .venv/.installed
 test: .venv/.installed-dev
 	$(BIN)/pytest -q -n 2 --dist worksteal -m "not long"
 
-# The tests that run whole studies or commands, and the largest random samples.
+# The tests of more than about ten seconds, such as whole studies.
 test-long: .venv/.installed-dev
 	$(BIN)/pytest -q -n 2 --dist worksteal -m long
 

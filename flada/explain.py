@@ -9,7 +9,7 @@ from .admission import admit
 from .allocation import Allocation
 from .allocators import allocate
 from .limits import MAX_RATE_MBPS, MAX_RESOURCE_UNITS
-from .problem import fairness_weights
+from .problem import fairness_factors
 
 # A smaller gain than this share could be the search's luck.
 NOTICEABLE = 0.005
@@ -65,15 +65,15 @@ def limits_of(allocation: Allocation) -> list[Limit]:
 def _fairness_cause(allocation: Allocation) -> tuple[str, str]:
     problem, rates = allocation.problem, allocation.rate_mbps
     users = np.flatnonzero(admit(problem))
-    weights, demand = fairness_weights(problem)[users], problem.demand_mbps[users]
-    level, modest = rates[users] / weights, int((demand / weights).argmin())
+    factors, demand = fairness_factors(problem)[users], problem.demand_mbps[users]
+    level, modest = rates[users] / factors, int((demand / factors).argmin())
     if problem.fairness == "rate" and level.max() * problem.gamma >= demand[modest] - 1e-6:
         return "smallest_demand", (
             f"the smallest demand: {problem.user_names[users[modest]]!r} wants "
             f"{demand[modest]:g} Mbit/s, which caps everyone at {demand[modest] / problem.gamma:g}"
         )
     # Of the users at their lowest rate, the one whose best link is worst.
-    best_link = problem.rate_per_ru_mbps[users].max(axis=1) / weights
+    best_link = problem.rate_per_ru_mbps[users].max(axis=1) / factors
     weakest = users[np.lexsort((best_link, level.round(6)))[0]]
     return "weakest_user", (
         f"the weakest user: {problem.user_names[weakest]!r} gets {rates[weakest]:.1f} Mbit/s, "

@@ -8,7 +8,7 @@ from .admission import admit
 from .allocation import Allocation
 from .arrays import Bools
 from .errors import InfeasibleAllocationError
-from .problem import Problem, fairness_weights
+from .problem import Problem, fairness_factors
 
 TOLERANCE_MBPS = 1e-6
 MOST_NAMED = 10
@@ -96,9 +96,9 @@ def _user_faults(allocation: Allocation) -> Iterator[str]:
         return
     for i in np.flatnonzero(admitted & (rates <= 0)):
         yield f"fairness: {names[i]!r} is admitted but gets nothing"
-    weights = fairness_weights(problem)
-    top = int(np.divide(rates, weights, out=np.zeros(len(rates)), where=admitted).argmax())
-    lowest_mbps = problem.gamma * weights * rates[top] / weights[top]
+    factors = fairness_factors(problem)
+    top = int(np.divide(rates, factors, out=np.zeros(len(rates)), where=admitted).argmax())
+    lowest_mbps = problem.gamma * factors * rates[top] / factors[top]
     for i in np.flatnonzero(admitted & (rates < lowest_mbps - TOLERANCE_MBPS)):
         yield (
             f"fairness: {names[i]!r} gets {rates[i]:g} Mbit/s, but gamma = {problem.gamma:g} "

@@ -226,8 +226,8 @@ def same_problem(first: Problem, second: Problem) -> bool:
     return all(np.array_equal(value, vars(second)[name]) for name, value in vars(first).items())
 
 
-def fairness_weights(problem: Problem) -> Floats:
-    """(users,) w such that fairness means gamma·T·w <= rate <= T·w for one level T."""
+def fairness_factors(problem: Problem) -> Floats:
+    """(users,) φ such that fairness means γ·T·φ <= rate <= T·φ for one level T."""
     demand = problem.demand_mbps
     if problem.fairness == "rate" or not demand.any():
         return np.ones(len(demand))

@@ -9,7 +9,7 @@ from flada import Problem
 from flada.admission import admit
 from flada.allocation import delivered_mbps
 from flada.arrays import Floats
-from flada.problem import fairness_weights
+from flada.problem import fairness_factors
 
 SLIGHT = 2e-6  # as a share of the limit
 
@@ -34,9 +34,9 @@ def clipped(problem: Problem, units: Floats, rates_mbps: Floats) -> tuple[Floats
     received_mbps = delivered_mbps(rates_mbps, units > 0, problem.beta)
     top_mbps = problem.demand_mbps
     if problem.gamma and (admitted := admit(problem)).any():
-        weights = fairness_weights(problem)
-        lowest = (np.minimum(received_mbps, top_mbps)[admitted] / weights[admitted]).min()
-        top_mbps = np.minimum(top_mbps, weights * lowest / problem.gamma)
+        factors = fairness_factors(problem)
+        lowest = (np.minimum(received_mbps, top_mbps)[admitted] / factors[admitted]).min()
+        top_mbps = np.minimum(top_mbps, factors * lowest / problem.gamma)
     # The cuts above may have lowered the lowest rate too.
     return units, rates_mbps * _cut(received_mbps, top_mbps, 4 * SLIGHT)[:, None]
 

@@ -89,8 +89,8 @@ def test_the_knapsack_matches_enumeration():
 
 def single_options(net, link, level, profit=0.0):
     user, per_ru = net.user[link], net.per_ru_mbps[link]
-    highest = min(net.demand_mbps[user], level * net.weight[user])
-    lowest = min(highest, net.gamma * level * net.weight[user])
+    highest = min(net.demand_mbps[user], level * net.fairness_factor[user])
+    lowest = min(highest, net.gamma * level * net.fairness_factor[user])
     return [
         (units, profit, 1.0, lowest, min(highest, units * per_ru))
         for units in range(1, net.units[net.ap[link]] + 1)
@@ -114,7 +114,7 @@ def test_pricing_matches_enumeration():
 
 def test_the_quick_bound_matches_each_users_enumeration():
     for _, net, rng in networks(60, aggregation=False, gamma=0.0):
-        level = float((net.demand_mbps / net.weight).max())
+        level = float((net.demand_mbps / net.fairness_factor).max())
         work = bound.make_quick_bound(net, level, level, np.inf, 0)
         work.multipliers[0] = prices = rng.uniform(0, 20, (len(net.units), 3))
         expected = prices.sum()

@@ -31,7 +31,7 @@ def cases():
             problem = replace(problem, backhaul_mbps=100 * problem.backhaul_mbps)
         if len((net := network_of(problem)).row):
             rates_mbps = flada.allocate(problem, "ilp").rate_mbps[net.row]
-            found.append((net, (rates_mbps / net.weight).min()))
+            found.append((net, (rates_mbps / net.fairness_factor).min()))
     return found
 
 
@@ -44,7 +44,7 @@ def is_proven(check, steps):
 
 def too_high(factor):
     for net, level in cases():
-        if factor * level < (net.demand_mbps / net.weight).min():
+        if factor * level < (net.demand_mbps / net.fairness_factor).min():
             yield LevelCheck(net, factor * level, RUNNING)
 
 
@@ -70,7 +70,7 @@ def test_the_flows_found_give_the_lowest_rates_within_the_aps():
         is_found.append(flow_mbps is not None)
         if is_found[-1]:
             units = np.ceil(flow_mbps / net.per_ru_mbps - 1e-9)
-            assert (user_rates_mbps(net, flow_mbps) >= 0.98999 * level * net.weight).all()
+            assert (user_rates_mbps(net, flow_mbps) >= 0.98999 * level * net.fairness_factor).all()
             assert (np.bincount(net.ap, units, len(net.units)) <= net.units).all()
             assert (
                 np.bincount(net.ap, flow_mbps, len(net.units)) <= net.backhaul_mbps + 1e-6

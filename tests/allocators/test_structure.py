@@ -56,7 +56,7 @@ def test_the_cache_of_compiled_code_follows_every_file_of_tuning_values():
 
 
 def test_python_and_compiled_code_get_the_same_worked_rate_limits(monkeypatch):
-    """The weights are the demands over the highest: 1 and 0.25."""
+    """The fairness factors are the demands over the highest: 1 and 0.25."""
     problem = make([[9], [9]], [80, 20], [9], [99], "lifi", gamma=0.5, fairness="satisfaction")
     net = network_of(problem)
     monkeypatch.setattr("flada.allocators.kernels.compiled.cache_folder", lambda: None)

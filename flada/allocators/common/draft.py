@@ -26,7 +26,7 @@ class Draft:
         self.on_wifi: list[bool] = net.is_wifi[net.ap].tolist()
         self.per_ru_mbps: list[float] = net.per_ru_mbps.tolist()
         self.demand_mbps: list[float] = net.demand_mbps.tolist()
-        self.weight: list[float] = net.weight.tolist()
+        self.fairness_factor: list[float] = net.fairness_factor.tolist()
         self.candidates = links_by_user(net)
         self.links: list[list[int]] = [[] for _ in self.users]
         self.units: list[float] = [0] * len(self.ap)
@@ -80,7 +80,7 @@ class Draft:
 
     def level(self, user: int) -> float:
         """The quantity that the fairness rule compares."""
-        return self.rate_mbps(user) / self.weight[user]
+        return self.rate_mbps(user) / self.fairness_factor[user]
 
     def match(self, preference: list[list[int]] | list[range]) -> list[int]:
         """One link a user such that each can have a resource unit; -1 if there is none."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...admission import admit, working_links
 from ...arrays import Bools, Floats, Ints
-from ...problem import Problem, aggregation_pays, fairness_weights
+from ...problem import Problem, aggregation_pays, fairness_factors
 
 NEGLIGIBLE_MBPS = 1e-7
 STARVED_MBPS = 1e-30  # stands in for 0 under a logarithm
@@ -19,7 +19,7 @@ class Network(NamedTuple):
     n_users: int
     row: Ints  # (users,) the user's row in the problem
     demand_mbps: Floats  # (users,)
-    weight: Floats  # (users,) fairness is gamma·T·weight <= rate <= T·weight
+    fairness_factor: Floats  # (users,) φ; fairness is γ·T·φ <= rate <= T·φ
     first: Ints  # (users + 1,)
     user: Ints  # (links,)
     ap: Ints  # (links,)
@@ -47,7 +47,7 @@ def network_of(problem: Problem) -> Network:
         n_users=len(row),
         row=row,
         demand_mbps=problem.demand_mbps[row],
-        weight=fairness_weights(problem)[row],
+        fairness_factor=fairness_factors(problem)[row],
         first=np.searchsorted(user, np.arange(len(row) + 1)),
         user=user[order],
         ap=ap[order],
@@ -113,8 +113,8 @@ def user_rates_mbps(net: Network, flow_mbps: Floats) -> Floats:
 
 
 def level_of(net: Network, flow_mbps: Floats) -> float:
-    """The level T of these (links,) flows: the highest rate, over its user's weight."""
-    return float((user_rates_mbps(net, flow_mbps) / net.weight).max())
+    """The level T of these (links,) flows: the highest rate, over its user's fairness factor."""
+    return float((user_rates_mbps(net, flow_mbps) / net.fairness_factor).max())
 
 
 def total_utility(net: Network, rate_mbps: Floats) -> float:
@@ -130,11 +130,11 @@ def serves_all(net: Network) -> bool:
 
 def highest_level(net: Network, sum_rate_bound_mbps: float = np.inf) -> float:
     """No allocation needs a level T above this, by each user's own links and by the sum rate."""
-    level = float((net.demand_mbps / net.weight).max(initial=0.0))
+    level = float((net.demand_mbps / net.fairness_factor).max(initial=0.0))
     if net.gamma == 0 or not net.n_users:
         return level
-    by_links = (user_ceiling_mbps(net) / net.weight).min()
-    lowest = min(by_links, sum_rate_bound_mbps / net.weight.sum())
+    by_links = (user_ceiling_mbps(net) / net.fairness_factor).min()
+    lowest = min(by_links, sum_rate_bound_mbps / net.fairness_factor.sum())
     return min(level, float(lowest) / net.gamma)
 
 

@@ -40,7 +40,7 @@ def _even_rates_mbps(net: Network) -> Floats:
     best = np.lexsort((-ceiling_mbps, net.user))[net.first[:-1]]
     sharers = np.bincount(net.ap[best])[net.ap[best]]
     rates_mbps = np.minimum(net.demand_mbps, ceiling_mbps[best] / sharers)
-    level = (rates_mbps / net.weight).min() / net.gamma if net.gamma else math.inf
+    level = (rates_mbps / net.fairness_factor).min() / net.gamma if net.gamma else math.inf
     return np.asarray(np.minimum(rates_mbps, highest_rate_mbps(net, level)))
 
 

@@ -1,10 +1,10 @@
 """A user's lowest and highest rate at a fairness level T.
 
-The fairness rule and the demand R confine the rate r of a user with the weight w:
+The fairness rule and the demand R confine the rate r of a user with the factor φ:
 
-    γ·T·w <= r <= min(R, T·w)
+    γ·T·φ <= r <= min(R, T·φ)
 
-A level at which γ·T·w exceeds some demand is infeasible. `lowest_rate_mbps` stops at the demand, so
+A level at which γ·T·φ exceeds some demand is infeasible. `lowest_rate_mbps` stops at the demand, so
 that the range is never empty. Where T may lie anywhere in an interval, the lowest rate is that at
 its low end, and the highest that at its high end. Compiled code calls these functions too.
 
@@ -26,11 +26,11 @@ EVERYONE = slice(None)
 
 
 def lowest_rate_mbps(net: Network, level: float, user: Any = EVERYONE) -> Any:
-    return np.minimum(net.demand_mbps[user], net.gamma * level * net.weight[user])
+    return np.minimum(net.demand_mbps[user], net.gamma * level * net.fairness_factor[user])
 
 
 def highest_rate_mbps(net: Network, level: float, user: Any = EVERYONE) -> Any:
-    return np.minimum(net.demand_mbps[user], level * net.weight[user])
+    return np.minimum(net.demand_mbps[user], level * net.fairness_factor[user])
 
 
 def required_rate_mbps(net: Network, level: float, user: int) -> float:
@@ -38,4 +38,4 @@ def required_rate_mbps(net: Network, level: float, user: int) -> float:
 
     It rounds differently from `lowest_rate_mbps`, so swapping the two changes answers.
     """
-    return float(net.gamma * (level * net.weight[user]))
+    return float(net.gamma * (level * net.fairness_factor[user]))

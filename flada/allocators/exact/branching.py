@@ -118,12 +118,15 @@ class Brancher:
         if net.gamma == 0:
             return domain.low, 0.0
         rate = self._rates_mbps(domain, solution)
-        level, alone = rate / net.weight, solution.members[solution.members["role"] % 2 == 0]
-        levels = alone["flow_mbps"] / net.weight[self.user[alone["role"]]]
+        level, alone = (
+            rate / net.fairness_factor,
+            solution.members[solution.members["role"] % 2 == 0],
+        )
+        levels = alone["flow_mbps"] / net.fairness_factor[self.user[alone["role"]]]
         allowed = max(domain.low, levels.min(initial=level.min()) / net.gamma)
         margin = BRANCHING.least_part * (domain.high - domain.low)
         middle = min(max(0.5 * (allowed + level.max()), domain.low + margin), domain.high - margin)
-        return float(middle), float(np.maximum(rate - allowed * net.weight, 0).sum())
+        return float(middle), float(np.maximum(rate - allowed * net.fairness_factor, 0).sum())
 
     def _by_level(self, domain: Domain, level: float) -> list[Domain]:
         if domain.high - domain.low <= 1e-7 * domain.high:

@@ -83,7 +83,7 @@ class Incumbent:
 
     def level_reaching(self, value_mbps: float) -> float:
         """The inverse of `highest_value`, by bisection."""
-        low, high = 0.0, float((self.net.demand_mbps / self.net.weight).max())
+        low, high = 0.0, float((self.net.demand_mbps / self.net.fairness_factor).max())
         while high - low > 1e-4 * high:
             middle = (low + high) / 2
             low, high = (middle, high) if self.highest_value(middle) < value_mbps else (low, middle)

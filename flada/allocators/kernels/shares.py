@@ -11,13 +11,13 @@ import numpy as np
 
 from ...admission import admit, match_users, working_links
 from ...arrays import Bools, Floats, Ints, Records
-from ...problem import Problem, aggregation_pays, fairness_weights, serves_everyone
+from ...problem import Problem, aggregation_pays, fairness_factors, serves_everyone
 from ..common.network import NEGLIGIBLE_MBPS, sample_problem
 from .compiled import compiling
 from .jit import hot, jit, record
 
 # `main` and `second` are APs or -1. `efficiency` is the share of its flows that it receives.
-USER = record("main second growing", "demand_mbps weight efficiency rate_mbps")
+USER = record("main second growing", "demand_mbps fairness_factor efficiency rate_mbps")
 # A user grows by at most its level over this at a time. More is slower, and more even. Not tuned.
 STEPS = 16
 
@@ -45,7 +45,7 @@ def _shares_on(problem: Problem, chosen: Bools) -> ShareState:
     per_ru, admitted = problem.rate_per_ru_mbps, admit(problem)
     working = working_links(problem) & admitted[:, None]
     users, shape, must_serve = np.zeros(len(per_ru), USER), per_ru.shape, serves_everyone(problem)
-    users["demand_mbps"], users["weight"] = problem.demand_mbps, fairness_weights(problem)
+    users["demand_mbps"], users["fairness_factor"] = problem.demand_mbps, fairness_factors(problem)
     beta = problem.beta if aggregation_pays(problem) else 0.0
 
     def fill(links: Bools, otherwise: Bools) -> tuple[ShareState, int]:
@@ -99,20 +99,21 @@ def _fill(
     # Backhaul goes out in small steps, so that it never runs out before someone's first.
     step_level = np.inf
     for ap in range(links.shape[1]):
-        weights = 0.0
+        factors = 0.0
         for index in range(len(users)):
             if ap in (users[index].main, users[index].second):
-                weights += users[index].weight
-        if weights > 0:
-            step_level = min(step_level, 0.5 * shares.spare_mbps[ap] / weights)
+                factors += users[index].fairness_factor
+        if factors > 0:
+            step_level = min(step_level, 0.5 * shares.spare_mbps[ap] / factors)
     while True:
         lowest, lowest_level = -1, np.inf
         for index in range(len(users)):
-            if users[index].growing and users[index].rate_mbps / users[index].weight < lowest_level:
-                lowest, lowest_level = index, users[index].rate_mbps / users[index].weight
+            level = users[index].rate_mbps / users[index].fairness_factor
+            if users[index].growing and level < lowest_level:
+                lowest, lowest_level = index, level
         if lowest < 0:
             return _cap(per_ru_mbps, users, shares, gamma)
-        most_mbps = users[lowest].weight * max(step_level / STEPS, lowest_level / STEPS)
+        most_mbps = users[lowest].fairness_factor * max(step_level / STEPS, lowest_level / STEPS)
         users[lowest].growing = _grow(per_ru_mbps, users, shares, lowest, most_mbps)
 
 
@@ -151,12 +152,12 @@ def _cap(per_ru_mbps: Floats, users: Records, shares: ShareState, gamma: float) 
                 flows[weaker], stronger = 0.0, user.main + user.second - weaker
                 user.rate_mbps = flows[stronger] = min(flows[stronger], user.demand_mbps)
             served += 1
-            max_level = min(max_level, user.rate_mbps / user.weight / gamma)
+            max_level = min(max_level, user.rate_mbps / user.fairness_factor / gamma)
     for index in range(len(users)):
         user = users[index]
         for ap in (user.main, user.second):
             if user.main >= 0 and ap >= 0:
-                factor = min(1.0, max_level * user.weight / user.rate_mbps)
+                factor = min(1.0, max_level * user.fairness_factor / user.rate_mbps)
                 flow = shares.flow_mbps[index, ap] = shares.flow_mbps[index, ap] * factor
                 needed = math.ceil((flow - NEGLIGIBLE_MBPS) / per_ru_mbps[index, ap])
                 shares.units[index, ap] = max(needed, int(flow > 0))

@@ -113,7 +113,7 @@ def ap_rules(net: Network, v: Variables) -> list[Any]:
 
 
 def fairness_rules(net: Network, v: Variables) -> list[Any]:
-    highest = v.level * net.weight
+    highest = v.level * net.fairness_factor
     return [v.rate_mbps <= highest, v.rate_mbps >= net.gamma * highest]  # (12)
 
 

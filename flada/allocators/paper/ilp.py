@@ -73,7 +73,9 @@ def _solve(net: Network, sum_bound_mbps: float, deadline_s: float) -> Solved:
         if net.log_scale_mbps:
             return _solve_by_tangents(narrowed, max_mbps, bound_mbps, deadline_s, rescale=wide)
         solved = _solve_once(narrowed, bound_mbps, deadline_s, rescale=wide)
-        lower_mbps = solved.bound_mbps * net.weight.sum() / (net.worth @ net.weight)
+        lower_mbps = (
+            solved.bound_mbps * net.fairness_factor.sum() / (net.worth @ net.fairness_factor)
+        )
         if not (wide and solved.finished and net.gamma and lower_mbps < FAR_BELOW * sum_bound_mbps):
             return solved
         sum_bound_mbps = lower_mbps
@@ -117,7 +119,7 @@ def _solve_once(
         size[columns["flow_mbps"]] = np.minimum(link_ceiling_mbps(net), useful_mbps)
         size[columns["units"]] = size[columns["flow_mbps"]] / net.per_ru_mbps
         size[columns["rate_mbps"]] = net.demand_mbps
-        size[columns["level"]] = (net.demand_mbps / net.weight).max()
+        size[columns["level"]] = (net.demand_mbps / net.fairness_factor).max()
         size[milp.whole] = 1.0  # integers cannot be rescaled
         milp, cost_mbps = _rescaled(milp, size)
         names = ("mip", "primal", "dual")

@@ -16,7 +16,9 @@ def reallocate(draft: Draft) -> None:
     while queue:
         level, user = heapq.heappop(queue)
         highest = lowest_finished / gamma if gamma else math.inf
-        wanted = min(draft.demand_mbps[user], highest * draft.weight[user]) - draft.rate_mbps(user)
+        wanted = min(
+            draft.demand_mbps[user], highest * draft.fairness_factor[user]
+        ) - draft.rate_mbps(user)
         if _grow(draft, user, wanted):
             heapq.heappush(queue, (draft.level(user), user))
         else:

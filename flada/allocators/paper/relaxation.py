@@ -51,7 +51,7 @@ def solve_relaxation(
     z = np.minimum(np.maximum(z, 0), lp.upper)
     # A lowest rate below the solver's tolerance comes back as 0, which would leave its user
     # unserved.
-    rates = np.maximum(z[links:-1], net.gamma * net.weight * max(z[-1], 1e-9))
+    rates = np.maximum(z[links:-1], net.gamma * net.fairness_factor * max(z[-1], 1e-9))
     return Relaxation(z[:links], rates, _dual_bound(net, lp, np.maximum(duals, 0)))
 
 
@@ -82,9 +82,9 @@ def _build(net: Network) -> LinearProgram:
     flow_values = [-one, overhead_values, 1 / capacity, 1 / net.per_ru_mbps, one]
     rate_rows = [carried + each, highest + each, lowest + each, overhead + each]
     rate_values = [ones, ones, -ones, ones]
-    level_values = [-net.weight, net.gamma * net.weight]
+    level_values = [-net.fairness_factor, net.gamma * net.fairness_factor]
     overhead_limit = (1 + 1 / lamps) * big_m if net.aggregation else big_m + net.demand_mbps
-    highest_level = (net.demand_mbps / net.weight).max()
+    highest_level = (net.demand_mbps / net.fairness_factor).max()
     return LinearProgram(
         gain=np.concatenate([0 * one, ones, [0.0]]),
         upper=np.concatenate([link_ceiling_mbps(net), net.demand_mbps, [highest_level]]),

@@ -12,7 +12,7 @@ def release_to_fairness(draft: Draft) -> None:
     if draft.net.gamma > 0 and draft.users:
         highest = min(map(draft.level, draft.users)) / draft.net.gamma
         for user in draft.users:
-            cap(draft, user, highest * draft.weight[user])
+            cap(draft, user, highest * draft.fairness_factor[user])
 
 
 def cap(draft: Draft, user: int, rate_mbps: float) -> None:

@@ -82,7 +82,7 @@ class Heuristic(ABC):
         """Run the quick bound. Returns the multipliers of the interval with the highest bound."""
         net, best = self.net, self.best
         if net.gamma and best.is_sum_rate:
-            best.rule_out(best.bound_mbps / (net.gamma * net.weight.sum()))
+            best.rule_out(best.bound_mbps / (net.gamma * net.fairness_factor.sum()))
         work = make_quick_bound(net, *best.levels, best.bound_mbps, splits)
         work.multipliers[0] = self.multipliers_mbps
         size = max(1, PAUSE.link_steps // (2 * steps * len(net.ap) + 1))

@@ -15,7 +15,7 @@ from .params import ASCENT, RULE_OUT
 def ascend(heuristic: Heuristic) -> bool:
     """Find ever higher feasible levels, and anneal at the last. Returns whether there was any."""
     net, best = heuristic.net, heuristic.best
-    is_held = user_rates_mbps(net, best.flow_mbps) >= (1 - 1e-6) * best.level * net.weight
+    is_held = user_rates_mbps(net, best.flow_mbps) >= (1 - 1e-6) * best.level * net.fairness_factor
     if not net.gamma or is_held.mean() < ASCENT.held_share:
         return False
     bracket = LevelBracket(best, heuristic.evaluate)

@@ -74,7 +74,7 @@ def lowest_level(net: Network, value_mbps: float) -> float:
             rate = highest_rate_mbps(net, level, user)
             total += utility(net.worth[user], net.log_scale_mbps, rate)
             if rate < net.demand_mbps[user]:
-                linear = net.worth[user] * net.weight[user]
+                linear = net.worth[user] * net.fairness_factor[user]
                 slope += net.log_scale_mbps / level if net.log_scale_mbps > 0 else linear
         if total >= value_mbps or slope == 0:
             return level if step else 0.0

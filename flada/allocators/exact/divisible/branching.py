@@ -42,7 +42,7 @@ class DivisibleBrancher(Brancher):
         is_alone = alone_share[likeliest] >= 1 - np.add.reduceat(alone_share, first)
         flow_mbps = np.where(is_alone[net.user], 0.0, solution.flow_mbps[1::2])
         flow_mbps[likeliest[is_alone]] = net.demand_mbps[is_alone]  # any amount marks the link
-        level = float((self._rates_mbps(domain, solution) / net.weight).max())
+        level = float((self._rates_mbps(domain, solution) / net.fairness_factor).max())
         lowest = BRANCHING.dive_below * domain.low
         near = np.clip(level * np.array(PIECES.near_levels), lowest, domain.high)
         return RoundedSolution(flow_mbps / net.per_ru_mbps, flow_mbps, (near[0], near[1]))

@@ -46,7 +46,7 @@ def make_rows(net: Network, domain: Domain) -> tuple[Floats, Bools]:
     """The rows of fairness count in shares of a user's highest rate."""
     limit = np.repeat([1.0, 0.0, 0.0, 0.0, 1.0], [net.n_users] * USER_ROWS + [len(net.units)])
     if net.gamma:
-        share = domain.low * net.weight / highest_rate_mbps(net, domain.high)
+        share = domain.low * net.fairness_factor / highest_rate_mbps(net, domain.high)
         limit = np.concatenate([limit, [1.0], np.column_stack([-net.gamma * share, share]).ravel()])
     return limit, np.arange(len(limit)) >= net.n_users
 
@@ -63,7 +63,9 @@ def rate_charge(net: Network, master: Master, duals: Floats, user: int) -> float
 @inlined
 def level_step(net: Network, domain: Domain, master: Master, user: int) -> float:
     """By what share of its highest rate the whole interval of T raises a user's limit."""
-    return float((domain.high - domain.low) * net.weight[user] / master.user_rates[user].max_mbps)
+    return float(
+        (domain.high - domain.low) * net.fairness_factor[user] / master.user_rates[user].max_mbps
+    )
 
 
 @hot

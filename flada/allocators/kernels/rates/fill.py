@@ -20,11 +20,11 @@ def fill(net: Network, flows: Flows, level: float) -> tuple[float, float]:
     """The best flows at this level T, or at the highest feasible one below: their value and T."""
     users, max_level = net.n_users, 0.0
     for user in range(users):
-        max_level = max(max_level, net.demand_mbps[user] / net.weight[user])
+        max_level = max(max_level, net.demand_mbps[user] / net.fairness_factor[user])
         if net.gamma > 0:
             capacity_mbps = flows.users[user].efficiency * _capacity_mbps(flows, user)
             most = min(capacity_mbps, net.demand_mbps[user])
-            level = min(level, most / (net.gamma * net.weight[user]))
+            level = min(level, most / (net.gamma * net.fairness_factor[user]))
     level, tried = min(level, max_level), np.inf
     while level < tried:
         tried, level = level, _serve_lowest_rates(net, flows, level)

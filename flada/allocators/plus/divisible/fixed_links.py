@@ -66,7 +66,10 @@ def _solve(net: Network, chosen: Ints) -> BestFlows:
     ceiling_mbps = link_ceiling_mbps(net)[chosen]
     max_mbps = np.minimum(net.demand_mbps, np.bincount(user, efficiency * ceiling_mbps))
     if net.gamma:
-        max_level = min((max_mbps / net.weight).min() / net.gamma, (max_mbps / net.weight).max())
+        max_level = min(
+            (max_mbps / net.fairness_factor).min() / net.gamma,
+            (max_mbps / net.fairness_factor).max(),
+        )
         max_mbps = np.minimum(max_mbps, highest_rate_mbps(net, max_level))
     # A link's variable is its flow over `size_mbps`. One more is the level over `max_level`.
     size_mbps = np.minimum(ceiling_mbps, max_mbps[user] / efficiency)
@@ -81,7 +84,7 @@ def _solve(net: Network, chosen: Ints) -> BestFlows:
     if net.gamma:
         under, over = len(limit), len(limit) + users
         each, level = np.arange(users), np.full(users, len(chosen))
-        level_of_max = max_level * net.weight / max_mbps
+        level_of_max = max_level * net.fairness_factor / max_mbps
         rows += [
             Entries(under + user, column, of_max),
             Entries(under + each, level, -level_of_max),

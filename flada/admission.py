@@ -20,8 +20,8 @@ def admit(problem: Problem) -> Bools:
 
     Idle users and users without a working link stay out. If everyone must be served (gamma > 0, or
     the proportional objective) and there are too few resource units for one each, as many as
-    possible get in. Among equally large groups, that with the fastest links is chosen. With
-    divisible airtime, resource units never run out.
+    possible get in. Among equally large groups, that with the highest weights is chosen, and then
+    that with the fastest links. With divisible airtime, resource units never run out.
 
     Args:
         problem: the `Problem` whose users are to be admitted.
@@ -48,12 +48,12 @@ def _admit(problem: Problem) -> Bools:
     choices = [listed[start:end] for start, end in pairwise(first)]
     ap_of = np.array(match_users(choices, problem.resource_units.tolist()))
     if (ap_of[admitted] < 0).any():
-        return _best_matched(per_ru, problem.resource_units, ap_of)
+        return _best_matched(per_ru, problem.weight, problem.resource_units, ap_of)
     return admitted
 
 
-def _best_matched(per_ru_mbps: Floats, units: Ints, ap_of: Ints) -> Bools:
-    """Of all largest matchings, the users of the one whose links carry the most."""
+def _best_matched(per_ru_mbps: Floats, weight: Floats, units: Ints, ap_of: Ints) -> Bools:
+    """Of all largest matchings, the users of the one with the most weight, and then rate."""
     from scipy.optimize import linear_sum_assignment
 
     # Only those who could give up their unit to someone left out can be affected.
@@ -64,7 +64,10 @@ def _best_matched(per_ru_mbps: Floats, units: Ints, ap_of: Ints) -> Bools:
     users = np.flatnonzero(contested)
     # Among equals, the earlier user gets in.
     worth = per_ru_mbps[np.ix_(users, aps)] * (1 - 1e-9 * users[:, None] / len(ap_of))
-    cost = np.repeat(np.where(worth > 0, -worth, np.inf), units[aps], axis=1)
+    # One step up in weight counts for more than all rates together.
+    rank = np.unique(weight[users], return_inverse=True)[1]
+    priority = rank[:, None] * 2 * worth.max(axis=1).sum()
+    cost = np.repeat(np.where(worth > 0, -worth - priority, np.inf), units[aps], axis=1)
     matched = (ap_of >= 0) & ~contested
     matched[users[linear_sum_assignment(cost)[0]]] = True
     return np.asarray(matched)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .admission import admit, statuses
 from .arrays import Bools, Floats, Ints
 from .errors import InfeasibleAllocationError
-from .metrics import objective_value
+from .objective import has_weights, is_plain_sum_rate, objective_value
 from .problem import FORMAT_VERSION, TECHNOLOGIES, Problem, link_array, restore_frozen
 
 if TYPE_CHECKING:
@@ -40,8 +40,8 @@ class Allocation:
             aggregation loss.
         upper_bound_mbps: a proven limit on the sum rate of any allocation, in Mbit/s, or None.
         note: what the allocator has to say, such as that it ran out of time.
-        objective_bound: a proven limit on the problem's objective. For the sum rate, it is
-            `upper_bound_mbps`.
+        objective_bound: a proven limit on the problem's objective. For the sum rate without
+            weights, it is `upper_bound_mbps`.
         associated: (users, APs) links that are set up, with resource units or on standby.
         wait_s: (users, APs) the seconds that each associated link still needs before it can
             carry anything.
@@ -79,7 +79,7 @@ class Allocation:
         if associated is not None:
             held |= link_array(problem, "associated", associated) != 0
         held.flags.writeable = False
-        if problem.objective == "sum-rate":
+        if is_plain_sum_rate(problem):
             upper_bound_mbps = objective_bound if upper_bound_mbps is None else upper_bound_mbps
             objective_bound = upper_bound_mbps
         vars(self).update(
@@ -102,8 +102,9 @@ class Allocation:
     def __repr__(self) -> str:
         rates, gap = self.rate_mbps, self.gap
         parts = [f"{rates.sum():.1f} Mbit/s to {np.count_nonzero(rates)} of {len(rates)} users"]
-        if self.problem.objective != "sum-rate":
-            parts.append(f"{self.problem.objective} {self.objective_value:.4g}")
+        if not is_plain_sum_rate(self.problem):
+            weighted = "weighted " * has_weights(self.problem)
+            parts.append(f"{weighted}{self.problem.objective} {self.objective_value:.4g}")
         if gap is not None:
             parts.append("proven optimal" if self.proven_optimal else f"gap at most {gap:.2%}")
         return f"<Allocation: {', '.join(filter(None, [*parts, self.note]))}>"
@@ -121,11 +122,7 @@ class Allocation:
     @property
     def objective_value(self) -> float:
         """What the problem asks to maximise, in Mbit/s, or as a share for satisfaction."""
-        problem = self.problem
-        if problem.objective == "sum-rate":
-            return self.sum_rate_mbps
-        users = admit(problem)
-        return objective_value(problem.objective, self.rate_mbps[users], problem.demand_mbps[users])
+        return objective_value(self.problem, self.rate_mbps, admit(self.problem))
 
     @property
     def gap(self) -> float | None:

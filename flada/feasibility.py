@@ -8,6 +8,7 @@ from .admission import admit
 from .allocation import Allocation
 from .arrays import Bools
 from .errors import InfeasibleAllocationError
+from .objective import is_plain_sum_rate
 from .problem import Problem, fairness_factors
 
 TOLERANCE_MBPS = 1e-6
@@ -30,7 +31,7 @@ def check_allocation(allocation: Allocation) -> None:
     bound, total = allocation.upper_bound_mbps, allocation.sum_rate_mbps
     if bound is not None and not bound >= total * (1 - 1e-9) - TOLERANCE_MBPS:
         raise InfeasibleAllocationError(f"upper bound: {bound:g} is below the sum rate {total:g}")
-    if allocation.problem.objective != "sum-rate" and allocation.objective_bound is not None:
+    if not is_plain_sum_rate(allocation.problem) and allocation.objective_bound is not None:
         bound, value = allocation.objective_bound, allocation.objective_value
         if not bound >= value * (1 - 1e-9):
             raise InfeasibleAllocationError(

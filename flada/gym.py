@@ -17,7 +17,7 @@ from .allocators.sharing import Shares, shares_on
 from .arrays import Bools, Floats
 from .errors import InputError, warn_once
 from .limits import FIRST_TRAINING_DROP, MAX_RATE_MBPS
-from .metrics import objective_value
+from .objective import objective_value
 from .problem import Problem, with_channel
 from .scenario.channels import Channels
 from .scenario.crowd import MOST_IDLE_DROPS, has_demand
@@ -158,10 +158,7 @@ class AssociationEnv(gymnasium.Env[Any, np.ndarray]):
         else:
             self._step = 1
             rates_mbps = delivered_mbps(shares.flow_mbps, shares.units > 0, problem.beta)
-            counted = slice(None) if problem.objective == "sum-rate" else admit(problem)
-            reward = objective_value(
-                problem.objective, rates_mbps[counted], problem.demand_mbps[counted]
-            )
+            reward = objective_value(problem, rates_mbps, admit(problem))
         if not self._is_scored:
             reward = _reward_without_demand(problem.objective)
         self._answer = problem, shares, associated

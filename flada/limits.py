@@ -24,6 +24,8 @@ MAX_PATCHES = 1_000_000
 # The solvers work in Mbit/s to about 1e-7, so a non-zero rate must stay well above that.
 MIN_RATE_MBPS = 1e-3
 MAX_RATE_MBPS = 1e6
+MIN_WEIGHT = 1e-3
+MAX_WEIGHT = 1e6
 
 
 def check_size(users: int, access_points: int) -> None:

@@ -96,17 +96,3 @@ def _or_standing(users: Users, name: str, standing: ArrayLike) -> Floats:
 
 def ratio(part: float, whole: float) -> float:
     return float(part / whole) if whole else math.nan
-
-
-def objective_value(objective: str, rates_mbps: Floats, demand_mbps: Floats) -> float:
-    """Of the admitted users' rates; 0 if there are none."""
-    if objective == "sum-rate" or not len(rates_mbps):
-        return float(rates_mbps.sum())
-    if objective == "satisfaction":
-        return float((rates_mbps / demand_mbps).mean())
-    return float(np.exp(np.log(rates_mbps).mean())) if (rates_mbps > 0).all() else 0.0
-
-
-def if_defined(objective: str, demand_mbps: Floats, value: float) -> float:
-    """The value of an objective or its bound; NaN for a mean over users who are all idle."""
-    return value if objective == "sum-rate" or demand_mbps.any() else math.nan

@@ -21,8 +21,10 @@ FAIRNESS_RULES = ("rate", "satisfaction")
 OBJECTIVES = ("sum-rate", "satisfaction", "proportional")
 # Files leave these out at their defaults, so that releases without them can read the rest.
 LATER_RULES = {"objective": "sum-rate", "divisible": False, "lamps_per_user": 1}
+USER_DEFAULTS = {"weight": 1.0, "min_rate_mbps": 0.0}  # likewise
 UNITS_RANGE = f"a whole number from 0 to {limits.MAX_RESOURCE_UNITS}"
 RATE_RANGE = f"0, or from {limits.MIN_RATE_MBPS} to {limits.MAX_RATE_MBPS:,.0f} Mbit/s"
+WEIGHT_RANGE = f"from {limits.MIN_WEIGHT} to {limits.MAX_WEIGHT:,.0f}"
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -50,6 +52,9 @@ class Problem:
         divisible: whether RUs may be handed out in fractions, so that airtime is shared freely.
         lamps_per_user: from 1 to 4, the most lamps that serve one user; above 1 it needs
             `divisible`.
+        weight: (users,) how much each counts in the objective; by default 1.
+        min_rate_mbps: (users,) the rate that each should be guaranteed; by default 0. It is an
+            aim and not a rule, and one above the demand counts as the demand.
     """
 
     rate_per_ru_mbps: Floats
@@ -66,6 +71,8 @@ class Problem:
     objective: str
     divisible: bool
     lamps_per_user: int
+    weight: Floats
+    min_rate_mbps: Floats
 
     def __init__(
         self,
@@ -84,6 +91,8 @@ class Problem:
         objective: str = "sum-rate",
         divisible: bool = False,
         lamps_per_user: int = 1,
+        weight: ArrayLike | None = None,
+        min_rate_mbps: ArrayLike | None = None,
     ) -> None:
         by_user = Axis("user", user_names)
         by_ap = Axis("access point", ap_names)
@@ -91,6 +100,8 @@ class Problem:
         resource_units = aligned("resource_units", resource_units, by_ap)
         backhaul_mbps = aligned("backhaul_mbps", backhaul_mbps, by_ap)
         demand = frozen_array("demand_mbps", aligned("demand_mbps", demand_mbps, by_user), None)
+        weight = _user_values("weight", weight, by_user, len(demand))
+        minimum = _user_values("min_rate_mbps", min_rate_mbps, by_user, len(demand))
         technology = tuple(str(name) for name in aligned("technology", technology, by_ap))
         shape = (len(demand), len(technology))
         limits.check_size(*shape)
@@ -108,6 +119,8 @@ class Problem:
         units = frozen_array("resource_units", resource_units, shape[1:])
         _check_channel(per_ru, demand, users, aps)
         _check_rates(backhaul, lambda j: f"backhaul_mbps of {aps[j]!r}")
+        _check_rates(minimum, lambda i: f"min_rate_mbps of {users[i]!r}")
+        _check_weights(weight, users)
         vars(self).update(
             rate_per_ru_mbps=per_ru,
             demand_mbps=demand,
@@ -123,10 +136,15 @@ class Problem:
             objective=objective,
             divisible=_switch("divisible", divisible),
             lamps_per_user=checked_lamps_per_user(lamps_per_user, divisible),
+            weight=weight,
+            min_rate_mbps=minimum,
         )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        restore_frozen(self, state)
+        # Pickles of earlier releases lack these.
+        users = len(state["user_names"])
+        usual = {name: np.full(users, value) for name, value in USER_DEFAULTS.items()}
+        restore_frozen(self, usual | state)
 
     def __repr__(self) -> str:
         parts = [
@@ -137,6 +155,10 @@ class Problem:
         ]
         if self.objective != "sum-rate":
             parts.append(f"objective {self.objective}")
+        if (self.weight != 1).any():
+            parts.append("weighted")
+        if minimums := np.count_nonzero(self.min_rate_mbps):
+            parts.append(f"{minimums} with a minimum")
         if self.divisible:
             parts.append("divisible")
         if self.lamps_per_user > 1:
@@ -155,6 +177,7 @@ class Problem:
         )
         users = zip(self.user_names, self.demand_mbps, self.rate_per_ru_mbps, strict=True)
         rules = {key: getattr(self, key) for key in LATER_RULES}
+        further = given_user_values(self)
         return {
             "format": FORMAT_VERSION,
             "beta": self.beta,
@@ -170,11 +193,18 @@ class Problem:
                 {
                     "name": name,
                     "demand_mbps": float(demand),
+                    **{key: float(values[i]) for key, values in further.items()},
                     "rate_per_ru_mbps": {self.ap_names[j]: float(row[j]) for j in row.nonzero()[0]},
                 }
-                for name, demand, row in users
+                for i, (name, demand, row) in enumerate(users)
             ],
         }
+
+
+def given_user_values(problem: Problem) -> dict[str, Floats]:
+    """The (users,) weights and minimums by name, each unless all users have the default."""
+    values = {name: getattr(problem, name) for name in USER_DEFAULTS}
+    return {name: own for name, own in values.items() if (own != USER_DEFAULTS[name]).any()}
 
 
 def restore_frozen(copy: object, state: dict[str, Any], *, but: str = "") -> None:
@@ -246,6 +276,11 @@ def is_valid_rate(rate_mbps: Any) -> Any:
     return (rate_mbps == 0) | in_range
 
 
+def is_valid_weight(weight: Any) -> Any:
+    """Elementwise: is this within `WEIGHT_RANGE`? NaN is not."""
+    return (weight >= limits.MIN_WEIGHT) & (weight <= limits.MAX_WEIGHT)
+
+
 def is_valid_units(count: float) -> bool:
     """Is this within `UNITS_RANGE`? NaN is not."""
     return 0 <= count <= limits.MAX_RESOURCE_UNITS and float(count).is_integer()
@@ -276,6 +311,20 @@ def frozen_array(
         raise InputError(f"{name} has shape {array.shape}; expected {shape}")
     array.flags.writeable = False
     return array
+
+
+def _user_values(name: str, values: ArrayLike | None, by_user: Axis, users: int) -> Floats:
+    """Another problem's defaults count as not given, so that `replace` can change the users."""
+    usual = USER_DEFAULTS[name]
+    is_frozen = isinstance(values, np.ndarray) and not values.flags.writeable
+    if values is None or (is_frozen and (np.asarray(values) == usual).all()):
+        return frozen_array(name, np.full(users, usual), None)
+    return frozen_array(name, aligned(name, values, by_user), (users,))
+
+
+def _check_weights(weight: Floats, users: tuple[str, ...]) -> None:
+    for i in np.flatnonzero(~is_valid_weight(weight)):
+        raise InputError(f"weight of {users[i]!r} is {weight[i]:g}; allowed: {WEIGHT_RANGE}")
 
 
 def _check_channel(

@@ -92,14 +92,15 @@ def optimum(problem, allowed=None):
         gain = score(problem, rate.T)
         return gain @ solve(gain)
     touch_mbps = [problem.demand_mbps[served] * 0.7**step for step in range(15)]
+    share = problem.weight[served] / problem.weight[served].sum()
     for _ in range(40):
         for at in touch_mbps:
             below_tangent = logarithm[served] - rate[served] / at[:, None]
             rules.append(LinearConstraint(below_tangent, ub=np.log(at) - 1))
-        found = solve(logarithm[served].sum(axis=0))
+        found = solve(len(share) * share @ logarithm[served])
         rates_mbps = np.maximum(rate[served] @ found, 1e-3)
-        at_most = np.exp((logarithm[served] @ found).mean())
-        if at_most <= np.exp(np.log(rates_mbps).mean()) * (1 + 3e-6):
+        at_most = np.exp(share @ logarithm[served] @ found)
+        if at_most <= np.exp(share @ np.log(rates_mbps)) * (1 + 3e-6):
             return at_most
         touch_mbps = [rates_mbps * factor for factor in (0.97, 0.995, 1, 1.005, 1.03)]
     raise AssertionError("the tangents do not close in")

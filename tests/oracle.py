@@ -47,14 +47,22 @@ def small_problem(seed):
     )
 
 
+def with_weights(problem, seed):
+    rng = np.random.default_rng([seed, 3])
+    users = len(problem.user_names)
+    weight = rng.choice([1, 2, 5], users) if seed % 2 else 10 ** rng.uniform(-1, 1, users)
+    return replace(problem, weight=weight)
+
+
 def score(problem, rates):
     """The objective of (..., users) rates."""
     served = flada.admit(problem)
     if problem.objective == "sum-rate" or not served.any():
-        return rates.sum(axis=-1)
+        return rates @ problem.weight
+    share = problem.weight[served] / problem.weight[served].sum()
     if problem.objective == "satisfaction":
-        return (rates[..., served] / problem.demand_mbps[served]).mean(axis=-1)
-    return rates[..., served].prod(axis=-1) ** (1 / served.sum())
+        return (rates[..., served] / problem.demand_mbps[served]) @ share
+    return (np.maximum(rates[..., served], 0) ** share).prod(axis=-1)
 
 
 def best_for_units(problem, units):
@@ -88,7 +96,8 @@ def best_for_units(problem, units):
     rows, limits = rows / scale[:, None], np.minimum(limits / scale, 1e3)
     rate = np.hstack([rate, np.zeros((m, 1))])
     if problem.objective == "proportional":
-        return score(problem, rate @ most_logarithm(rate[admitted], rows, limits))
+        best = most_logarithm(rate[admitted], problem.weight[admitted], rows, limits)
+        return score(problem, rate @ best)
     gain = score(problem, rate.T)
     tolerances = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
     return (
@@ -97,13 +106,14 @@ def best_for_units(problem, units):
     )
 
 
-def most_logarithm(rate, rows, limits):
-    """The x from 0 to 1 with rows·x <= limits and the highest sum of ln(rate·x)."""
+def most_logarithm(rate, weight, rows, limits):
+    """The x from 0 to 1 with rows·x <= limits and the highest weighted sum of ln(rate·x)."""
     rate = rate / np.maximum(rate.sum(axis=1, keepdims=True), 1e-99)
+    weight = weight / weight.mean()
     return minimize(
-        lambda x: -np.log(rate @ x + 1e-12).sum(),
+        lambda x: -np.log(rate @ x + 1e-12) @ weight,
         np.full(rate.shape[1], 0.01),
-        jac=lambda x: -(1 / (rate @ x + 1e-12)) @ rate,
+        jac=lambda x: -(weight / (rate @ x + 1e-12)) @ rate,
         bounds=[(0, 1)] * rate.shape[1],
         constraints={"type": "ineq", "fun": lambda x: limits - rows @ x, "jac": lambda _: -rows},
         method="SLSQP",
@@ -146,7 +156,7 @@ def brute_force(problem):
         np.minimum(carried, (tops / kept)[..., None]).sum(axis=1), problem.backhaul_mbps
     )
     at_most, best = score(problem, tops), 0.0
-    if problem.objective != "satisfaction":
+    if problem.objective in ("sum-rate", "proportional") and (problem.weight == 1).all():
         users = max(1, served.sum()) if problem.objective == "proportional" else 1
         at_most = np.minimum(at_most, by_ap.sum(axis=1) / users)
     for index in np.argsort(-at_most):

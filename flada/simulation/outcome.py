@@ -10,8 +10,9 @@ from ..admission import statuses
 from ..allocation import UNREPEATABLE, Allocation, link_columns
 from ..arrays import Bools, Floats
 from ..errors import FladaError
-from ..metrics import drop_metrics, if_defined, ratio
+from ..metrics import drop_metrics, ratio
 from ..models.demand import NO_CLASS
+from ..objective import if_defined
 from ..problem import Problem, with_channel
 from ..scenario.channels import Channels
 from ..scenario.demand import class_names

@@ -7,7 +7,7 @@ import numpy as np
 from ..admission import admit
 from ..arrays import Bools, Floats
 from ..handover import Handover
-from ..metrics import if_defined, objective_value
+from ..objective import if_defined, objective_value
 from ..problem import Problem
 
 
@@ -50,8 +50,8 @@ class WalkScore:
         """NaN for a mean over users, until one who wants something has been there."""
         base = self.base
         if base.objective == "sum-rate":
-            return float(self.delivered_mbps.sum()) / self.steps
+            return float((base.weight * self.delivered_mbps).sum()) / self.steps
         counted = self.surely_counted | ((self.admitted_steps > 0) & (self.delivered_mbps > 0))
-        rates_mbps = self.delivered_mbps[counted] / self.present_steps[counted]
-        value = objective_value(base.objective, rates_mbps, base.demand_mbps[counted])
+        rates_mbps = self.delivered_mbps / np.maximum(self.present_steps, 1)
+        value = objective_value(base, rates_mbps, counted)
         return if_defined(base.objective, base.demand_mbps[self.present_steps > 0], value)

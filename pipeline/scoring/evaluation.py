@@ -13,7 +13,8 @@ from flada.admission import working_links
 from flada.allocation import OPTIMALITY_GAP
 from flada.arrays import Bools
 from flada.feasibility import link_count_faults
-from flada.metrics import drop_metrics, if_defined, ratio
+from flada.metrics import drop_metrics, ratio
+from flada.objective import if_defined
 from flada.problem import with_links
 
 from ..store.sets import DropSet

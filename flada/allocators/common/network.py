@@ -33,7 +33,7 @@ class Network(NamedTuple):
     divisible: bool
     lamps_per_user: int
     # The objective is a sum of utilities, each counted in Mbit/s: worth·rate, or, with a scale
-    # above 0, scale·(1 + ln(rate / scale)).
+    # above 0, worth·scale·(1 + ln(rate / scale)). Under logarithms, the mean worth is 1.
     worth: Floats  # (users,)
     log_scale_mbps: float
 
@@ -120,7 +120,8 @@ def level_of(net: Network, flow_mbps: Floats) -> float:
 def total_utility(net: Network, rate_mbps: Floats) -> float:
     """The value of (users,) rates."""
     if scale := net.log_scale_mbps:
-        return float(scale * (1 + np.log(np.maximum(rate_mbps, STARVED_MBPS) / scale)).sum())
+        logarithms = 1 + np.log(np.maximum(rate_mbps, STARVED_MBPS) / scale)
+        return float(scale * (net.worth * logarithms).sum())
     return float(net.worth @ rate_mbps)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...allocation import STOPPING_GAP, Allocation
 from ...arrays import Floats
-from ...metrics import objective_value
+from ...objective import geometric_mean, is_plain_sum_rate
 from ...problem import Problem
 from .answer import to_allocation
 from .draft import equal_shares
@@ -26,12 +26,16 @@ from .rate_limits import highest_rate_mbps
 def aimed_network(problem: Problem) -> Network:
     """The utilities are scaled so that their sum is about a sum rate, and above 0."""
     net = network_of(problem)
-    if problem.objective == "sum-rate" or not net.n_users:
+    if is_plain_sum_rate(problem) or not net.n_users:
         return net
+    weight = problem.weight[net.row]
+    weight = weight / weight.mean()
+    if problem.objective == "sum-rate":
+        return net._replace(worth=weight)
     if problem.objective == "satisfaction":
-        return net._replace(worth=net.demand_mbps.mean() / net.demand_mbps)
+        return net._replace(worth=weight * net.demand_mbps.mean() / net.demand_mbps)
     plain_mbps = PLAIN_RATES[kind_of(net)](net)
-    return net._replace(log_scale_mbps=objective_value("proportional", plain_mbps, net.demand_mbps))
+    return net._replace(worth=weight, log_scale_mbps=geometric_mean(plain_mbps, weight))
 
 
 def _even_rates_mbps(net: Network) -> Floats:
@@ -75,10 +79,12 @@ def bounded_allocation(
 ) -> Allocation:
     """With a bound on the utilities, and one on the sum rate."""
     bound_mbps, users = max(bound_mbps, value_of(net, flow_mbps)), net.n_users
-    if problem.objective == "sum-rate" or not users:
+    if is_plain_sum_rate(problem) or not users:
         return to_allocation(problem, net, flow_mbps, bound_mbps, note, bound_mbps)
     if scale := net.log_scale_mbps:
         bound = scale * math.exp(bound_mbps / (users * scale) - 1)
+    elif problem.objective == "sum-rate":
+        bound = bound_mbps * float(problem.weight[net.row].mean())
     else:
         bound = bound_mbps / float(net.demand_mbps.sum())
     sum_bound_mbps = max(sum_bound_mbps, float(user_rates_mbps(net, flow_mbps).sum()))

@@ -8,9 +8,10 @@ from .jit import inlined
 
 @inlined
 def utility(worth: float, log_scale_mbps: float, rate_mbps: float) -> float:
-    """U(r) = worth·r, or with a scale s above 0, s·(1 + ln(r / s))."""
+    """U(r) = worth·r, or with a scale s above 0, worth·s·(1 + ln(r / s))."""
     if log_scale_mbps > 0:
-        return log_scale_mbps * (1 + math.log(max(rate_mbps, STARVED_MBPS) / log_scale_mbps))
+        logarithm = math.log(max(rate_mbps, STARVED_MBPS) / log_scale_mbps)
+        return worth * log_scale_mbps * (1 + logarithm)
     return worth * rate_mbps
 
 
@@ -21,4 +22,4 @@ def wanted_mbps(
     """The r from `lowest` to `highest` that maximises U(r) - multiplier·r."""
     if multiplier <= 0 or (log_scale_mbps == 0 and multiplier < worth):
         return highest
-    return min(highest, max(lowest, log_scale_mbps / multiplier))
+    return min(highest, max(lowest, worth * log_scale_mbps / multiplier))

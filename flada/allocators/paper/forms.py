@@ -56,13 +56,13 @@ def formulate(
 
 
 def weighted_sum(net: Network, v: Variables) -> Any:
-    """The sum rate (1) if every worth is 1, and the satisfaction if each goes as 1 / demand."""
+    """The sum rate (1) if every worth is 1, and the satisfaction if it is weight / demand."""
     return net.worth @ v.rate_mbps
 
 
 def sum_of_logarithms(net: Network, logarithm: Any) -> Any:
     """Proportional fairness, from each user's ln(rate / scale)."""
-    return net.log_scale_mbps * cp.sum(1 + logarithm)
+    return net.log_scale_mbps * (net.worth @ (1 + logarithm))
 
 
 def serving_rules(net: Network, v: Variables) -> list[Any]:

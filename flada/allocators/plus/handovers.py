@@ -26,7 +26,7 @@ def follow(
     rate_mbps = np.maximum(flow.sum(axis=1)[net.row], typical_mbps)
     affected_mbps = net.worth * np.minimum(net.demand_mbps, rate_mbps)
     if net.log_scale_mbps:
-        affected_mbps[:] = net.log_scale_mbps
+        affected_mbps = net.worth * net.log_scale_mbps
     heuristic = heuristic_for(net, affected_mbps[net.user] * delay_s[links] / horizon_s)
     allowed = np.zeros(len(net.ap), bool)
     allowed[heuristic.usable_links(np.flatnonzero(units[links]))] = True

@@ -74,8 +74,9 @@ def lowest_level(net: Network, value_mbps: float) -> float:
             rate = highest_rate_mbps(net, level, user)
             total += utility(net.worth[user], net.log_scale_mbps, rate)
             if rate < net.demand_mbps[user]:
-                linear = net.worth[user] * net.fairness_factor[user]
-                slope += net.log_scale_mbps / level if net.log_scale_mbps > 0 else linear
+                scale = net.log_scale_mbps
+                growth = scale / level if scale > 0 else net.fairness_factor[user]
+                slope += net.worth[user] * growth
         if total >= value_mbps or slope == 0:
             return level if step else 0.0
         level += (value_mbps - total) / slope

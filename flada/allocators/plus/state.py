@@ -51,4 +51,4 @@ def set_limits(net: Network, user: Any, index: int, level: float) -> None:
     user.scale_mbps = user.worth * highest
     if net.log_scale_mbps > 0:
         user.min_mbps = max(user.min_mbps, LEAST_RATE * highest)
-        user.scale_mbps = net.log_scale_mbps
+        user.scale_mbps = user.worth * net.log_scale_mbps

@@ -64,8 +64,10 @@ def price(
     for user in range(users if net.log_scale_mbps > 0 else 0):
         rates = master.user_rates[user]
         cost = duals[HIGHEST * users + user] / rates.max_mbps
-        rate = wanted_mbps(1.0, net.log_scale_mbps, cost, rates.min_mbps, rates.max_mbps)
-        value = utility(1.0, net.log_scale_mbps, rate)
+        rate = wanted_mbps(
+            net.worth[user], net.log_scale_mbps, cost, rates.min_mbps, rates.max_mbps
+        )
+        value = utility(net.worth[user], net.log_scale_mbps, rate)
         begin_column(master, value)
         duals[LOWEST * users + user] = value - cost * rate
         add_entry(master, LOWEST * users + user, 1.0)

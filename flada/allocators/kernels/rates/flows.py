@@ -18,7 +18,7 @@ SLOT = record("link ap next", "capacity_mbps flow_mbps")
 # `entered_by` is the slot by which a search reached the AP, else -1.
 AP = record("first_slot entered_by", "spare_mbps")
 # What a user's links carry at least and at most, and the share of it that the user receives.
-USER = record("listed", "min_mbps max_mbps efficiency before_mbps")
+USER = record("listed", "min_mbps max_mbps efficiency worth before_mbps")
 
 
 class Flows(NamedTuple):
@@ -33,14 +33,16 @@ class Flows(NamedTuple):
 
 
 def make_flows(net: Network) -> Flows:
-    users, aps = net.n_users, np.zeros(len(net.units), AP)
+    users = np.zeros(net.n_users, USER)
+    users["worth"] = net.worth
+    aps = np.zeros(len(net.units), AP)
     aps["entered_by"] = -1
     return Flows(
-        slots=np.zeros(2 * users, SLOT),
+        slots=np.zeros(2 * net.n_users, SLOT),
         aps=aps,
-        users=np.zeros(users, USER),
+        users=users,
         queue=np.zeros(len(aps), np.int64),
-        group=np.zeros(users, np.int64),
+        group=np.zeros(net.n_users, np.int64),
         by_worth=np.argsort(-net.worth, kind="stable"),
     )
 

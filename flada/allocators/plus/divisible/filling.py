@@ -116,7 +116,7 @@ def _fill_greedily(state: DivisibleState, first: int, end: int, capacity: float)
 
 @inlined
 def _fill_evenly(state: DivisibleState, first: int, end: int) -> float:
-    """Water-filling: a member takes its share of one part of the limit, within its range.
+    """Water-filling: a member takes its weight times one part of the limit, within its range.
 
     That part is the same for all members, and is returned.
     """
@@ -125,10 +125,10 @@ def _fill_evenly(state: DivisibleState, first: int, end: int) -> float:
         taken = slope = 0.0
         for at in range(first, end):
             link = state.links[state.members[at]]
-            flow_mbps = link.share * part / link.size
+            flow_mbps = link.log_weight * part / link.size
             link.flow_mbps = min(link.max_mbps, max(link.min_mbps, flow_mbps))
             taken += link.size * link.flow_mbps
-            slope += link.share if link.flow_mbps == flow_mbps else 0.0
+            slope += link.log_weight if link.flow_mbps == flow_mbps else 0.0
         if abs(taken - 1) < SLACK:
             break
         low, high = (part, high) if taken < 1 else (low, part)

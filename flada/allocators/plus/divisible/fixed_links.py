@@ -94,7 +94,8 @@ def _solve(net: Network, chosen: Ints) -> BestFlows:
         limit = np.append(limit, np.zeros(2 * users))
     if net.log_scale_mbps:
         unit_mbps = net.log_scale_mbps
-        found, duals, is_best = _most_logarithm(rows, limit, Entries(user, column, of_max))
+        rate = Entries(user, column, of_max)
+        found, duals, is_best = _most_logarithm(rows, limit, rate, net.worth)
     else:
         gain_mbps = net.worth[user] * efficiency * size_mbps
         unit_mbps = gain_mbps.max()
@@ -121,7 +122,7 @@ def _most_gain(rows: list[Entries], limit: Floats, gain: Floats) -> tuple[Floats
 
 
 def _most_logarithm(
-    rows: list[Entries], limit: Floats, rate: Entries
+    rows: list[Entries], limit: Floats, rate: Entries, worth: Floats
 ) -> tuple[Floats, Floats, bool]:
     """Each user has a variable t, and exp(t) <= its rate is a cone of three rows: t, 1, rate."""
     import clarabel
@@ -136,7 +137,7 @@ def _most_logarithm(
         Entries(first_cone + 3 * rate.row + 2, rate.column, -rate.value),
     ]
     limit = np.concatenate([limit, np.zeros(len(linear)), np.tile([0.0, 1.0, 0.0], users)])
-    cost = np.append(np.zeros(len(linear)), -np.ones(users))
+    cost = np.append(np.zeros(len(linear)), -worth)
     settings = clarabel.DefaultSettings()
     settings.verbose = False
     # The program is scaled well already, and these would take 40 % of the time.

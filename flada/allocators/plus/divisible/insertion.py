@@ -57,7 +57,7 @@ def _aggregate(
     gain = SPLITTING.noise * uniform(state) * user.scale_mbps
     if _most_gain_mbps(state, index, least_cost / totals.beta, np.inf) + gain <= to_beat:
         return False
-    marginal = totals.log_scale_mbps / alone_mbps if totals.log_scale_mbps > 0 else user.worth
+    marginal = user.worth * (totals.log_scale_mbps / alone_mbps if totals.log_scale_mbps > 0 else 1)
     count = split_user(state, index, marginal)
     if count < 2:
         return False

@@ -27,9 +27,11 @@ USER = np.dtype(
     ]
 )
 # `airtime` is the part of its AP's time that one Mbit/s takes, and `size` that of its blend.
-# `efficiency` is the share of the flow that reaches the user.
+# `efficiency` is the share of the flow that reaches the user. Under logarithms, the link's utility
+# has the factor `log_weight`.
 LINK = record(
-    "user ap", "airtime size share efficiency worth min_mbps max_mbps flow_mbps cost_mbps"
+    "user ap",
+    "airtime size share efficiency worth log_weight min_mbps max_mbps flow_mbps cost_mbps",
 )
 # An AP's two limits are added up into one: `blend` of its backhaul, and the rest of its airtime.
 # All of that would be worth `multiplier` to its members, at the margin.
@@ -80,6 +82,7 @@ def attach(state: DivisibleState, index: int, share: float, efficiency: float) -
     link.share = share
     link.efficiency = efficiency
     link.worth = efficiency * user.worth
+    link.log_weight = share * user.worth
     link.min_mbps = share * user.min_mbps / efficiency
     link.max_mbps = share * user.max_mbps / efficiency
     state.members[ap.first_member + ap.members] = index

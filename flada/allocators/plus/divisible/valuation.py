@@ -48,7 +48,7 @@ def value_of(state: DivisibleState, index: int, store: bool) -> float:
         for at in range(first, end):
             link = state.links[state.members[at]]
             link.flow_mbps = (1 - missed) * link.min_mbps
-            scale_mbps = link.share * scale if scale > 0 else link.worth * link.min_mbps
+            scale_mbps = link.log_weight * scale if scale > 0 else link.worth * link.min_mbps
             value -= ap.penalty * missed * scale_mbps
     elif max_airtime > 1 + SLACK or max_mbps > (1 + SLACK) * ap.backhaul_mbps:
         blend, multiplier = fill(state, index, blend)
@@ -104,9 +104,10 @@ def supply_mbps(state: DivisibleState, index: int, marginal: float) -> float:
     airtime = carried_mbps = 0.0
     for at in range(ap.first_member, ap.first_member + ap.members):
         member = state.links[state.members[at]]
-        scale = member.share * state.totals[0].log_scale_mbps
+        scale = state.totals[0].log_scale_mbps
+        worth = member.log_weight if scale > 0 else member.worth
         cost = multiplier * size_of(member.airtime, ap.backhaul_mbps, ap.blend)
-        flow_mbps = wanted_mbps(member.worth, scale, cost, member.min_mbps, member.max_mbps)
+        flow_mbps = wanted_mbps(worth, scale, cost, member.min_mbps, member.max_mbps)
         airtime += member.airtime * flow_mbps
         carried_mbps += flow_mbps
     return _capacity_mbps(state, index, airtime, carried_mbps)

@@ -1,4 +1,7 @@
-"""Sharing out one AP for a sum of logarithms: water-filling, within whole resource units."""
+"""Sharing out one AP for a sum of logarithms: water-filling, within whole resource units.
+
+At the water level w, a user's links should carry w times its worth.
+"""
 
 import math
 
@@ -17,13 +20,13 @@ LEAST_SHARE = 1e-4
 def give_units_evenly(
     state: WholeState, first: int, end: int, spare: int, backhaul_mbps: float
 ) -> None:
-    """Each to the link whose user it raises by the largest factor, as far as backhaul allows."""
+    """Each to the link where it adds about the most, as far as backhaul allows."""
     for _ in range(spare):
         best, best_added, best_had = -1, 0.0, 1.0
         for at in range(first, end):
             link = state.links[state.members[at]]
             had = link.units * link.per_ru_mbps
-            added = min(link.per_ru_mbps, link.max_mbps - had)
+            added = link.user_worth * min(link.per_ru_mbps, link.max_mbps - had)
             if added * best_had > best_added * (link.beside_mbps + had):
                 best, best_added, best_had = state.members[at], added, link.beside_mbps + had
         if best < 0:
@@ -47,11 +50,12 @@ def _exchange_unit(state: WholeState, first: int, end: int, water_mbps: float) -
     giver, taker, least_loss, most_gain = -1, -1, np.inf, 0.0
     for at in range(first, end):
         link = state.links[state.members[at]]
-        limit = min(water_mbps, link.beside_mbps + link.max_mbps)
+        aim = link.user_worth * water_mbps
+        limit = min(aim, link.beside_mbps + link.max_mbps)
         now = link.beside_mbps + link.units * link.per_ru_mbps
-        depth = (water_mbps - min(limit, now)) ** 2
-        loss = (water_mbps - min(limit, now - link.per_ru_mbps)) ** 2 - depth
-        gain = depth - (water_mbps - min(limit, now + link.per_ru_mbps)) ** 2
+        depth = (aim - min(limit, now)) ** 2
+        loss = ((aim - min(limit, now - link.per_ru_mbps)) ** 2 - depth) / link.user_worth
+        gain = (depth - (aim - min(limit, now + link.per_ru_mbps)) ** 2) / link.user_worth
         if link.units > link.min_units and now >= limit and loss < least_loss:
             giver, least_loss = state.members[at], loss
         if gain > most_gain:
@@ -67,25 +71,29 @@ def _exchange_unit(state: WholeState, first: int, end: int, water_mbps: float) -
 def _flow_mbps(state: WholeState, at: int, water_mbps: float) -> float:
     link = state.links[state.members[at]]
     most = min(link.units * link.per_ru_mbps, link.max_mbps)
-    return float(min(most, max(link.min_mbps, water_mbps - link.beside_mbps)))
+    return float(min(most, max(link.min_mbps, link.user_worth * water_mbps - link.beside_mbps)))
 
 
 @hot
 def _water_level_mbps(state: WholeState, first: int, end: int, backhaul_mbps: float) -> float:
-    """The w at which the flows clip(w - beside, min, max) fill the backhaul, or infinity."""
+    """The w at which the flows clip(worth·w - beside, min, max) fill the backhaul, or infinity."""
     water, total = 0.0, 0.0
     for at in range(first, end):
-        flow = _flow_mbps(state, at, np.inf)
-        water, total = max(water, state.links[state.members[at]].beside_mbps + flow), total + flow
+        total += _flow_mbps(state, at, np.inf)
     if total <= backhaul_mbps:
         return np.inf
+    for at in range(first, end):
+        link = state.links[state.members[at]]
+        link.high_water = (link.beside_mbps + _flow_mbps(state, at, np.inf)) / link.user_worth
+        link.low_water = (link.beside_mbps + _flow_mbps(state, at, 0.0)) / link.user_worth
+        water = max(water, link.high_water)
     # The total flow is piecewise linear in w. Lower w from one corner to the next.
     for _ in range(2 * (end - first)):
-        corner, falling = -np.inf, 0
+        corner, falling = -np.inf, 0.0
         for at in range(first, end):
-            beside = state.links[state.members[at]].beside_mbps
-            high, low = beside + _flow_mbps(state, at, np.inf), beside + _flow_mbps(state, at, 0.0)
-            falling += low < water <= high
+            link = state.links[state.members[at]]
+            high, low = link.high_water, link.low_water
+            falling += link.user_worth if low < water <= high else 0.0
             corner = max(corner, high if high < water else low if low < water else -np.inf)
         if corner == -np.inf:
             break
@@ -103,7 +111,8 @@ def log_value(state: WholeState, first: int, end: int, backhaul_mbps: float) -> 
     for at in range(first, end):
         link, flow = state.links[state.members[at]], _flow_mbps(state, at, water)
         if link.beside_mbps > 0:
-            value += scale * math.log1p(flow / link.beside_mbps)
+            value += link.user_worth * scale * math.log1p(flow / link.beside_mbps)
         else:
-            value += utility(1.0, scale, max(link.efficiency * flow, LEAST_SHARE * link.min_mbps))
+            rate_mbps = max(link.efficiency * flow, LEAST_SHARE * link.min_mbps)
+            value += utility(link.user_worth, scale, rate_mbps)
     return value

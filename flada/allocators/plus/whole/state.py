@@ -20,10 +20,12 @@ from ..state import make_totals, units_for
 # the user adds to the objective, and scales the search's randomness.
 USER = record("first_link end_link main second", "fixed_mbps min_mbps max_mbps worth scale_mbps")
 # `efficiency` is the share of the flow that reaches the user, and `beside_mbps` its other link's
-# flow.
+# flow. `worth` is that of a Mbit/s of flow, and `user_worth` that of its user. Under logarithms,
+# the flow follows the water level from `low_water` to `high_water`.
 LINK = record(
     "user ap units min_units max_units",
-    "per_ru_mbps min_mbps max_mbps efficiency worth beside_mbps cost_mbps",
+    "per_ru_mbps min_mbps max_mbps efficiency worth user_worth beside_mbps cost_mbps "
+    "low_water high_water",
 )
 # A shortfall costs `penalty` times its size, which lets the search pass through infeasible
 # solutions. The AP's members last changed in the move `changed_in`, and it `is_stale` until it is
@@ -51,6 +53,7 @@ def make_state(net: Network, cost_mbps: Floats, seed: int, level: float) -> Whol
     users["first_link"], users["end_link"] = net.first[:-1], net.first[1:]
     users["worth"] = net.worth
     links["user"], links["ap"] = net.user, net.ap
+    links["user_worth"] = net.worth[net.user]
     links["per_ru_mbps"], links["cost_mbps"] = net.per_ru_mbps, cost_mbps
     aps["is_wifi"], aps["units"], aps["backhaul_mbps"] = net.is_wifi, net.units, net.backhaul_mbps
     aps["first_member"] = np.add.accumulate(reached) - reached
@@ -73,7 +76,7 @@ def attach(
     link = state.links[index]
     ap = state.aps[link.ap]
     link.min_mbps, link.max_mbps, link.beside_mbps = min_mbps, max_mbps, beside_mbps
-    link.efficiency, link.worth = efficiency, efficiency * state.users[link.user].worth
+    link.efficiency, link.worth = efficiency, efficiency * link.user_worth
     link.min_units = units_for(min_mbps, link.per_ru_mbps)
     link.max_units = units_for(max_mbps, link.per_ru_mbps)
     state.members[ap.first_member + ap.members] = index

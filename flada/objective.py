@@ -1,23 +1,46 @@
 """The value of users' rates under a problem's objective."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from .arrays import Bools, Floats
 from .problem import Problem
 
+MET_TOLERANCE_MBPS = 1e-6
+RATE_SHARE = 0.01  # under `guarantees`, a whole demand counts this share of a minimum
 
-def objective_value(problem: Problem, rate_mbps: Floats, counted: Bools) -> float:
-    """Of (users,) rates. A mean is over the users who are counted, and 0 if there are none."""
+
+def objective_value(
+    problem: Problem, rate_mbps: Floats, counted: Bools, met_share: Floats | None = None
+) -> float:
+    """Of (users,) rates. A mean is over the users who are counted, and 0 if there are none.
+
+    On a walk, `met_share` is the share of each user's stay in which it had its minimum.
+    """
     if problem.objective == "sum-rate":
         return float((problem.weight * rate_mbps).sum())
     if not counted.any():
         return 0.0
-    weight, rate_mbps = problem.weight[counted], rate_mbps[counted]
+    weight = problem.weight[counted]
     if problem.objective == "proportional":
-        return geometric_mean(rate_mbps, weight)
-    return _mean(rate_mbps / problem.demand_mbps[counted], weight)
+        return geometric_mean(rate_mbps[counted], weight)
+    satisfaction = rate_mbps[counted] / problem.demand_mbps[counted]
+    if problem.objective == "satisfaction":
+        return _mean(satisfaction, weight)
+    met = is_met(rate_mbps, minimums_mbps(problem)) if met_share is None else met_share
+    return _mean(met[counted] + RATE_SHARE * satisfaction, weight)
+
+
+def minimums_mbps(problem: Problem) -> Floats:
+    """(users,) as they count: none is above its user's demand."""
+    return np.minimum(problem.min_rate_mbps, problem.demand_mbps)
+
+
+def is_met(rate_mbps: Any, minimum_mbps: Any) -> Any:
+    """Elementwise, allowing for rounding. Compiled code calls this too."""
+    return rate_mbps >= minimum_mbps - MET_TOLERANCE_MBPS
 
 
 def geometric_mean(rate_mbps: Floats, weight: Floats) -> float:

@@ -18,7 +18,7 @@ FORMAT_VERSION = 1
 TECHNOLOGIES = ("wifi", "lifi")
 NOUNS = {"lifi": "lamp", "wifi": "WiFi AP"}  # in the order in which answers list them
 FAIRNESS_RULES = ("rate", "satisfaction")
-OBJECTIVES = ("sum-rate", "satisfaction", "proportional")
+OBJECTIVES = ("sum-rate", "satisfaction", "proportional", "guarantees")
 # Files leave these out at their defaults, so that releases without them can read the rest.
 LATER_RULES = {"objective": "sum-rate", "divisible": False, "lamps_per_user": 1}
 USER_DEFAULTS = {"weight": 1.0, "min_rate_mbps": 0.0}  # likewise
@@ -46,7 +46,8 @@ class Problem:
         aggregation: whether a user may hold several links at once.
         fairness: whether gamma compares each user's "rate" or "satisfaction" (rate / demand).
         objective: what to maximise over the admitted users: the "sum-rate", their mean
-            "satisfaction", or the geometric mean of their rates ("proportional").
+            "satisfaction", the geometric mean of their rates ("proportional"), or the share of
+            them who get their minimum ("guarantees"). Each user counts with its `weight`.
         user_names: (users,) by default "user-0", "user-1" and so on.
         ap_names: (APs,) by default "wifi-0", "lifi-0" and so on.
         divisible: whether RUs may be handed out in fractions, so that airtime is shared freely.

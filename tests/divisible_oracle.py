@@ -1,6 +1,7 @@
-"""Small divisible problems, and a MILP for them that shares neither code nor form with flada's.
+"""Small divisible problems, and a MILP that shares neither code nor form with flada's.
 
-Every user picks one *set* of links, and has a flow on each link of that set.
+Every user picks one *set* of links, and has a flow on each link of that set. The MILP also solves
+problems with whole resource units.
 """
 
 import itertools
@@ -9,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+import flada
 from oracle import random_problem, score
 
 OBJECTIVES = ("sum-rate", "satisfaction", "proportional")
@@ -41,14 +43,16 @@ def optimum(problem, allowed=None):
     """The best objective, to about 1e-6, on the (users, APs) links that are allowed."""
     users, aps = problem.rate_per_ru_mbps.shape
     allowed = np.ones((users, aps), bool) if allowed is None else allowed
-    wanting = np.flatnonzero(problem.demand_mbps)
+    wanting = np.flatnonzero(flada.admit(problem))
     sets = [(user, links) for user in wanting for links in link_sets(problem, user, allowed)]
     flows = [(number, user, ap) for number, (user, links) in enumerate(sets) for ap in links]
     if not flows:
         return 0.0
-    # The columns: a choice for each set, the flows, a logarithm for each user, and the level.
-    unit = np.eye(len(sets) + len(flows) + users + 1)
-    choice, flow, logarithm = np.split(unit[:-1], np.cumsum([len(sets), len(flows)]))
+    # The columns: a choice for each set, the flows and their whole units, a logarithm and a met
+    # minimum for each user, and the level.
+    counts = [len(sets), len(flows), 0 if problem.divisible else len(flows), users, users]
+    unit = np.eye(sum(counts) + 1)
+    choice, flow, whole, logarithm, met, _ = np.split(unit, np.cumsum(counts))
     rate, chosen = np.zeros((2, users, len(unit)))
     units, load = np.zeros((2, aps, len(unit)))
     in_set = np.zeros((len(sets), len(unit)))
@@ -71,7 +75,15 @@ def optimum(problem, allowed=None):
         LinearConstraint((rate - top)[served], ub=0),
         LinearConstraint((rate - problem.gamma * top)[served], lb=0),
     ]
-    is_choice = choice.sum(axis=0)
+    if not problem.divisible:
+        per_ru = np.array([problem.rate_per_ru_mbps[user, ap] for _, user, ap in flows])
+        on_ap = np.arange(aps)[:, None] == [ap for _, _, ap in flows]
+        rules.append(LinearConstraint(flow - per_ru[:, None] * whole, ub=0))
+        rules.append(LinearConstraint(on_ap @ whole, ub=problem.resource_units))
+    if problem.objective == "guarantees":
+        minimum = np.minimum(problem.min_rate_mbps, problem.demand_mbps)
+        rules.append(LinearConstraint(rate - minimum[:, None] * met, lb=0))
+    is_choice = choice.sum(axis=0) + met.sum(axis=0)
     bounds = Bounds(-20 * logarithm.sum(axis=0), np.where(is_choice, 1, 1e4))
 
     def solve(gain):
@@ -80,7 +92,7 @@ def optimum(problem, allowed=None):
             found = milp(
                 -scale * gain,
                 constraints=rules,
-                integrality=is_choice,
+                integrality=is_choice + whole.sum(axis=0),
                 bounds=bounds,
                 options={"mip_rel_gap": 1e-8},
             )
@@ -89,7 +101,9 @@ def optimum(problem, allowed=None):
         raise AssertionError(found.message)
 
     if problem.objective != "proportional":
-        gain = score(problem, rate.T)
+        gain = score(problem, rate.T, with_bonus=False)
+        if problem.objective == "guarantees":
+            gain += problem.weight[served] @ met[served] / problem.weight[served].sum()
         return gain @ solve(gain)
     touch_mbps = [problem.demand_mbps[served] * 0.7**step for step in range(15)]
     share = problem.weight[served] / problem.weight[served].sum()

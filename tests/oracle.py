@@ -54,14 +54,39 @@ def with_weights(problem, seed):
     return replace(problem, weight=weight)
 
 
-def score(problem, rates):
-    """The objective of (..., users) rates."""
+def with_minimums(problem, seed):
+    """Some are whole demands, some are just what a link carries, and some need two links."""
+    rng = np.random.default_rng([seed, 4])
+    per_ru, units = problem.rate_per_ru_mbps, problem.resource_units
+    alone = np.minimum(per_ru * units, problem.backhaul_mbps).max(axis=1)
+    choices = [
+        0 * alone,
+        2 * problem.demand_mbps,
+        per_ru.max(axis=1) * rng.integers(1, 3),
+        1.1 * alone,
+        alone * rng.uniform(0.1, 1, len(alone)),
+        alone * rng.uniform(0.1, 0.6, len(alone)),
+    ]
+    minimum = np.choose(rng.integers(len(choices), size=len(alone)), choices)
+    minimum = np.where(minimum > 0, minimum.clip(1e-3, 1e6), 0)
+    return replace(with_weights(problem, seed), min_rate_mbps=minimum, objective="guarantees")
+
+
+def score(problem, rates, with_bonus=True):
+    """The objective of (..., users) rates. Without the bonus for minimums, it is linear in them."""
     served = flada.admit(problem)
     if problem.objective == "sum-rate" or not served.any():
         return rates @ problem.weight
     share = problem.weight[served] / problem.weight[served].sum()
     if problem.objective == "satisfaction":
         return (rates[..., served] / problem.demand_mbps[served]) @ share
+    if problem.objective == "guarantees":
+        is_met = rates >= np.minimum(problem.min_rate_mbps, problem.demand_mbps) - 1e-6
+        own = (
+            with_bonus * is_met[..., served]
+            + rates[..., served] / problem.demand_mbps[served] / 100
+        )
+        return own @ share
     return (np.maximum(rates[..., served], 0) ** share).prod(axis=-1)
 
 
@@ -79,7 +104,7 @@ def best_for_units(problem, units):
         level = min(level, levels.min(initial=np.inf) / problem.gamma)
     top = np.minimum(top, level * weight)
     if not top.any():
-        return 0.0
+        return score(problem, top)
     # Each flow counts in units of the most that it can be, so that the tolerances suit them all.
     size = np.minimum(capacity, (top / kept)[:, None]).ravel()
     rate = np.kron(np.diag(kept), np.ones(n)) * size
@@ -98,12 +123,19 @@ def best_for_units(problem, units):
     if problem.objective == "proportional":
         best = most_logarithm(rate[admitted], problem.weight[admitted], rows, limits)
         return score(problem, rate @ best)
-    gain = score(problem, rate.T)
+    gain = score(problem, rate.T, with_bonus=False)
     tolerances = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
-    return (
-        -linprog(-gain / gain.max(), rows, limits, bounds=(0, 1), options=tolerances).fun
-        * gain.max()
-    )
+    minimum = np.minimum(problem.min_rate_mbps, problem.demand_mbps) - 0.99e-6
+    is_open = (minimum > 0) & (minimum <= top) & (problem.objective == "guarantees")
+    best = 0.0
+    for met in itertools.product(*([False, True][: 1 + each] for each in is_open.tolist())):
+        met = np.array(met)
+        all_rows = np.vstack([rows, -rate[met] / minimum[met, None]])
+        all_limits = np.append(limits, -np.ones(met.sum()))
+        found = linprog(-gain / gain.max(), all_rows, all_limits, bounds=(0, 1), options=tolerances)
+        if found.success:
+            best = max(best, score(problem, rate @ found.x))
+    return best
 
 
 def most_logarithm(rate, weight, rows, limits):

@@ -37,7 +37,7 @@ def _best_shares(problem: Problem, chosen: Bools) -> Shares:
     flow_mbps = np.zeros(0)
     if net.n_users:
         links = links_by_merit(net, net.per_ru_mbps * chosen[net.row[net.user], net.ap])
-        shared = best_flows(net, links)
+        shared = best_flows(net, links, net.bonus_mbps > 0)
         if not shared.is_best:
             raise SolverError("Clarabel did not find the best shares of these links")
         flow_mbps = made_feasible(net, shared.flow_mbps)

@@ -46,7 +46,7 @@ class Controller:
             self._solve = partial(allocate, algorithm=method.algorithm, **method.options)
             # Once beforehand, so that no drop's time includes imports or compiling.
             divisible = setup.rules.divisible
-            compile_parts(parts_of(method.algorithm, divisible))
+            compile_parts(parts_of(method.algorithm, divisible, setup.rules.objective))
             allocate(sample_problem(divisible=divisible), method.algorithm, **method.options)
         else:
             self._solve = own_allocator(method.algorithm, self._seed)

@@ -161,9 +161,10 @@ def _not_timed(allocating: list[Task], timing: list[Task]) -> list[Task]:
 
 def _parts(tasks: list[Task]) -> set[str]:
     """The compiled code that these tasks run."""
-    kinds = {(_algorithm(task), task.point.config.divisible) for task in tasks}
+    rules = ((task, task.point.setup.rules) for task in tasks)
+    kinds = {(_algorithm(task), own.divisible, own.objective) for task, own in rules}
     bounded = (task.point.config for task in tasks if task.point.setup.bounds_walks)
-    kinds |= {(BOUNDING_ALLOCATOR, config.divisible) for config in bounded}
+    kinds |= {(BOUNDING_ALLOCATOR, config.divisible, config.objective) for config in bounded}
     return {part for kind in kinds for part in parts_of(*kind)}
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...admission import admit, working_links
 from ...arrays import Bools, Floats, Ints
+from ...objective import is_met
 from ...problem import Problem, aggregation_pays, fairness_factors
 
 NEGLIGIBLE_MBPS = 1e-7
@@ -36,6 +37,15 @@ class Network(NamedTuple):
     # above 0, worth·scale·(1 + ln(rate / scale)). Under logarithms, the mean worth is 1.
     worth: Floats  # (users,)
     log_scale_mbps: float
+    # Under `guarantees`, a user who gets its minimum adds its bonus. `constant_mbps` is the sum of
+    # the bonuses of users without a minimum, and no value or bound includes it.
+    has_minimums: bool
+    min_rate_mbps: Floats  # (users,)
+    bonus_mbps: Floats  # (users,)
+    constant_mbps: float
+    # For copies.py. Without copies, each user is its own original, and nothing is reserved.
+    original: Ints  # (users,)
+    reserved_mbps: Floats  # (users,)
 
 
 def network_of(problem: Problem) -> Network:
@@ -62,6 +72,12 @@ def network_of(problem: Problem) -> Network:
         lamps_per_user=problem.lamps_per_user,
         worth=np.ones(len(row)),
         log_scale_mbps=0.0,
+        has_minimums=False,
+        min_rate_mbps=np.zeros(len(row)),
+        bonus_mbps=np.zeros(len(row)),
+        constant_mbps=0.0,
+        original=np.arange(len(row)),
+        reserved_mbps=np.zeros(len(row)),
     )
 
 
@@ -122,7 +138,8 @@ def total_utility(net: Network, rate_mbps: Floats) -> float:
     if scale := net.log_scale_mbps:
         logarithms = 1 + np.log(np.maximum(rate_mbps, STARVED_MBPS) / scale)
         return float(scale * (net.worth * logarithms).sum())
-    return float(net.worth @ rate_mbps)
+    bonus_mbps = net.bonus_mbps @ is_met(rate_mbps, net.min_rate_mbps) if net.has_minimums else 0.0
+    return float(net.worth @ rate_mbps + bonus_mbps)
 
 
 def serves_all(net: Network) -> bool:
@@ -139,7 +156,7 @@ def highest_level(net: Network, sum_rate_bound_mbps: float = np.inf) -> float:
     return min(level, float(lowest) / net.gamma)
 
 
-def sample_problem(*, divisible: bool = False) -> Problem:
+def sample_problem(*, divisible: bool = False, objective: str = "sum-rate") -> Problem:
     """A small problem that takes an allocator through all its steps, to load and compile it."""
     return Problem(
         rate_per_ru_mbps=[[9, 7, 0], [8, 6, 5], [4, 0, 11]],
@@ -149,4 +166,6 @@ def sample_problem(*, divisible: bool = False) -> Problem:
         technology=["wifi", "lifi", "lifi"],
         gamma=0.9,
         divisible=divisible,
+        objective=objective,
+        min_rate_mbps=[45, 45, 45],
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...allocation import STOPPING_GAP, Allocation
 from ...arrays import Floats
-from ...objective import geometric_mean, is_plain_sum_rate
+from ...objective import RATE_SHARE, geometric_mean, is_met, is_plain_sum_rate, minimums_mbps
 from ...problem import Problem
 from .answer import to_allocation
 from .draft import equal_shares
@@ -18,6 +18,7 @@ from .network import (
     network_of,
     serves_all,
     total_utility,
+    user_ceiling_mbps,
     user_rates_mbps,
 )
 from .rate_limits import highest_rate_mbps
@@ -32,10 +33,25 @@ def aimed_network(problem: Problem) -> Network:
     weight = weight / weight.mean()
     if problem.objective == "sum-rate":
         return net._replace(worth=weight)
+    if problem.objective == "proportional":
+        plain_mbps = PLAIN_RATES[kind_of(net)](net)
+        return net._replace(worth=weight, log_scale_mbps=geometric_mean(plain_mbps, weight))
+    net = net._replace(worth=weight * net.demand_mbps.mean() / net.demand_mbps)
     if problem.objective == "satisfaction":
-        return net._replace(worth=weight * net.demand_mbps.mean() / net.demand_mbps)
-    plain_mbps = PLAIN_RATES[kind_of(net)](net)
-    return net._replace(worth=weight, log_scale_mbps=geometric_mean(plain_mbps, weight))
+        return net
+    return _with_minimums(net, minimums_mbps(problem)[net.row])
+
+
+def _with_minimums(net: Network, min_rate_mbps: Floats) -> Network:
+    """One that a user could not get with all APs to itself earns nothing, and is left out."""
+    bonus_mbps = net.worth * net.demand_mbps / RATE_SHARE
+    is_open = (min_rate_mbps > 0) & is_met(user_ceiling_mbps(net), min_rate_mbps)
+    return net._replace(
+        has_minimums=bool(is_open.any()),
+        min_rate_mbps=min_rate_mbps * is_open,
+        bonus_mbps=bonus_mbps * is_open,
+        constant_mbps=float(bonus_mbps[min_rate_mbps == 0].sum()),
+    )
 
 
 def _even_rates_mbps(net: Network) -> Floats:
@@ -55,7 +71,7 @@ PLAIN_RATES: dict[Kind, Callable[[Network], Floats]] = {
 
 
 def is_sum_rate(net: Network) -> bool:
-    return not net.log_scale_mbps and bool((net.worth == 1).all())
+    return not (net.log_scale_mbps or net.has_minimums) and bool((net.worth == 1).all())
 
 
 def value_of(net: Network, flow_mbps: Floats) -> float:
@@ -66,7 +82,7 @@ def value_of(net: Network, flow_mbps: Floats) -> float:
 
 def cutoff_of(net: Network, value_mbps: float, gap: float = STOPPING_GAP) -> float:
     """A bound this low proves the value optimal, within this relative gap."""
-    return value_mbps + gap * (net.n_users * net.log_scale_mbps or value_mbps)
+    return value_mbps + gap * (net.n_users * net.log_scale_mbps or value_mbps + net.constant_mbps)
 
 
 def bounded_allocation(
@@ -85,7 +101,9 @@ def bounded_allocation(
         bound = scale * math.exp(bound_mbps / (users * scale) - 1)
     elif problem.objective == "sum-rate":
         bound = bound_mbps * float(problem.weight[net.row].mean())
-    else:
+    elif problem.objective == "satisfaction":
         bound = bound_mbps / float(net.demand_mbps.sum())
+    else:
+        bound = RATE_SHARE * (bound_mbps + net.constant_mbps) / float(net.demand_mbps.sum())
     sum_bound_mbps = max(sum_bound_mbps, float(user_rates_mbps(net, flow_mbps).sum()))
     return to_allocation(problem, net, flow_mbps, sum_bound_mbps, note, bound)

@@ -8,6 +8,8 @@ A level at which γ·T·φ exceeds some demand is infeasible. `lowest_rate_mbps`
 that the range is never empty. Where T may lie anywhere in an interval, the lowest rate is that at
 its low end, and the highest that at its high end. Compiled code calls these functions too.
 
+The copy of a user also has a reserved rate. Its range is empty at a level that allows less.
+
 Three kinds of code use the inverse or the slope of these limits, and so rely on their being linear
 in T. They have to follow if a limit gets another form:
 
@@ -26,7 +28,8 @@ EVERYONE = slice(None)
 
 
 def lowest_rate_mbps(net: Network, level: float, user: Any = EVERYONE) -> Any:
-    return np.minimum(net.demand_mbps[user], net.gamma * level * net.fairness_factor[user])
+    fair_mbps = np.minimum(net.demand_mbps[user], net.gamma * level * net.fairness_factor[user])
+    return np.maximum(fair_mbps, net.reserved_mbps[user])
 
 
 def highest_rate_mbps(net: Network, level: float, user: Any = EVERYONE) -> Any:

@@ -7,10 +7,12 @@ Every bound is a Lagrangian bound from pricing, so none rests on the accuracy of
 are those of the manual of Coluna.jl, page "ColGen API", https://github.com/atoptima/Coluna.jl.
 
     scheduler.py          turns for the bound, the levels and `flada-plus`; start reading here
+    bonuses.py            the stage before that under `guarantees`, which counts only minimums
     tree.py               best-first branch and bound, with pseudo-cost branching and dives
     open_nodes.py         its queue, which threads share
     domain.py             what a node allows, and its LP's fractional solution
     branching.py          the branching rules and pseudo-costs
+    minimums.py           what there is to branch on where users have minimums
     cuts.py               the cutting planes
     column_generation.py  solving a node's LP
     master.py             the master problem's data, and its first basis
@@ -42,7 +44,7 @@ from .stabilisation import make_box, optimise_within
 
 def exact(problem: Problem, *, time_limit_s: float = 60.0, threads: int = 1) -> Allocation:
     """The optimum within a relative gap of 1e-4, or at the time limit the best and a bound."""
-    compile_parts(parts_of("exact", problem.divisible))
+    compile_parts(parts_of("exact", problem.divisible, problem.objective))
     deadline_s = time.perf_counter() + time_limit_s
     heuristic = heuristic_for(aimed_network(problem), deadline_s=deadline_s)
     best = heuristic.best

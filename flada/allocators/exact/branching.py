@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints
+from ..common.copies import count_originals, on_original_links
 from ..common.network import Network
 from .cuts import add_cuts
 from .domain import Domain, FractionalSolution, Signs, with_limit
+from .minimums import by_count_of_copies, classes_of_copies, level_to_split_at
 from .params import BRANCHING, KindParams
 
 INTEGRAL = 1e-4  # closer than this to a whole number counts as whole
@@ -28,13 +30,16 @@ class Candidate(NamedTuple):
 
 
 class RoundedSolution(NamedTuple):
+    """On the network without copies."""
+
     units: Floats  # (links,)
     flow_mbps: Floats  # (links,)
+    reserved: Bools  # (users,) whose minimums are met
     levels: tuple[float, float]
 
 
 class Brancher:
-    """Branches on the level T, on counts of users, on a user's links, or on a link's units.
+    """Branches on the level T, on minimums, on counts of users, or on a user's links or units.
 
     Counts matter where users are interchangeable: forbidding a link to one only hands it to the
     next.
@@ -49,10 +54,14 @@ class Brancher:
         on_ap = ap == np.arange(len(net.units))[:, None]
         groups = [paired & self.wifi, ~paired & self.wifi, on_ap & ~paired, on_ap & paired]
         self.counts: Signs = np.vstack(groups).astype(np.int8)
+        self.original = net.original[self.user]
+        self.originals = count_originals(net)
+        self.classes = classes_of_copies(net)
 
     def candidates(self, domain: Domain, solution: FractionalSolution) -> list[Candidate]:
         counts = self.counts @ solution.share
         return [
+            *_fractional("minimum", self._copy_shares(solution), partial(self._by_copy, domain)),
             *_fractional("count", counts, lambda row: self._by_count(domain, row, counts[row])),
             *_fractional("pair", self._pair_shares(solution), partial(self._by_pair, domain)),
             *_fractional("role", self._role_shares(solution), partial(self._by_role, domain)),
@@ -61,6 +70,21 @@ class Brancher:
     def cut(self, domain: Domain, solution: FractionalSolution) -> Domain | None:
         """The domain with cuts that the LP's solution violates, if there are any."""
         return add_cuts(self.net, domain, solution)
+
+    def by_minimums(self, domain: Domain, solution: FractionalSolution) -> list[Domain]:
+        """Split at a level that minimums need, or on how many of a class are met.
+
+        These gain so much that they come before all cuts and other branches.
+        """
+        is_served = solution.served > INTEGRAL
+        if level := level_to_split_at(self.net, domain.low, domain.high, is_served):
+            return [domain._replace(high=level), domain._replace(low=level)]
+        for members, count in zip(self.classes, self.classes @ solution.served, strict=True):
+            if abs(count - round(count)) > INTEGRAL and (
+                parts := by_count_of_copies(domain, members, count)
+            ):
+                return parts
+        return []
 
     def by_wide_interval(
         self, domain: Domain, solution: FractionalSolution, gap_mbps: float
@@ -95,14 +119,31 @@ class Brancher:
     def rounded(self, domain: Domain, solution: FractionalSolution) -> RoundedSolution:
         """The links that the LP's solution suggests to the search."""
         levels = (BRANCHING.dive_below * domain.low, domain.high)
-        return RoundedSolution(
-            solution.likely(solution.units), solution.likely(solution.flow_mbps), levels
-        )
+        units, flow_mbps = solution.likely(solution.units), solution.likely(solution.flow_mbps)
+        return self._without_copies(solution, units, flow_mbps, levels)
+
+    def _without_copies(
+        self,
+        solution: FractionalSolution,
+        units: Floats,
+        flow_mbps: Floats,
+        levels: tuple[float, float],
+    ) -> RoundedSolution:
+        """Of a user and its copy, the (links,) amounts of the one that is served more."""
+        net = self.net
+        is_kept = (solution.served > 0.5)[net.user]
+        reserved = np.bincount(net.original, self._copy_shares(solution)) > 0.5
+        units, flow_mbps = (on_original_links(net, is_kept * each) for each in (units, flow_mbps))
+        return RoundedSolution(units, flow_mbps, reserved, levels)
+
+    def _copy_shares(self, solution: FractionalSolution) -> Floats:
+        """(users,) how far each copy is served; 0 for the others."""
+        return solution.served * (self.net.reserved_mbps > 0)
 
     def _rates_mbps(self, domain: Domain, solution: FractionalSolution) -> Floats:
-        """(users,) in the LP's answer."""
+        """(originals,) in the LP's answer."""
         delivered_mbps = solution.flow_mbps * np.where(self.paired, self.net.beta, 1.0)
-        return np.asarray(np.bincount(self.user, delivered_mbps), float)
+        return np.asarray(np.bincount(self.original, delivered_mbps), float)
 
     def _pair_shares(self, solution: FractionalSolution) -> Floats:
         """(users,) how far each has several links."""
@@ -118,15 +159,16 @@ class Brancher:
         if net.gamma == 0:
             return domain.low, 0.0
         rate = self._rates_mbps(domain, solution)
+        factor = net.fairness_factor[: self.originals]
         level, alone = (
-            rate / net.fairness_factor,
+            rate / factor,
             solution.members[solution.members["role"] % 2 == 0],
         )
         levels = alone["flow_mbps"] / net.fairness_factor[self.user[alone["role"]]]
         allowed = max(domain.low, levels.min(initial=level.min()) / net.gamma)
         margin = BRANCHING.least_part * (domain.high - domain.low)
         middle = min(max(0.5 * (allowed + level.max()), domain.low + margin), domain.high - margin)
-        return float(middle), float(np.maximum(rate - allowed * net.fairness_factor, 0).sum())
+        return float(middle), float(np.maximum(rate - allowed * factor, 0).sum())
 
     def _by_level(self, domain: Domain, level: float) -> list[Domain]:
         if domain.high - domain.low <= 1e-7 * domain.high:
@@ -138,6 +180,10 @@ class Brancher:
 
     def _by_role(self, domain: Domain, role: int) -> list[Domain]:
         return self._either(domain, self._only(role))
+
+    def _by_copy(self, domain: Domain, copy: int) -> list[Domain]:
+        """Without a user's minimum, and with it."""
+        return self._either(domain, self.user == copy)
 
     def _by_count(self, domain: Domain, row: int, count: float) -> list[Domain]:
         sides = [(self.counts[row], np.floor(count)), (-self.counts[row], -np.ceil(count))]
@@ -163,9 +209,10 @@ class Brancher:
         """Serve a user through these of its roles; half of a pair leaves the other half open."""
         first = int(roles.argmax())
         partners = self.paired[first] & self.paired & (self.wifi != self.wifi[first])
-        rivals = (self.user == self.user[first]) & ~roles & ~partners
+        partners &= self.user == self.user[first]
+        rivals = (self.original == self.original[first]) & ~roles & ~partners
         optional = domain.optional.copy()
-        optional[self.user[first]] = 0
+        optional[self.original[first]] = 0
         return domain._replace(most=np.where(rivals, 0, domain.most), optional=optional)
 
 

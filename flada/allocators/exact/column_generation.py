@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...arrays import Bools, Floats, Records
+from ..common.copies import count_originals
 from ..common.network import Network
 from .domain import MEMBER, Domain, root_domain
 from .formulations import formulation_of
@@ -18,6 +19,7 @@ from .simplex import make_simplex
 from .stabilisation import make_box, optimise_within
 
 ROUNDING = 1e-5  # of all rows together, whose right-hand sides are slightly uneven
+ENTRIES = 12  # at most, of one column and one member together
 NO_USAGE = np.zeros(0)
 
 
@@ -37,14 +39,14 @@ def make_master(
     limits = len(domain.limit)
     count = len(limit) + limits
     master = Master(
-        lp=make_simplex(count, 2 * count + space, 3 * count + space * (6 + limits), solving),
+        lp=make_simplex(count, 2 * count + space, 3 * count + space * (ENTRIES + limits), solving),
         limit=np.append(limit, domain.limit),
         is_inequality=np.append(is_inequality, np.ones(limits, bool)),
         role_flows=np.zeros(2 * len(net.ap), RANGE),
         user_rates=np.zeros(net.n_users, USER_RANGE),
         members=np.zeros(space, MEMBER),
         sizes=np.zeros(1, SIZES),
-        by_ap=np.argsort(net.ap, kind="stable"),
+        by_ap=np.lexsort((net.original[net.user], net.ap)),
         ap_first=np.concatenate([[0], np.bincount(net.ap, minlength=len(net.units)).cumsum()]),
         knapsack=formulation.make_subproblem(net, domain),
         stop=stop,
@@ -133,3 +135,18 @@ def read_solution(master: Master) -> tuple[Records, Floats, Floats]:
     cost = np.add.reduceat(lp.duals[lp.row[:entries]] * lp.value[:entries], lp.start[:columns])
     column = master.members["column"][:members]
     return master.members[:members], share[column], (lp.objective[:columns] - cost)[column]
+
+
+def served_shares(net: Network, master: Master) -> Floats:
+    """(users,) how far the LP serves each copy. Its original has the rest, and other users 1."""
+    served = np.ones(net.n_users)
+    if net.has_minimums:
+        lp, rows, copies = master.lp, len(master.limit), slice(count_originals(net), net.n_users)
+        activity = np.zeros(rows)
+        for column, share in zip(lp.basis.tolist(), lp.primal.tolist(), strict=True):
+            if column >= 2 * rows:  # not artificial
+                entries = slice(lp.start[column], lp.start[column + 1])
+                activity[lp.row[entries]] += share * lp.value[entries]
+        served[copies] = activity[copies]
+        served[net.original[copies]] -= served[copies]
+    return served

@@ -1,9 +1,10 @@
 """Writing the master problem's next column, and keeping it if it improves the LP."""
 
 from ...arrays import Floats
+from ..common.network import Network
 from ..kernels.jit import hot, inlined
 from .domain import Domain
-from .master import Master
+from .master import SERVED, Master
 from .simplex import GAIN_TOLERANCE, reduced_cost
 
 LEAST_GAIN = 10 * GAIN_TOLERANCE
@@ -33,8 +34,40 @@ def add_entry(master: Master, row: int, value: float) -> None:
 
 
 @inlined
-def add_limits(domain: Domain, master: Master, count: int) -> None:
-    """Give the column of the next `count` members its entries in the domain's further rows."""
+def add_served(net: Network, master: Master, user: int) -> None:
+    """Let the column being written serve a user."""
+    add_entry(master, SERVED * net.n_users + user, 1.0)
+    if net.original[user] != user:
+        add_entry(master, SERVED * net.n_users + net.original[user], 1.0)
+        master.lp.objective[master.sizes[0].columns] += net.bonus_mbps[user]
+
+
+@inlined
+def serving_profit(net: Network, domain: Domain, duals: Floats, user: int) -> float:
+    """What serving a user adds to a column's reduced cost, whatever its rate."""
+    profit = -duals[SERVED * net.n_users + user]
+    if net.original[user] != user:
+        profit += net.bonus_mbps[user] - duals[SERVED * net.n_users + net.original[user]]
+        first_limit = len(duals) - len(domain.limit)
+        for limit in range(len(domain.limit)):
+            profit -= duals[first_limit + limit] * domain.counted_copies[limit, user]
+    return float(profit)
+
+
+@inlined
+def ends_group(net: Network, master: Master, at: int, ap: int) -> bool:
+    """Whether the next of an AP's links is not of the same user's copy."""
+    return bool(
+        at + 1 == master.ap_first[ap + 1] or not net.reserved_mbps[net.user[master.by_ap[at + 1]]]
+    )
+
+
+@inlined
+def add_limits(net: Network, domain: Domain, master: Master, count: int, by_halves: bool) -> None:
+    """Give the column of the next `count` members its entries in the domain's further rows.
+
+    A link alone serves its user. If pairs are served `by_halves`, so does a WiFi half.
+    """
     first_limit = len(master.limit) - len(domain.limit)
     first = master.sizes[0].members
     for limit in range(len(domain.limit)):
@@ -42,6 +75,9 @@ def add_limits(domain: Domain, master: Master, count: int) -> None:
         for index in range(first, first + count):
             member = master.members[index]
             total += count_of(domain, limit, member.role, member.flow_mbps)
+            link = member.role // 2
+            if member.role % 2 == 0 or (by_halves and net.is_wifi[net.ap[link]]):
+                total += domain.counted_copies[limit, net.user[link]]
         if total:
             add_entry(master, first_limit + limit, total)
 

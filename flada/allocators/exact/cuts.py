@@ -68,6 +68,9 @@ def drop_idle_cuts(domain: Domain, duals: Floats) -> tuple[Domain, Floats]:
     first = len(duals) - len(domain.limit)
     keep = np.isinf(domain.edge_mbps[:, 0]) | (duals[first:] > 1e-3)
     leaner = domain._replace(
-        counted=domain.counted[keep], edge_mbps=domain.edge_mbps[keep], limit=domain.limit[keep]
+        counted=domain.counted[keep],
+        counted_copies=domain.counted_copies[keep],
+        edge_mbps=domain.edge_mbps[keep],
+        limit=domain.limit[keep],
     )
     return leaner, np.concatenate([duals[:first], duals[first:][keep]])

@@ -3,12 +3,18 @@
 Its rows come in this order: four blocks with a row for each user, a convexity row for each AP, any
 further rows of the formulation, and those of the node's domain. whole/rows.py and divisible/rows.py
 state them.
+
+The users include the copies of those with a minimum. A copy counts in its original's row SERVED as
+well as in its own, so at most one of the two is served.
 """
 
 from typing import Any, NamedTuple
 
 from ...arrays import Bools, Floats, Ints, Records
-from ..kernels.jit import hot, record
+from ..common.network import Network
+from ..common.rate_limits import highest_rate_mbps, lowest_rate_mbps
+from ..kernels.jit import hot, inlined, record
+from .domain import Domain
 from .simplex import Simplex
 
 SERVED, MATCHED, LOWEST, HIGHEST, USER_ROWS = range(5)
@@ -27,10 +33,22 @@ class Master(NamedTuple):
     user_rates: Records  # (users,) the range of each one's rate
     members: Records  # those of all columns, one column after another
     sizes: Records  # one record: how many columns and members are in use
-    by_ap: Ints  # (links,) sorted by AP
+    by_ap: Ints  # (links,) sorted by AP, with a copy's link after its original's
     ap_first: Ints  # (APs + 1,)
     knapsack: Any  # the knapsack's work space
     stop: Bools  # (1,) set by another thread when the time is up
+
+
+@inlined
+def useful_rate_mbps(net: Network, domain: Domain, user: int) -> float:
+    """The most that a link needs to carry to a user; below 0 if the user cannot be served."""
+    highest = highest_rate_mbps(net, domain.high, user)
+    if net.reserved_mbps[user] > highest:
+        return -1.0
+    if net.worth[user] > 0:
+        return float(highest)
+    # Where only bonuses count, nobody needs more than its lowest rate. At γ = 0, that may be none.
+    return float(lowest_rate_mbps(net, domain.high, user))
 
 
 @hot

@@ -83,6 +83,8 @@ class SchedulerParams(NamedTuple):
     """Above this gap the incumbent is often at fault, so the search gets more passes."""
     more_passes: int = 2
     """For each multiple of the tree's first turn."""
+    packing_rounds: int = 5
+    """Of the search for more minimums, for each multiple of the tree's first turn."""
     level_steps: float = 3e5
     """A turn on the levels beside the tree, in steps of a knapsack for each user."""
     large_level_steps: float = 2e6
@@ -116,6 +118,8 @@ class GenerationParams(NamedTuple):
     """An LP has stalled if this many rounds gain too little."""
     penalty: float = 4.0
     """The cost of an artificial variable, as a multiple of the highest value in the node."""
+    penalty_for_minimums: float = 1e4
+    """A further factor, since buying the last sliver of a minimum would earn its whole bonus."""
 
 
 class BranchingParams(NamedTuple):

@@ -13,10 +13,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import Floats
-from ..kernels.incumbent import Incumbent
+from ..common.copies import count_originals
+from .bonuses import Goal
 from .column_generation import count_rows, make_master
 from .domain import root_domain
 from .formulations import formulation_of
+from .minimums import level_to_split_at
 from .open_nodes import OpenNodes
 from .params import STEP
 
@@ -35,9 +37,9 @@ class Interval:
 
 
 class Subgradient:
-    def __init__(self, best: Incumbent) -> None:
+    def __init__(self, best: Goal) -> None:
         self.best, self.exhausted = best, False
-        duals = np.zeros(count_rows(best.net))
+        duals = np.zeros(count_rows(best.with_copies))
         self.intervals = OpenNodes(Interval(best.bound_mbps, *best.levels, duals, STEP.first_size))
 
     @property
@@ -56,22 +58,26 @@ class Subgradient:
         best.update_bound(self.intervals.bound_mbps)
 
     def _improved(self, interval: Interval) -> list[Interval]:
-        low, high = max(interval.low, self.best.levels[0]), min(interval.high, self.best.levels[1])
+        low = max(interval.low, self.best.levels[0])
+        high = self.best.narrowed_high(low, interval.high)
         if low > high:
             return []
         interval = replace(interval, low=low, high=high)
+        if level := level_to_split_at(self.best.with_copies, low, high, among=True):
+            return [replace(interval, high=level), replace(interval, low=level)]
         if interval.step_size >= STEP.split_at * (high - low) / high:
             return [self._take_steps(interval)]
         interval = replace(interval, step_size=STEP.growth * interval.step_size)
         return [replace(interval, high=(low + high) / 2), replace(interval, low=(low + high) / 2)]
 
     def _take_steps(self, interval: Interval) -> Interval:
-        net, duals, bound_mbps = (self.best.net, interval.duals.copy(), interval.bound_mbps)
+        net, duals, bound_mbps = (self.best.with_copies, interval.duals.copy(), interval.bound_mbps)
         domain = root_domain(net, interval.low, interval.high)
         master = make_master(net, domain, net.n_users + 1, self.best.stop, solving=False)
         price = formulation_of(net).price
         direction, used = np.zeros(len(duals)), np.zeros(len(duals))
-        step_mbps = interval.step_size * self.best.value_mbps / net.n_users
+        value_mbps = interval.bound_mbps if net.has_minimums else self.best.value_mbps  # may be 0
+        step_mbps = interval.step_size * value_mbps / count_originals(net)
         for _ in range(STEP.batch):
             used[:] = 0
             bound_mbps = min(bound_mbps, price(net, domain, master, duals, STEP.visits, used))

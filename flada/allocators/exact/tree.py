@@ -12,11 +12,13 @@ from ...arrays import Floats, Records
 from ..common.network import user_rates_mbps
 from ..common.rate_limits import highest_rate_mbps
 from ..plus import Heuristic
+from .bonuses import Goal
 from .branching import PseudoCosts
-from .column_generation import generate_columns, read_solution, start_master
+from .column_generation import generate_columns, read_solution, served_shares, start_master
 from .cuts import drop_idle_cuts
 from .domain import MEMBER, Domain, FractionalSolution, root_domain
 from .formulations import formulation_of
+from .minimums import with_bonus_limit
 from .open_nodes import OpenNodes
 from .params import BRANCHING, GENERATION
 
@@ -39,9 +41,8 @@ class Node:
 
 
 class Tree:
-    def __init__(self, heuristic: Heuristic) -> None:
-        best = heuristic.best
-        self.heuristic, self.net, self.best = heuristic, best.net, best
+    def __init__(self, heuristic: Heuristic, best: Goal, most_bonus_mbps: float | None) -> None:
+        self.heuristic, self.net, self.best = heuristic, best.with_copies, best
         self.params = formulation_of(self.net).params
         self.brancher = formulation_of(self.net).brancher(self.net, self.params)
         self.costs = PseudoCosts()
@@ -50,7 +51,9 @@ class Tree:
         self.next_dive: float = self.params.solves_between_dives // 2
         pool = np.zeros(0, MEMBER)
         domain = root_domain(self.net, *best.levels)
-        unsolved = FractionalSolution(self.net, pool, np.zeros(0))
+        if most_bonus_mbps is not None:
+            domain = with_bonus_limit(self.net, domain, most_bonus_mbps)
+        unsolved = FractionalSolution(self.net, pool, np.zeros(0), np.ones(self.net.n_users))
         root = Node(best.bound_mbps, domain, pool, np.zeros(0), unsolved, is_solved=False)
         self.nodes = OpenNodes(root)
         self.on_closing = threading.Lock()
@@ -101,8 +104,11 @@ class Tree:
         penalty_mbps = GENERATION.penalty * max(bound, self.best.highest_value(domain.high))
         if net.log_scale_mbps:
             # A logarithm is steep at low rates, and buying rate by the penalty must not pay.
-            ratios = highest_rate_mbps(net, domain.high) / user_rates_mbps(net, self.best.flow_mbps)
+            rates_mbps = user_rates_mbps(net, self.heuristic.best.flow_mbps)
+            ratios = highest_rate_mbps(net, domain.high) / rates_mbps
             penalty_mbps *= float(ratios.max(initial=1.0))
+        if net.has_minimums:
+            penalty_mbps *= GENERATION.penalty_for_minimums
         master = start_master(net, domain, parent.pool, penalty_mbps, self.best.stop)
         duals = np.zeros(len(master.limit))
         duals[: len(parent.duals)] = parent.duals
@@ -115,9 +121,10 @@ class Tree:
                 break
         self.solves += 1
         members, share, reduced = read_solution(master)
-        solution = FractionalSolution(net, members, share)
+        solution = FractionalSolution(net, members, share, served_shares(net, master))
         if bound > cutoff:
-            self.heuristic.offer(self.brancher.rounded(domain, solution).units)
+            rounded = self.brancher.rounded(domain, solution)
+            self.heuristic.offer(rounded.units, rounded.reserved)
         worst_kept = np.sort(reduced)[-self.params.pool_a_user * net.n_users :].min(initial=0.0)
         if len(domain.limit) > self.params.idle_cuts_a_user * net.n_users:
             domain, duals = drop_idle_cuts(domain, duals)
@@ -132,12 +139,14 @@ class Tree:
     def _children(self, node: Node) -> list[Node]:
         """Nodes that cover this one; none if it cannot be split."""
         gap_mbps = node.bound_mbps - self.best.cutoff_mbps
-        high = min(node.domain.high, max(node.domain.low, self.best.levels[1]))
+        high = max(node.domain.low, self.best.narrowed_high(node.domain.low, node.domain.high))
         if not node.is_solved or high < node.domain.high:
             return [self._solve_node(node, node.domain._replace(high=high))]
         if gap_mbps < BRANCHING.shrunk * (node.bound_mbps - node.cutoff_mbps):
             # An LP is solved only to a small share of its gap, which has since shrunk.
             return [self._solve_node(node, node.domain)]
+        if domains := self.brancher.by_minimums(node.domain, node.solution):
+            return [replace(node, domain=part, is_solved=False, cut_rounds=0) for part in domains]
         tighter = self.brancher.cut(node.domain, node.solution)
         domain = tighter or node.domain
         domains = self.brancher.by_wide_interval(domain, node.solution, gap_mbps)
@@ -189,7 +198,9 @@ class Tree:
         for _ in range(self.params.solves_a_dive):
             if self._promising(node):
                 rounded = self.brancher.rounded(node.domain, node.solution)
-                self.heuristic.search_near(rounded.flow_mbps, rounded.levels, self.solves)
+                self.heuristic.search_near(
+                    rounded.flow_mbps, rounded.reserved, rounded.levels, self.solves
+                )
                 domain = self.brancher.cut(node.domain, node.solution) or node.domain
                 children = self.brancher.dive_children(domain, node.solution)
                 stack += [(node, child) for child in children]

@@ -25,6 +25,7 @@ MODULES = {
     "exact": ("..exact", "warm_up"),
     "plus-divisible": ("..plus.divisible_heuristic", "warm_up"),
     "exact-divisible": ("..exact", "warm_up_divisible"),
+    "packing": ("..plus.packing.rounds", "warm_up"),
     "shares": (".shares", "warm_up"),
 }
 SEARCH_PARTS = ("plus", "plus-divisible")
@@ -142,8 +143,9 @@ def _is_sealed(folder: Path) -> bool:
     return seal.is_file() and seal.read_bytes() == _checksum(folder)
 
 
-def parts_of(algorithm: str, divisible: bool) -> tuple[str, ...]:
-    return PARTS.get((KINDS[divisible], algorithm), ())
+def parts_of(algorithm: str, divisible: bool, objective: str = "sum-rate") -> tuple[str, ...]:
+    parts = PARTS.get((KINDS[divisible], algorithm), ())
+    return (*parts, "packing") if parts and objective == "guarantees" else parts
 
 
 def is_compiled(part: str) -> bool:

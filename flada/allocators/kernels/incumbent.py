@@ -11,6 +11,7 @@ import numpy as np
 from ...allocation import Allocation
 from ...arrays import Floats
 from ...problem import Problem
+from ..common.copies import with_copies
 from ..common.draft import equal_shares
 from ..common.network import Network, highest_level, level_of, total_utility
 from ..common.objectives import bounded_allocation, cutoff_of, is_sum_rate, value_of
@@ -29,6 +30,7 @@ class Incumbent:
         cost_mbps: Floats | None = None, deadline_s: float = math.inf,
     ) -> None:  # fmt: skip
         self.net = net
+        self.with_copies = with_copies(net)  # the network that bounds work on
         self.cost_mbps = np.zeros(len(net.ap)) if cost_mbps is None else cost_mbps
         self.deadline_s = deadline_s
         self.stop = np.zeros(1, bool)  # compiled code has no clock, and watches this
@@ -88,6 +90,10 @@ class Incumbent:
             middle = (low + high) / 2
             low, high = (middle, high) if self.highest_value(middle) < value_mbps else (low, middle)
         return high
+
+    def narrowed_high(self, low: float, high: float) -> float:
+        """The highest level that is worth a look in this interval; under `low` if none is."""
+        return min(high, self.levels[1])
 
     def keep(self, flow_mbps: Floats) -> None:
         """Take these feasible (links,) flows if they are better."""

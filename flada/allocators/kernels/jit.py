@@ -9,12 +9,13 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from ...objective import is_met
 from ..common.rate_limits import highest_rate_mbps, lowest_rate_mbps, required_rate_mbps
 from .compiled import part_folder
 from .numba_internals import allow_in_compiled_code, callee, entry_point, switch
 
 F = TypeVar("F", bound=Callable[..., Any])
-allow_in_compiled_code(lowest_rate_mbps, highest_rate_mbps, required_rate_mbps)
+allow_in_compiled_code(lowest_rate_mbps, highest_rate_mbps, required_rate_mbps, is_met)
 
 
 def record(whole: str, real: str) -> np.dtype:

@@ -2,7 +2,7 @@
 
 import math
 
-from ..common.network import STARVED_MBPS
+from ..common.network import STARVED_MBPS, Network
 from .jit import inlined
 
 
@@ -23,3 +23,9 @@ def wanted_mbps(
     if multiplier <= 0 or (log_scale_mbps == 0 and multiplier < worth):
         return highest
     return min(highest, max(lowest, worth * log_scale_mbps / multiplier))
+
+
+@inlined
+def copy_bonus_mbps(net: Network, user: int) -> float:
+    """What a user earns for being served at all: its bonus if it is a copy, and else nothing."""
+    return float(net.bonus_mbps[user] if net.reserved_mbps[user] > 0 else 0.0)

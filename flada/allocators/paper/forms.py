@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...arrays import Floats, Ints
+from ...objective import MET_TOLERANCE_MBPS
 from ..common.network import Network, big_m_mbps
 
 
@@ -16,12 +17,13 @@ class Variables(NamedTuple):
     in_use: Any  # x: (links,) whether it is set up
     rate_mbps: Any  # r: (users,) what a user receives
     level: Any  # T: the highest rate that fairness allows
+    is_met: Any  # z: (users,) whether a user gets its minimum; None if nobody has one
 
 
 def formulate(
     net: Network, *, integer: bool, tangents: tuple[Ints, Floats] | None = None
 ) -> tuple[Any, Variables]:
-    """Maximise the network's objective. Without `integer`, u and x may be fractions.
+    """Maximise the network's objective. Without `integer`, u, x and z may be fractions.
 
     On a divisible network, u may be fractions in any case.
 
@@ -36,11 +38,14 @@ def formulate(
         in_use=cp.Variable(links, integer=integer, bounds=[0, 1]),
         rate_mbps=cp.Variable(users, nonneg=True),
         level=cp.Variable(nonneg=True),
+        is_met=cp.Variable(users, integer=integer, bounds=[0, 1]) if net.has_minimums else None,
     )
     rules = link_rules(net, v) + user_rules(net, v)
     if net.aggregation:
         rules += aggregation_rules(net, v, integer=integer)
     rules += ap_rules(net, v) + fairness_rules(net, v)
+    if net.has_minimums:
+        return cp.Problem(cp.Maximize(guarantees(net, v)), rules + minimum_rules(net, v)), v
     if not net.log_scale_mbps:
         return cp.Problem(cp.Maximize(weighted_sum(net, v)), rules), v
     if not net.divisible:
@@ -60,9 +65,18 @@ def weighted_sum(net: Network, v: Variables) -> Any:
     return net.worth @ v.rate_mbps
 
 
+def guarantees(net: Network, v: Variables) -> Any:
+    """A bonus for each minimum that is met, and the satisfaction, which counts far less."""
+    return net.bonus_mbps @ v.is_met + weighted_sum(net, v)
+
+
 def sum_of_logarithms(net: Network, logarithm: Any) -> Any:
     """Proportional fairness, from each user's ln(rate / scale)."""
     return net.log_scale_mbps * (net.worth @ (1 + logarithm))
+
+
+def minimum_rules(net: Network, v: Variables) -> list[Any]:
+    return [v.rate_mbps >= cp.multiply(net.min_rate_mbps - MET_TOLERANCE_MBPS, v.is_met)]
 
 
 def serving_rules(net: Network, v: Variables) -> list[Any]:

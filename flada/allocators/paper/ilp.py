@@ -1,7 +1,8 @@
 """`ilp`: the paper's MILP, handed to HiGHS as it stands."""
 
+import math
 import time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cvxpy as cp
 import numpy as np
@@ -11,6 +12,7 @@ from scipy.sparse import csc_array, diags_array
 from ...allocation import FELL_BACK, STOPPING_GAP, TIME_LIMIT, Allocation
 from ...arrays import Floats, Ints
 from ...errors import SolverError
+from ...objective import MET_TOLERANCE_MBPS
 from ...problem import Problem
 from ..common.draft import equal_shares
 from ..common.highs import Milp, solve_milp
@@ -132,7 +134,10 @@ def _solve_once(
         raise SolverError(f"HiGHS ended the MILP as {answer.status.name}")
     flow_mbps = np.zeros(len(net.ap))
     if answer.values is not None:
-        found = {name: (size * answer.values)[at] for name, at in columns.items()}
+        values = answer.values
+        if net.has_minimums:
+            values = _with_full_minimums(net, milp, size, columns, values, options)
+        found = {name: (size * values)[at] for name, at in columns.items()}
         carried_mbps = kind.rounded(found["units"]) * np.rint(found["in_use"]) * net.per_ru_mbps
         flow_mbps = made_feasible(net, np.clip(found["flow_mbps"], 0, carried_mbps))
     if answer.values is not None or answer.lowest_cost < 0:
@@ -140,6 +145,27 @@ def _solve_once(
         constant_mbps = net.n_users * net.log_scale_mbps  # CVXPY leaves it out
         bound_mbps = min(bound_mbps, constant_mbps + cost_mbps * (unseen - answer.lowest_cost))
     return Solved(flow_mbps, bound_mbps, answer.status == HighsModelStatus.kOptimal)
+
+
+def _with_full_minimums(
+    net: Network,
+    milp: Milp,
+    size: Floats,
+    columns: dict[str, slice],
+    values: Floats,
+    options: dict[str, Any],
+) -> Floats:
+    """Solve for the flows again, since the MILP uses up all the tolerance on a minimum."""
+    fixed = np.rint(values)
+    low, high = (np.where(milp.whole, fixed, limit) for limit in (milp.low, milp.high))
+    rates = columns["rate_mbps"]
+    for allowance_mbps in (0.0, 0.9 * MET_TOLERANCE_MBPS):
+        low[rates] = fixed[columns["is_met"]] * (net.min_rate_mbps - allowance_mbps) / size[rates]
+        lp = milp._replace(low=low, high=high, whole=np.zeros_like(milp.whole))
+        answer = solve_milp(lp, math.inf, **options)
+        if answer.status == HighsModelStatus.kOptimal and answer.values is not None:
+            return answer.values
+    return values
 
 
 def _matrices(form: cp.Problem, variables: NamedTuple) -> tuple[Milp, dict[str, slice]]:
@@ -157,7 +183,9 @@ def _matrices(form: cp.Problem, variables: NamedTuple) -> tuple[Milp, dict[str, 
         whole=np.isin(np.arange(count), data["int_vars_idx"]),
     )
     places = variables._asdict().items()
-    return milp, {name: slice(first[v.id], first[v.id] + v.size) for name, v in places}
+    return milp, {
+        name: slice(first[v.id], first[v.id] + v.size) for name, v in places if v is not None
+    }
 
 
 def _rescaled(milp: Milp, size: Floats) -> tuple[Milp, float]:

@@ -12,6 +12,8 @@ does not adapt them.
     heuristic.py    the object that runs them, and all that `exact` may ask of it
     rounds.py       one round: choose a level, anneal, repair
     annealing.py    simulated annealing, the ruin and recreate move, adaptive penalties
+    minimums.py     reserving users' minimums in those rounds
+    packing/        a quicker search that comes first, and looks only for minimums that fit together
     quick_bound.py  the Lagrangian bound, by the subgradient method
     levels.py       finding higher feasible levels, and ruling others out
     restarts.py     multi-start annealing, where resource units are coarse
@@ -36,10 +38,11 @@ from ..common.objectives import aimed_network
 from ..common.previous import carry_over, links_now
 from .handovers import follow, with_standby
 from .heuristic import Heuristic
+from .packing.rounds import pack_minimums
 from .params import STANDBY
 from .steps import heuristic_for, solve
 
-__all__ = ["Heuristic", "flada_plus", "heuristic_for", "solve"]
+__all__ = ["Heuristic", "flada_plus", "heuristic_for", "pack_minimums", "solve"]
 
 USUAL_HANDOVER = Handover()
 

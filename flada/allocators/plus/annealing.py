@@ -14,7 +14,8 @@ from ...arrays import Bools, Ints, Records
 from ..kernels.generator import uniform
 from ..kernels.jit import hot, inlined
 from .kinds import insert, place_alone, remove, residual_mbps, revalue_links, undo, value_of
-from .params import MOVE, REPAIR
+from .minimums import set_reserved
+from .params import MINIMUMS, MOVE, REPAIR
 from .state import SLACK, utility_within_mbps
 from .whole.state import WholeState
 
@@ -44,7 +45,7 @@ def anneal(
     users = len(state.users)
     for user in range(users):
         if state.users[user].main < 0:
-            insert(state, user, -np.inf)
+            _reinsert(state, user, -np.inf)
         best[user] = state.users[user]
     best_value, changes, overloads = state.totals[0].value_mbps, 0, 0
     for move in range(moves):
@@ -169,6 +170,8 @@ def _ruin_and_recreate(
     for position in range(count):
         revalue_links(state, saved[position])
     placed = 0
+    if state.totals[0].has_minimums:
+        set_reserved(state, start, state.limits[start].bonus_mbps > 0)
     fits = residual_mbps(state, target) >= state.users[start].min_mbps - SLACK
     if uniform(state) < MOVE.forced and fits:
         place_alone(state, start, target)
@@ -178,10 +181,28 @@ def _ruin_and_recreate(
     waiting, draw = count - placed, uniform(state)
     backwards, offset = draw < 0.5, int(2 * draw * waiting)
     for position in range(placed, count):
-        least_mbps -= utility_within_mbps(state, removed[position], np.inf)
+        least_mbps -= _most_utility_mbps(state, removed[position])
     for turn in range(waiting):
         user = removed[placed + (offset + (waiting - turn if backwards else turn)) % waiting]
-        least_mbps += utility_within_mbps(state, user, np.inf)
-        if not insert(state, user, least_mbps - state.totals[0].value_mbps):
+        least_mbps += _most_utility_mbps(state, user)
+        if not _reinsert(state, user, least_mbps - state.totals[0].value_mbps):
             return count, False
     return count, True
+
+
+@inlined
+def _most_utility_mbps(state: WholeState, index: int) -> float:
+    return float(utility_within_mbps(state, index, np.inf) + state.limits[index].bonus_mbps)
+
+
+@inlined
+def _reinsert(state: WholeState, index: int, least_gain_mbps: float) -> bool:
+    """With its minimum reserved if that fits. Now and then it leaves the room to others."""
+    if state.totals[0].has_minimums:
+        bonus_mbps = state.limits[index].bonus_mbps
+        if bonus_mbps > 0 and uniform(state) >= MINIMUMS.left_out:
+            set_reserved(state, index, True)
+            if insert(state, index, least_gain_mbps - bonus_mbps):
+                return True
+        set_reserved(state, index, False)
+    return insert(state, index, least_gain_mbps)

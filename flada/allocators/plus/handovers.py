@@ -10,6 +10,7 @@ from ...arrays import Bools, Floats
 from ...problem import Problem, with_links
 from ..common.objectives import aimed_network
 from ..common.previous import carry_over, strongest
+from .minimums import minimums_met
 from .params import STANDBY
 from .steps import heuristic_for, solve
 
@@ -27,11 +28,12 @@ def follow(
     affected_mbps = net.worth * np.minimum(net.demand_mbps, rate_mbps)
     if net.log_scale_mbps:
         affected_mbps = net.worth * net.log_scale_mbps
+    affected_mbps += net.bonus_mbps  # a minimum is missed for as long as its link is not ready
     heuristic = heuristic_for(net, affected_mbps[net.user] * delay_s[links] / horizon_s)
     allowed = np.zeros(len(net.ap), bool)
     allowed[heuristic.usable_links(np.flatnonzero(units[links]))] = True
     if net.n_users:
-        heuristic.offer(units[links] * allowed)
+        heuristic.offer(units[links] * allowed, minimums_met(net, flow[links]))
     return solve(heuristic, effort, flow[links] * allowed).best.result(problem)
 
 

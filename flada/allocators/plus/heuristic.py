@@ -8,14 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Bools, Floats, Ints
 from ..common.draft import equal_shares
 from ..common.network import Network
 from ..kernels.incumbent import Incumbent
 from ..kernels.levels.params import CHECK
 from ..kernels.rates.fill import GOLDEN
 from ..paper.flada import flada_rates
-from .params import ASCENT, EFFORT, PAUSE, PRIMAL
+from .minimums import minimums_met, start_with_minimums
+from .params import ASCENT, EFFORT, MINIMUMS, PAUSE, PRIMAL
 from .quick_bound import make_quick_bound
 
 
@@ -47,6 +48,8 @@ class Heuristic(ABC):
         neighbours = min(max(net.n_users, EFFORT.neighbours[0]), EFFORT.neighbours[1])
         moves = EFFORT.moves_a_neighbour * net.n_users * neighbours / EFFORT.rounds
         self.work = self.work_for(moves)
+        if net.has_minimums:  # a repair would give up minimums to reach a higher level
+            self.work = Work(math.ceil(MINIMUMS.moves * self.work.moves), 0)
 
     @abstractmethod
     def work_for(self, moves: float) -> Work:
@@ -55,16 +58,22 @@ class Heuristic(ABC):
     def search_from(
         self, start_mbps: Floats, levels: tuple[float, float], rounds_a_pass: int, seed: int = 0
     ) -> Any:
-        """A search for `improve`, from these (links,) flows."""
-        return self.make_search(self.best, start_mbps, levels, rounds_a_pass, seed)
+        """A search for `improve`, from these (links,) flows and the minimums that they meet."""
+        search = self.make_search(self.best, start_mbps, levels, rounds_a_pass, seed)
+        if self.net.has_minimums:
+            start_with_minimums(search, minimums_met(self.net, start_mbps))
+        return search
 
     @abstractmethod
     def improve(self, search: Any, rounds: range, moves: int, repairs: int = 0) -> None:
         """Run these rounds of a search. Round 0 only evaluates its start."""
 
     @abstractmethod
-    def offer(self, units: Floats) -> None:
-        """Find the best flows for these (links,) resource units, and keep them if they win."""
+    def offer(self, units: Floats, preferred: Bools) -> None:
+        """Find the best flows for these (links,) resource units, and keep them if they win.
+
+        The minimums of the (users,) who are preferred are served first.
+        """
 
     def usable_links(self, links: Ints) -> Ints:
         """Those of an earlier allocation's links from which a search can start."""
@@ -80,7 +89,7 @@ class Heuristic(ABC):
 
     def tighten(self, splits: int, steps: int) -> Floats:
         """Run the quick bound. Returns the multipliers of the interval with the highest bound."""
-        net, best = self.net, self.best
+        net, best = self.best.with_copies, self.best
         if net.gamma and best.is_sum_rate:
             best.rule_out(best.bound_mbps / (net.gamma * net.fairness_factor.sum()))
         work = make_quick_bound(net, *best.levels, best.bound_mbps, splits)
@@ -111,9 +120,12 @@ class Heuristic(ABC):
         search.progress["has_hard_limits"] = True
         self.improve(search, range(1 + rounds), self.work.moves)
 
-    def search_near(self, start_mbps: Floats, levels: tuple[float, float], seed: int) -> None:
-        """A short search from (links,) flows that need not be feasible."""
+    def search_near(
+        self, start_mbps: Floats, reserved: Bools, levels: tuple[float, float], seed: int
+    ) -> None:
+        """A short search from (links,) flows and (users,) minimums that need not be feasible."""
         search = self.search_from(start_mbps, levels, PRIMAL.near_rounds, seed)
+        start_with_minimums(search, reserved)
         moves = math.ceil(PRIMAL.near_moves * self.work.moves)
         repairs = math.ceil(PRIMAL.near_moves * self.work.repairs)
         self.improve(search, range(PRIMAL.near_rounds + 1), moves, repairs)

@@ -191,6 +191,62 @@ class EvaluationParams(NamedTuple):
     """The number of those LPs whose answers are kept."""
 
 
+class PackingParams(NamedTuple):
+    """The search for minimums that fit together. More rounds trade time against a rare miss of one
+    minimum. Tuned on benchmarks/guarantees.py.
+    """
+
+    rounds: int = 4
+    """Before the first pass of the main search."""
+    small_users: int = 20
+    """Up to this many users, one minimum is a large share of the objective."""
+    small_rounds: int = 5
+    """So such a network gets this many."""
+    scan_rounds: int = 3
+    """At most this many of the first rounds each try another level."""
+    sweeps: int = 200
+    """In a round. A sweep has one move for each user."""
+    most_removed: int = 5
+    """Users in one move."""
+    at_overloaded: float = 0.4
+    """The share of the moves that start at an overloaded AP, while there is one."""
+    onward: float = 0.5
+    """How often the next user competes with the last one removed, and not with the first."""
+    forced: float = 0.6
+    """How often the first user is put on a random link."""
+    temperature: float = 0.03
+    """As a share of the mean bonus."""
+    noise: float = 0.03
+    """Up to this share of what its rate would earn at the mean is added to each link's gain."""
+    pair_noise: float = 0.15
+    """Up to this share of the rate is added to a link's spare capacity, when a pair is chosen."""
+    pairs_tried: float = 0.3
+    """How often a pair is tried even though one link would do."""
+    charge: float = 0.08
+    """On units and backhaul in use, as a share of what they earn at the mean. It favours solutions
+    that leave room for more.
+    """
+    first_penalty: float = 2.0
+    """On an overload, as a multiple of what so much would earn at the mean."""
+    least_penalty: float = 0.5
+    """It never falls below this."""
+    growth: float = 1.15
+    """The factor on a penalty after a sweep that ends with its limit exceeded."""
+    decay: float = 0.95
+    """The factor on all penalties after a sweep that ends with no limit exceeded."""
+
+
+class MinimumParams(NamedTuple):
+    """The main search where users have minimums. Tuned on benchmarks/guarantees.py."""
+
+    moves: float = 0.5
+    """The factor on its moves, which leaves time for the packing search."""
+    penalty_factor: float = 1e3
+    """The factor on its penalties, since a small shortfall can lose a whole bonus."""
+    left_out: float = 0.1
+    """How often a minimum that fits is not reserved, which leaves its room to others."""
+
+
 class QuickBoundParams(NamedTuple):
     """The quick bound. More splits and steps give a closer bound, and take longer. Tuned on
     benchmarks/speed.py and scale.py.
@@ -340,6 +396,8 @@ INSERTION = WholeInsertionParams()
 SPLITTING = DivisibleInsertionParams()
 VALUATION = ValuationParams()
 EVALUATION = EvaluationParams()
+PACKING = PackingParams()
+MINIMUMS = MinimumParams()
 BOUND = QuickBoundParams()
 ASCENT = AscentParams()
 RULE_OUT = RuleOutParams()

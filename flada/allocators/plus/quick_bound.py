@@ -6,26 +6,29 @@ serve alone. Put a multiplier y >= 0 on each. On an interval of T, every user th
     optimum <= L(y) = Σ y + Σ over users of max (utility - Σ y·(share of that limit taken))
 
 The maximum is over the user's links, its whole units and its rates from lowest to highest. The
-subgradient method lowers L(y), and the interval with the highest bound is halved.
+subgradient method lowers L(y), and the interval with the highest bound is halved. A user with a
+copy takes the better of their two choices.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...arrays import Floats, Ints, Records
+from ...objective import MET_TOLERANCE_MBPS
 from ..common.kinds import kind_of
 from ..common.network import Network
 from ..common.rate_limits import highest_rate_mbps, lowest_rate_mbps
 from ..kernels.jit import hot, inlined, record
-from ..kernels.utility import utility, wanted_mbps
+from ..kernels.utility import copy_bonus_mbps, utility, wanted_mbps
 from .params import BOUND
 from .state import units_for
 
 SLACK = 1e-9
 UNITS, BACKHAUL, USERS = range(3)
 NEWTON_STEPS = 12  # at most; fewer only leave more levels to search. Not tuned.
+STEPS_FOR_MINIMUMS = 50  # more, since a step ends at the next minimum
 
 INTERVAL = record("", "low high bound_mbps")
 # One of an AP's three limits, with the `multiplier` on all of it. `used` is the share that users
@@ -34,6 +37,8 @@ RESOURCE = record("", "multiplier used share cost direction")
 # What stays the same for all multipliers on one interval: of a user, and of each of its links.
 USER = record("", "min_mbps max_mbps together_mbps")
 LINK = record("min_units most_units", "most_mbps")
+# A user's best links at some multipliers, or -1. `best` is the user or its copy.
+CHOICE = record("link second best", "value_mbps units flow_mbps second_mbps")
 
 
 class QuickBound(NamedTuple):
@@ -42,6 +47,7 @@ class QuickBound(NamedTuple):
     resources: Records  # (APs, 3)
     users: Records  # (users,)
     links: Records  # (links,)
+    choices: Records  # (users,)
     most_users: Ints  # (APs,)
 
 
@@ -57,6 +63,7 @@ def make_quick_bound(
         resources=np.zeros((aps, 3), RESOURCE),
         users=np.zeros(net.n_users, USER),
         links=np.zeros(len(net.ap), LINK),
+        choices=np.zeros(net.n_users, CHOICE),
         most_users=kind_of(net).most_users(net),
     )
 
@@ -65,21 +72,30 @@ def make_quick_bound(
 def lowest_level(net: Network, value_mbps: float) -> float:
     """No level below this one reaches the value, even with everyone's highest rate.
 
-    That value is concave in T, so Newton's steps from below never pass the answer.
+    That value is concave in T, so Newton's steps from below never pass the answer. It jumps where
+    a minimum comes within reach, so no step passes such a level.
     """
     level = 1e-3 * net.log_scale_mbps
-    for step in range(NEWTON_STEPS):
+    for step in range(NEWTON_STEPS + STEPS_FOR_MINIMUMS * net.has_minimums):
         total = slope = 0.0
+        next_jump = np.inf
         for user in range(net.n_users):
+            if net.original[user] != user:
+                break
             rate = highest_rate_mbps(net, level, user)
             total += utility(net.worth[user], net.log_scale_mbps, rate)
             if rate < net.demand_mbps[user]:
                 scale = net.log_scale_mbps
                 growth = scale / level if scale > 0 else net.fairness_factor[user]
                 slope += net.worth[user] * growth
+            own = (net.min_rate_mbps[user] - MET_TOLERANCE_MBPS) / net.fairness_factor[user]
+            if own <= level:
+                total += net.bonus_mbps[user]
+            else:
+                next_jump = min(next_jump, own)
         if total >= value_mbps or slope == 0:
             return level if step else 0.0
-        level += (value_mbps - total) / slope
+        level = min(level + (value_mbps - total) / slope, next_jump)
     return level
 
 
@@ -196,8 +212,28 @@ def _lagrangian(net: Network, work: QuickBound) -> float:
             resource.used, resource.cost = 0.0, resource.multiplier * resource.share
             bound += resource.multiplier
     for user in range(net.n_users):
-        bound += _user_subproblem(net, work, user)
+        _solve_subproblem(net, work, user)
+        original = work.choices[net.original[user]]
+        if net.original[user] == user or work.choices[user].value_mbps > original.value_mbps:
+            original.best = user
+    for user in range(net.n_users):
+        if net.original[user] == user:
+            bound += _take_choice(net, work.resources, work.choices[work.choices[user].best])
     return bound
+
+
+@inlined
+def _take_choice(net: Network, resources: Records, choice: Any) -> float:
+    """Returns its value."""
+    if choice.second >= 0:
+        for link, flow in ((choice.second, choice.second_mbps), (choice.link, choice.flow_mbps)):
+            _take(resources, net.ap[link], UNITS, flow / net.per_ru_mbps[link])
+            _take(resources, net.ap[link], BACKHAUL, flow)
+    elif choice.link >= 0:
+        _take(resources, net.ap[choice.link], UNITS, choice.units)
+        _take(resources, net.ap[choice.link], BACKHAUL, choice.flow_mbps)
+        _take(resources, net.ap[choice.link], USERS, 1.0)
+    return float(choice.value_mbps)
 
 
 @inlined
@@ -206,11 +242,11 @@ def _take(resources: Records, ap: int, which: int, amount: float) -> None:
 
 
 @inlined
-def _user_subproblem(net: Network, work: QuickBound, user: int) -> float:
-    """The most of a user's utility less its costs, on one link or on several."""
+def _solve_subproblem(net: Network, work: QuickBound, user: int) -> None:
+    """Choose the one link, or the several, with the most of a user's utility less its costs."""
     worth, scale = net.worth[user], net.log_scale_mbps
     resources, lowest = work.resources, work.users[user].min_mbps
-    best = -np.inf if net.gamma > 0 or scale > 0 else 0.0
+    best = -np.inf if net.gamma > 0 or scale > 0 or lowest > 0 else 0.0
     chosen, chosen_units, chosen_flow = -1, 0.0, 0.0
     # Each technology's cheapest link, and its cost for a Mbit/s.
     wifi, lifi, wifi_cost, lifi_cost = -1, -1, np.inf, np.inf
@@ -243,6 +279,9 @@ def _user_subproblem(net: Network, work: QuickBound, user: int) -> float:
             value = utility(worth, scale, flow) - flow * flow_cost - units * unit_cost - user_cost
             if value > best:
                 best, chosen, chosen_units, chosen_flow = value, link, float(units), flow
+    choice = work.choices[user]
+    choice.link, choice.second = chosen, -1
+    choice.units, choice.flow_mbps = chosen_units, chosen_flow
     most = work.users[user].together_mbps
     other, other_cost = wifi, wifi_cost
     if net.lamps_per_user > 1 and runner_up_cost < wifi_cost:
@@ -254,13 +293,7 @@ def _user_subproblem(net: Network, work: QuickBound, user: int) -> float:
         rate = wanted_mbps(worth, scale, cost, lowest, most)
         paired = utility(worth, scale, rate) - cost * rate
         if paired > best:
-            for link, share in ((other, on_other), (lifi, 1 - on_other)):
-                flow = share * rate / net.beta
-                _take(resources, net.ap[link], UNITS, flow / net.per_ru_mbps[link])
-                _take(resources, net.ap[link], BACKHAUL, flow)
-            return float(paired)
-    if chosen >= 0:
-        _take(resources, net.ap[chosen], UNITS, chosen_units)
-        _take(resources, net.ap[chosen], BACKHAUL, chosen_flow)
-        _take(resources, net.ap[chosen], USERS, 1.0)
-    return best
+            best = paired
+            choice.link, choice.flow_mbps = lifi, (1 - on_other) * rate / net.beta
+            choice.second, choice.second_mbps = other, on_other * rate / net.beta
+    choice.value_mbps = best + copy_bonus_mbps(net, user)

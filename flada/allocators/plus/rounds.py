@@ -15,6 +15,7 @@ from ..kernels.generator import uniform
 from ..kernels.jit import hot, record
 from .annealing import anneal, list_overloaded_aps, repair
 from .kinds import set_solution
+from .minimums import level_needed
 from .params import REPAIR, ROUND
 from .quick_bound import lowest_level
 
@@ -50,6 +51,8 @@ def anneal_round(net: Network, search: Any, number: int, moves: int, repairs: in
         spread = width * ROUND.spread * (1 - 0.5 * (turn - scan) / (progress.rounds_a_pass - scan))
         level = progress.best_level + spread * (uniform(state) - ROUND.downward) * uniform(state)
         level = min(progress.high, max(level, 0.5 * progress.best_level))
+    if net.has_minimums:
+        level = max(level, level_needed(net, search.best_solution))
     penalty = ROUND.penalties[0] + (ROUND.penalties[1] - ROUND.penalties[0]) * uniform(state)
     for ap in range(len(state.aps)):
         state.aps[ap].penalty = REPAIR.highest_penalty if progress.has_hard_limits else penalty

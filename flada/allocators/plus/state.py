@@ -10,6 +10,8 @@ from ..common.network import Network
 from ..common.rate_limits import highest_rate_mbps, lowest_rate_mbps
 from ..kernels.jit import inlined, record
 from ..kernels.utility import utility
+from .minimums import set_minimum
+from .params import MINIMUMS
 
 SLACK = 1e-10
 
@@ -19,14 +21,16 @@ LEAST_RATE = 1e-6
 
 
 TOTALS = record(
-    "seed aggregation lamps_per_user weighted repairing move", "beta log_scale_mbps value_mbps"
+    "seed aggregation lamps_per_user weighted has_minimums repairing move",
+    "beta log_scale_mbps penalty_factor value_mbps",
 )
 
 
 def make_totals(net: Network, seed: int) -> Records:
     weighted = (net.worth != 1).any()
-    whole = (1 + seed, net.aggregation, net.lamps_per_user, weighted, 0, 0)
-    return np.array([(*whole, net.beta, net.log_scale_mbps, 0.0)], TOTALS)
+    whole = (1 + seed, net.aggregation, net.lamps_per_user, weighted, net.has_minimums, 0, 0)
+    penalty_factor = MINIMUMS.penalty_factor if net.has_minimums else 1.0
+    return np.array([(*whole, net.beta, net.log_scale_mbps, penalty_factor, 0.0)], TOTALS)
 
 
 @inlined
@@ -43,8 +47,9 @@ def units_for(flow_mbps: float, per_ru_mbps: float) -> int:
 
 
 @inlined
-def set_limits(net: Network, user: Any, index: int, level: float) -> None:
+def set_limits(state: Any, net: Network, index: int, level: float, is_reserved: int) -> None:
     """Set a user's lowest and highest rate for this level, and the scale of its utility."""
+    user = state.users[index]
     highest = highest_rate_mbps(net, level, index)
     user.max_mbps = highest
     user.min_mbps = lowest_rate_mbps(net, level, index)
@@ -52,3 +57,5 @@ def set_limits(net: Network, user: Any, index: int, level: float) -> None:
     if net.log_scale_mbps > 0:
         user.min_mbps = max(user.min_mbps, LEAST_RATE * highest)
         user.scale_mbps = user.worth * net.log_scale_mbps
+    if net.has_minimums:
+        set_minimum(state, net, index, is_reserved)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Bools, Floats, Ints
 from ..common.network import network_of, sample_problem
 from ..kernels.compiled import compiling
 from ..kernels.jit import jit
@@ -48,11 +48,12 @@ class WholeHeuristic(Heuristic):
             run_rounds(self.net, search, first, min(first + size, rounds.stop), moves, repairs)
         self.best.keep(search.flow_mbps)
 
-    def offer(self, units: Floats) -> None:
+    def offer(self, units: Floats, preferred: Bools) -> None:
         units = np.rint(units)
         if (np.bincount(self.net.ap, units, len(self.net.units)) <= self.net.units).all():
             with self._on_evaluator:
                 self._evaluator.trial_mbps[:] = units * self.net.per_ru_mbps
+                self._evaluator.flows.users["is_preferred"] = preferred
                 self._evaluator.progress["value_mbps"] = -math.inf
                 run_rounds(self.net, self._evaluator, -1, 0, 0, 0)
                 self.best.keep(self._evaluator.flow_mbps)
@@ -84,4 +85,4 @@ def warm_up() -> None:
     with compiling(WholeHeuristic.part):
         heuristic = WholeHeuristic(network_of(sample_problem()))
         heuristic.tighten(1, 1)
-        heuristic.offer(np.sign(heuristic.best.flow_mbps))
+        heuristic.offer(np.sign(heuristic.best.flow_mbps), np.zeros(heuristic.net.n_users, bool))

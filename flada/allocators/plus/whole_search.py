@@ -10,6 +10,7 @@ from ..kernels.incumbent import Incumbent
 from ..kernels.jit import hot, jit
 from ..kernels.rates.fill import best_flows, fill
 from ..kernels.rates.flows import Flows, connect, make_flows
+from ..kernels.rates.reserve import reserve_minimums
 from .annealing import Scratch, list_overloaded_aps, make_scratch
 from .kinds import set_solution
 from .params import EVALUATION
@@ -82,6 +83,9 @@ def run_rounds(
                 _keep_flows(net, search)
             note_best_solution(net, search, value, reached)
             copy_solution(state.users, search.best_solution)
+            for index in range(net.n_users):
+                is_reserved = search.flows.users[index].reserved_mbps > 0
+                search.best_solution[index].is_reserved = is_reserved
 
 
 @hot
@@ -94,6 +98,8 @@ def _use_capacities(net: Network, search: WholeSearch) -> None:
             slot = 2 * net.user[link] + (slots[2 * net.user[link]].link >= 0)
             slots[slot].link, slots[slot].capacity_mbps = link, search.trial_mbps[link]
     connect(net, search.flows)
+    if net.has_minimums:
+        reserve_minimums(net, search.flows)
 
 
 @hot
@@ -144,5 +150,9 @@ def _evaluate(net: Network, search: WholeSearch) -> tuple[float, float]:
             slot.capacity_mbps = state.links[link].units * state.links[link].per_ru_mbps
             cost += state.links[link].cost_mbps
     connect(net, search.flows)
+    if net.has_minimums:
+        for index in range(net.n_users):
+            search.flows.users[index].is_preferred = state.users[index].is_reserved
+        reserve_minimums(net, search.flows)
     value, level = fill(net, search.flows, np.inf)
     return (value - cost if level > 0 else -np.inf), level

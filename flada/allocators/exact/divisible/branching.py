@@ -31,6 +31,8 @@ class DivisibleBrancher(Brancher):
         }
         return [
             candidate._replace(family="any", weight=float(weights[candidate.rule][candidate.which]))
+            if candidate.rule in weights
+            else candidate
             for candidate in super().candidates(domain, solution)
         ]
 
@@ -39,13 +41,17 @@ class DivisibleBrancher(Brancher):
         net, first = self.net, self.net.first[:-1]
         alone_share = solution.share[0::2]
         likeliest = np.lexsort((-alone_share, net.user))[first]
-        is_alone = alone_share[likeliest] >= 1 - np.add.reduceat(alone_share, first)
+        is_alone = alone_share[likeliest] >= solution.served - np.add.reduceat(alone_share, first)
         flow_mbps = np.where(is_alone[net.user], 0.0, solution.flow_mbps[1::2])
         flow_mbps[likeliest[is_alone]] = net.demand_mbps[is_alone]  # any amount marks the link
-        level = float((self._rates_mbps(domain, solution) / net.fairness_factor).max())
+        level = float(
+            (self._rates_mbps(domain, solution) / net.fairness_factor[: self.originals]).max()
+        )
         lowest = BRANCHING.dive_below * domain.low
         near = np.clip(level * np.array(PIECES.near_levels), lowest, domain.high)
-        return RoundedSolution(flow_mbps / net.per_ru_mbps, flow_mbps, (near[0], near[1]))
+        return self._without_copies(
+            solution, flow_mbps / net.per_ru_mbps, flow_mbps, (near[0], near[1])
+        )
 
     def by_remainder(self, domain: Domain, solution: FractionalSolution) -> list[Domain]:
         return self._by_level(domain, self._level(domain, solution)[0])
@@ -62,13 +68,13 @@ class DivisibleBrancher(Brancher):
 
     def _rates_mbps(self, domain: Domain, solution: FractionalSolution) -> Floats:
         """Pieces may carry more than their user takes."""
-        max_mbps = highest_rate_mbps(self.net, domain.high)
+        max_mbps = highest_rate_mbps(self.net, domain.high)[: self.originals]
         return np.asarray(np.minimum(super()._rates_mbps(domain, solution), max_mbps))
 
     def _pair_shares(self, solution: FractionalSolution) -> Floats:
         alone = np.bincount(self.user, solution.share * ~self.paired)
         has_pieces = np.bincount(self.user, solution.flow_mbps * self.paired) > 0
-        return np.where(has_pieces, 1 - alone, 0.0)
+        return np.where(has_pieces, solution.served - alone, 0.0)
 
     def _role_shares(self, solution: FractionalSolution) -> Floats:
         side = 2 * self.user + self.wifi

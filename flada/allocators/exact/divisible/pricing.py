@@ -6,9 +6,9 @@ from ....arrays import Floats
 from ...common.network import Network
 from ...kernels.jit import hot, jit
 from ...kernels.utility import utility, wanted_mbps
-from ..columns import use_column
+from ..columns import ends_group, serving_profit, use_column
 from ..domain import Domain
-from ..master import SERVED, USER_ROWS, Master
+from ..master import USER_ROWS, Master
 from .knapsack import pack
 from .relaxation import SLACK, DivisibleKnapsack, make_knapsack, reduced_profit
 from .rows import (
@@ -64,7 +64,7 @@ def price(
     bound = 0.0
     for user in range(users):
         if has_own_column(domain, master, user):
-            bound += _price_own_column(net, master, duals, user, used)
+            bound += _price_own_column(net, domain, master, duals, user, used)
     for row in range(len(duals)):
         bound += duals[row] * master.limit[row]
     return bound
@@ -75,6 +75,8 @@ def _price_level(net: Network, domain: Domain, master: Master, duals: Floats, us
     """Give the row of T the lowest dual at which its column has no positive reduced cost."""
     profit = 0.0
     for user in range(net.n_users):
+        if net.original[user] != user:
+            break
         min_row, max_row = fairness_rows(net, user)
         step = level_step(net, domain, master, user)
         profit += step * (duals[max_row] - net.gamma * duals[min_row])
@@ -86,7 +88,7 @@ def _price_level(net: Network, domain: Domain, master: Master, duals: Floats, us
 
 @hot
 def _price_own_column(
-    net: Network, master: Master, duals: Floats, user: int, used: Floats
+    net: Network, domain: Domain, master: Master, duals: Floats, user: int, used: Floats
 ) -> float:
     """The reduced cost of a user's own column at its best rate, or 0. It is taken at most once."""
     users, rates = net.n_users, master.user_rates[user]
@@ -95,9 +97,9 @@ def _price_own_column(
     rate_mbps = wanted_mbps(net.worth[user], net.log_scale_mbps, cost, rates.min_mbps, max_mbps)
     profit = utility(net.worth[user], net.log_scale_mbps, rate_mbps) - cost * rate_mbps
     profit += duals[ON_WIFI * users + user] + net.lamps_per_user * duals[ON_LAMPS * users + user]
-    profit -= duals[SERVED * users + user]
+    profit += serving_profit(net, domain, duals, user)
     if profit > 0 or not len(used):
-        write_own_column(net, master, user, rate_mbps)
+        write_own_column(net, domain, master, user, rate_mbps)
         use_column(master, 0, used)
     return float(max(0.0, profit))
 
@@ -125,13 +127,13 @@ def _list_items(net: Network, domain: Domain, master: Master, duals: Floats, ap:
                 item.worth, item.log_scale_mbps = net.beta * paid, 0.0
                 item.charge = 0.0
             else:
-                item.profit = -duals[SERVED * users + user]
+                item.profit = serving_profit(net, domain, duals, user)
                 item.worth, item.log_scale_mbps = net.worth[user], net.log_scale_mbps
                 item.charge = rate_charge(net, master, duals, user)
             for limit in range(len(domain.limit)):
                 item.profit -= duals[first_limit + limit] * domain.counted[limit, role]
             count += reduced_profit(item, 0.0, 0.0)[0] > 0
-        if count > knapsack.first[groups]:
+        if count > knapsack.first[groups] and ends_group(net, master, at, ap):
             groups += 1
             knapsack.first[groups] = count
     return groups

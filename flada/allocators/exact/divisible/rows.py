@@ -17,13 +17,14 @@ rate over γT, and one that keeps it under T.
 import numpy as np
 
 from ....arrays import Bools, Floats, Records
+from ...common.copies import count_originals
 from ...common.network import Network
 from ...common.rate_limits import highest_rate_mbps, lowest_rate_mbps
 from ...kernels.jit import hot, inlined, jit
 from ...kernels.utility import utility
-from ..columns import add_entry, add_limits, begin_column, keep_column
+from ..columns import add_entry, add_limits, add_served, begin_column, keep_column
 from ..domain import Domain
-from ..master import SERVED, USER_ROWS, Master, start_basis
+from ..master import SERVED, USER_ROWS, Master, start_basis, useful_rate_mbps
 from ..params import GENERATION
 from .relaxation import SLACK
 
@@ -38,8 +39,9 @@ def level_row(net: Network) -> int:
 
 @inlined
 def fairness_rows(net: Network, user: int) -> tuple[int, int]:
-    """Those of its lowest rate and of its highest rate."""
-    return level_row(net) + 1 + 2 * user, level_row(net) + 2 + 2 * user
+    """Those of its lowest rate and of its highest rate. A copy shares its original's."""
+    min_row = level_row(net) + 1 + 2 * net.original[user]
+    return min_row, min_row + 1
 
 
 def make_rows(net: Network, domain: Domain) -> tuple[Floats, Bools]:
@@ -47,8 +49,9 @@ def make_rows(net: Network, domain: Domain) -> tuple[Floats, Bools]:
     limit = np.repeat([1.0, 0.0, 0.0, 0.0, 1.0], [net.n_users] * USER_ROWS + [len(net.units)])
     if net.gamma:
         share = domain.low * net.fairness_factor / highest_rate_mbps(net, domain.high)
+        share = share[: count_originals(net)]
         limit = np.concatenate([limit, [1.0], np.column_stack([-net.gamma * share, share]).ravel()])
-    return limit, np.arange(len(limit)) >= net.n_users
+    return limit, np.arange(len(limit)) >= count_originals(net)
 
 
 @inlined
@@ -73,17 +76,19 @@ def write_level_column(net: Network, domain: Domain, master: Master) -> None:
     begin_column(master, 0.0)
     add_entry(master, level_row(net), 1.0)
     for user in range(net.n_users):
+        if net.original[user] != user:
+            break
         min_row, max_row = fairness_rows(net, user)
         add_entry(master, min_row, net.gamma * level_step(net, domain, master, user))
         add_entry(master, max_row, -level_step(net, domain, master, user))
 
 
 @inlined
-def _add_served(net: Network, master: Master, user: int, rate_mbps: float) -> None:
+def _add_rate(net: Network, master: Master, user: int, rate_mbps: float) -> None:
     """Let the column being written serve a user at this rate."""
     lp, column = master.lp, master.sizes[0].columns
     lp.objective[column] += utility(net.worth[user], net.log_scale_mbps, rate_mbps)
-    add_entry(master, SERVED * net.n_users + user, 1.0)
+    add_served(net, master, user)
     if net.gamma:
         min_row, max_row = fairness_rows(net, user)
         add_entry(master, min_row, -rate_mbps / master.user_rates[user].max_mbps)
@@ -96,12 +101,13 @@ def set_ranges(net: Network, domain: Domain, user_rates: Records, role_flows: Re
     for user in range(net.n_users):
         highest = highest_rate_mbps(net, domain.high, user)
         lowest = lowest_rate_mbps(net, domain.low, user)
+        useful = useful_rate_mbps(net, domain, user)
         wifi = lamp = 0.0  # the most that a piece of each technology carries
         for role in range(2 * net.first[user], 2 * net.first[user + 1]):
             link, is_piece = role // 2, role % 2
             ap = net.ap[link]
             # A piece that carried more than the user's highest rate could serve it alone.
-            most = min(highest, domain.most[role] * net.per_ru_mbps[link], net.backhaul_mbps[ap])
+            most = min(useful, domain.most[role] * net.per_ru_mbps[link], net.backhaul_mbps[ap])
             role_flows[role].min_mbps = 0.0 if is_piece else lowest
             role_flows[role].max_mbps = most
             if is_piece and net.is_wifi[ap]:
@@ -110,24 +116,32 @@ def set_ranges(net: Network, domain: Domain, user_rates: Records, role_flows: Re
                 lamp = max(lamp, most)
         rates = user_rates[user]
         rates.min_mbps, rates.max_mbps = lowest, highest
-        rates.pieces_mbps = min(highest, net.beta * (wifi + net.lamps_per_user * lamp))
+        rates.pieces_mbps = min(max(0.0, useful), net.beta * (wifi + net.lamps_per_user * lamp))
 
 
 @inlined
 def has_own_column(domain: Domain, master: Master, user: int) -> bool:
     rates = master.user_rates[user]
     reaches_min = rates.pieces_mbps >= rates.min_mbps * (1 - SLACK)
-    return bool(domain.optional[user] or (rates.pieces_mbps > 0 and reaches_min))
+    may_have_no_rate = domain.optional[user] and rates.min_mbps == 0
+    return bool(may_have_no_rate or (rates.pieces_mbps > 0 and reaches_min))
 
 
 @hot
-def write_own_column(net: Network, master: Master, user: int, rate_mbps: float) -> None:
+def write_own_column(
+    net: Network, domain: Domain, master: Master, user: int, rate_mbps: float
+) -> None:
     users = net.n_users
     begin_column(master, 0.0)
-    _add_served(net, master, user, rate_mbps)
+    _add_rate(net, master, user, rate_mbps)
     add_entry(master, ON_WIFI * users + user, -1.0)
     add_entry(master, ON_LAMPS * users + user, -float(net.lamps_per_user))
     add_entry(master, RATE * users + user, rate_mbps / master.user_rates[user].max_mbps)
+    first_limit = len(master.limit) - len(domain.limit)
+    for limit in range(len(domain.limit)):
+        count = domain.counted_copies[limit, user]
+        if count != 0:
+            add_entry(master, first_limit + limit, count)
 
 
 @hot
@@ -145,8 +159,8 @@ def write_column(net: Network, domain: Domain, master: Master, count: int) -> No
             add_entry(master, (ON_WIFI if net.is_wifi[ap] else ON_LAMPS) * users + user, 1.0)
             add_entry(master, RATE * users + user, -delivered)
         else:
-            _add_served(net, master, user, member.flow_mbps)
-    add_limits(domain, master, count)
+            _add_rate(net, master, user, member.flow_mbps)
+    add_limits(net, domain, master, count, False)
 
 
 @jit(PART)
@@ -163,7 +177,7 @@ def add_first_columns(
             min_mbps = master.user_rates[user].min_mbps
             rate_mbps = master.user_rates[user].pieces_mbps
             for _ in range(GENERATION.first_rates if net.log_scale_mbps > 0 else 2):
-                write_own_column(net, master, user, max(rate_mbps, min_mbps))
+                write_own_column(net, domain, master, user, max(rate_mbps, min_mbps))
                 keep_column(master, 0, -np.inf)
                 if rate_mbps <= min_mbps:
                     break

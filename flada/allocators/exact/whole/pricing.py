@@ -10,9 +10,9 @@ from ...kernels.jit import hot, inlined, jit
 from ...kernels.knapsack.items import SLACK, Knapsack, make_knapsack
 from ...kernels.knapsack.tables import pack
 from ...kernels.utility import utility, wanted_mbps
-from ..columns import add_entry, begin_column, count_of, use_column
+from ..columns import add_entry, begin_column, count_of, ends_group, serving_profit, use_column
 from ..domain import Domain
-from ..master import HIGHEST, LOWEST, MATCHED, SERVED, USER_ROWS, Master
+from ..master import HIGHEST, LOWEST, MATCHED, USER_ROWS, Master
 from .rows import write_column
 
 
@@ -88,20 +88,22 @@ def _list_items(net: Network, domain: Domain, master: Master, duals: Floats, ap:
             flows = master.role_flows[role]
             if domain.most[role] and flows.min_mbps <= flows.max_mbps + SLACK:
                 count = _list_role(net, domain, master, duals, role, groups, count)
-        if count > master.knapsack.first[groups]:
+        if count > master.knapsack.first[groups] and ends_group(net, master, at, ap):
             groups += 1
             master.knapsack.first[groups] = count
     return groups
 
 
 @inlined
-def _role_profit(net: Network, master: Master, duals: Floats, role: int) -> tuple[float, float]:
+def _role_profit(
+    net: Network, domain: Domain, master: Master, duals: Floats, role: int
+) -> tuple[float, float]:
     """A role's part of c - y·A: for being used, and for each Mbit/s that it carries."""
     users, user, paired = net.n_users, net.user[role // 2], role % 2
     rates, efficiency = master.user_rates[user], net.beta if paired else 1.0
     under, over = duals[LOWEST * users + user], duals[HIGHEST * users + user]
     serves = paired == 0 or net.is_wifi[net.ap[role // 2]]
-    profit = -duals[SERVED * users + user] if serves else 0.0
+    profit = serving_profit(net, domain, duals, user) if serves else 0.0
     if paired:
         profit += duals[MATCHED * users + user] * (-1 if serves else 1)
     if net.log_scale_mbps > 0:
@@ -119,7 +121,7 @@ def _list_role(
 ) -> int:
     """One item for each stretch of flow with the same units and the same profit."""
     per_ru, first_limit = net.per_ru_mbps[role // 2], len(duals) - len(domain.limit)
-    base, slope = _role_profit(net, master, duals, role)
+    base, slope = _role_profit(net, domain, master, duals, role)
     flow, edge, profit = master.role_flows[role].min_mbps, -np.inf, base
     highest = max(flow, master.role_flows[role].max_mbps)
     units = max(domain.fewest[role], math.ceil((flow - SLACK) / per_ru))

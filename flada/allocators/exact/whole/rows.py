@@ -19,9 +19,9 @@ from ...common.network import Network
 from ...common.rate_limits import highest_rate_mbps, lowest_rate_mbps
 from ...kernels.jit import hot, jit
 from ...kernels.knapsack.items import SLACK
-from ..columns import add_entry, add_limits, begin_column, keep_column
+from ..columns import add_entry, add_limits, add_served, begin_column, keep_column
 from ..domain import Domain
-from ..master import HIGHEST, LOWEST, MATCHED, SERVED, USER_ROWS, Master, start_basis
+from ..master import HIGHEST, LOWEST, MATCHED, USER_ROWS, Master, start_basis, useful_rate_mbps
 
 
 def make_rows(net: Network, domain: Domain) -> tuple[Floats, Bools]:
@@ -40,11 +40,12 @@ def set_ranges(net: Network, domain: Domain, user_rates: Records, role_flows: Re
     for user in range(net.n_users):
         highest = highest_rate_mbps(net, domain.high, user)
         lowest = lowest_rate_mbps(net, domain.low, user)
+        useful = useful_rate_mbps(net, domain, user)
         user_rates[user].min_mbps, user_rates[user].max_mbps = lowest, highest
         wifi = lifi = 0.0  # the most that a half of each technology carries
         for role in range(2 * net.first[user], 2 * net.first[user + 1]):
             ap, per_ru = net.ap[role // 2], net.per_ru_mbps[role // 2]
-            most = min(highest, domain.most[role] * per_ru, net.backhaul_mbps[ap])
+            most = min(useful, domain.most[role] * per_ru, net.backhaul_mbps[ap])
             role_flows[role].min_mbps, role_flows[role].max_mbps = lowest, most
             if role % 2:
                 wifi, lifi = (max(wifi, most), lifi) if net.is_wifi[ap] else (wifi, max(lifi, most))
@@ -70,7 +71,7 @@ def write_column(net: Network, domain: Domain, master: Master, count: int) -> No
         serves = 1.0 if paired == 0 or net.is_wifi[net.ap[member.role // 2]] else 0.0
         share = rate / rates.max_mbps
         if serves:
-            add_entry(master, SERVED * users + user, 1.0)
+            add_served(net, master, user)
         if paired:
             add_entry(master, MATCHED * users + user, 2 * serves - 1)
         if net.log_scale_mbps > 0:
@@ -82,7 +83,7 @@ def write_column(net: Network, domain: Domain, master: Master, count: int) -> No
                 master, LOWEST * users + user, serves * rates.min_mbps / rates.max_mbps - share
             )
             add_entry(master, HIGHEST * users + user, share - serves)
-    add_limits(domain, master, count)
+    add_limits(net, domain, master, count, True)
 
 
 @jit("exact")

@@ -8,5 +8,6 @@ Competitive Programming, https://cp-algorithms.com/graph/edmonds_karp.html.
 
     flows.py    the flow network, and augmenting paths in it
     fill.py     the best flows at one level, and the best level; `best_flows` is the entry
+    reserve.py  the choice of the minimums to meet, which become lower bounds
     balance.py  water-filling, for a sum of logarithms
 """

@@ -4,7 +4,7 @@ A user's water level is what its links carry, over its worth.
 """
 
 from ..jit import hot
-from .flows import Flows, carried_mbps, list_competitors, push
+from .flows import Flows, carried_mbps, list_competitors, lower, push
 
 # Limits on iterations, which trade precision against time. Not tuned.
 MOST_SWEEPS = 60
@@ -49,7 +49,7 @@ def _even_out(flows: Flows, count: int) -> bool:
             wanted += _aim_mbps(flows, flows.group[place], least, water)
         low, high = (water, high) if wanted <= total else (low, water)
     for place in range(count):
-        _lower(flows, flows.group[place], _aim_mbps(flows, flows.group[place], least, low))
+        lower(flows, flows.group[place], _aim_mbps(flows, flows.group[place], least, low))
     for place in range(count):
         push(flows, flows.group[place], _aim_mbps(flows, flows.group[place], least, low))
     for place in range(count):  # what could not be passed on goes back
@@ -63,14 +63,3 @@ def _aim_mbps(flows: Flows, index: int, least_mbps: float, water_mbps: float) ->
     if user.before_mbps / user.worth < least_mbps:
         return float(user.before_mbps)
     return float(min(user.max_mbps, max(user.min_mbps, user.worth * water_mbps)))
-
-
-@hot
-def _lower(flows: Flows, user: int, target_mbps: float) -> None:
-    carried = carried_mbps(flows, user)
-    if carried > target_mbps:
-        for index in range(2 * user, 2 * user + 2):
-            slot = flows.slots[index]
-            released = slot.flow_mbps * (1 - target_mbps / carried)
-            slot.flow_mbps -= released
-            flows.aps[slot.ap].spare_mbps += released

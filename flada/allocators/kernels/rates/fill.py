@@ -18,16 +18,8 @@ PROBE, LOG_PROBE = 1e-6, 5e-5
 @hot
 def fill(net: Network, flows: Flows, level: float) -> tuple[float, float]:
     """The best flows at this level T, or at the highest feasible one below: their value and T."""
-    users, max_level = net.n_users, 0.0
-    for user in range(users):
-        max_level = max(max_level, net.demand_mbps[user] / net.fairness_factor[user])
-        if net.gamma > 0:
-            capacity_mbps = flows.users[user].efficiency * _capacity_mbps(flows, user)
-            most = min(capacity_mbps, net.demand_mbps[user])
-            level = min(level, most / (net.gamma * net.fairness_factor[user]))
-    level, tried = min(level, max_level), np.inf
-    while level < tried:
-        tried, level = level, _serve_lowest_rates(net, flows, level)
+    users = net.n_users
+    level = serve_lowest_rates(net, flows, level)
     # The highest worth goes first: on a polymatroid, the greedy order is optimal.
     # Users with one link and with two are each in order already, so the two lists are merged.
     single = paired = 0
@@ -50,7 +42,24 @@ def fill(net: Network, flows: Flows, level: float) -> tuple[float, float]:
     for user in range(users):
         rate_mbps = flows.users[user].efficiency * carried_mbps(flows, user)
         value += utility(net.worth[user], net.log_scale_mbps, rate_mbps)
+        value += net.bonus_mbps[user] if flows.users[user].reserved_mbps > 0 else 0.0
     return value, level
+
+
+@hot
+def serve_lowest_rates(net: Network, flows: Flows, level: float) -> float:
+    """Give everyone its lowest rate at this level or the highest feasible one below. Returns it."""
+    max_level = 0.0
+    for user in range(net.n_users):
+        max_level = max(max_level, net.demand_mbps[user] / net.fairness_factor[user])
+        if net.gamma > 0:
+            capacity_mbps = flows.users[user].efficiency * _capacity_mbps(flows, user)
+            most = min(capacity_mbps, net.demand_mbps[user])
+            level = min(level, most / (net.gamma * net.fairness_factor[user]))
+    level, tried = min(level, max_level), np.inf
+    while level < tried:
+        tried, level = level, _try_level(net, flows, level)
+    return level
 
 
 @inlined
@@ -59,11 +68,12 @@ def _capacity_mbps(flows: Flows, user: int) -> float:
 
 
 @hot
-def _serve_lowest_rates(net: Network, flows: Flows, level: float) -> float:
+def _try_level(net: Network, flows: Flows, level: float) -> float:
     """Give everyone its lowest rate. Returns T, or a lower level if that fails.
 
     If a set of full APs carries only the share s of what its users need, no level above s·T is
-    feasible. The caller repeats this Newton step until it succeeds.
+    feasible. The caller repeats this Newton step until it succeeds. Reserved rates do not fall
+    with the level, so they are left out of s. They are known to fit.
     """
     for slot in range(len(flows.slots)):
         flows.slots[slot].flow_mbps = 0.0
@@ -71,16 +81,20 @@ def _serve_lowest_rates(net: Network, flows: Flows, level: float) -> float:
         flows.aps[ap].spare_mbps = net.backhaul_mbps[ap]
     for index in range(net.n_users):
         user = flows.users[index]
-        user.min_mbps = lowest = required_rate_mbps(net, level, index) / user.efficiency
+        required_mbps = required_rate_mbps(net, level, index)
+        user.follows_level = required_mbps > user.reserved_mbps
+        user.min_mbps = lowest = max(required_mbps, user.reserved_mbps) / user.efficiency
         highest = highest_rate_mbps(net, level, index) / user.efficiency
         user.max_mbps = min(highest, _capacity_mbps(flows, index))
         full_aps = push(flows, index, lowest)
         missing = lowest - carried_mbps(flows, index)
         if missing > 1e-12 * lowest + 10 * TINY_MBPS:
-            wanted = missing
+            wanted = missing * user.follows_level
             for place in range(list_competitors(flows, index, full_aps)):
-                wanted += carried_mbps(flows, flows.group[place])
-            return float(level * min(1 - missing / wanted, 1 - 1e-13))
+                other = flows.group[place]
+                wanted += carried_mbps(flows, other) * flows.users[other].follows_level
+            if wanted >= missing:
+                return float(level * min(1 - missing / wanted, 1 - 1e-13))
     return level
 
 
@@ -95,6 +109,8 @@ def best_flows(net: Network, flows: Flows, flow_mbps: Floats) -> float:
     step = LOG_PROBE if net.log_scale_mbps > 0 else PROBE
     if net.gamma > 0 and fill(net, flows, level * (1 - step))[0] > value + TINY_MBPS:
         low, high = 0.0, level
+        for user in range(net.n_users):
+            low = max(low, min(level, flows.users[user].reserved_mbps / net.fairness_factor[user]))
         for _ in range(GOLDEN_STEPS):
             left, right = high - GOLDEN * (high - low), low + GOLDEN * (high - low)
             if fill(net, flows, left)[0] >= fill(net, flows, right)[0]:

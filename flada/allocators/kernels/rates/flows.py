@@ -18,7 +18,12 @@ SLOT = record("link ap next", "capacity_mbps flow_mbps")
 # `entered_by` is the slot by which a search reached the AP, else -1.
 AP = record("first_slot entered_by", "spare_mbps")
 # What a user's links carry at least and at most, and the share of it that the user receives.
-USER = record("listed", "min_mbps max_mbps efficiency worth before_mbps")
+# It receives at least `reserved_mbps`, which is 0 or its minimum. If fairness asks for more, its
+# lowest rate `follows_level`.
+USER = record(
+    "listed is_preferred follows_level",
+    "min_mbps max_mbps efficiency worth reserved_mbps before_mbps",
+)
 
 
 class Flows(NamedTuple):
@@ -30,6 +35,7 @@ class Flows(NamedTuple):
     queue: Ints  # (APs,) those that a search has reached
     group: Ints  # (users,) those who share some full APs
     by_worth: Ints  # (users,) the highest first
+    by_bonus: Ints  # (users,) the most for a Mbit/s of its minimum first
 
 
 def make_flows(net: Network) -> Flows:
@@ -44,6 +50,7 @@ def make_flows(net: Network) -> Flows:
         queue=np.zeros(len(aps), np.int64),
         group=np.zeros(net.n_users, np.int64),
         by_worth=np.argsort(-net.worth, kind="stable"),
+        by_bonus=np.argsort(-net.bonus_mbps / (net.min_rate_mbps + TINY_MBPS), kind="stable"),
     )
 
 
@@ -93,6 +100,18 @@ def push(flows: Flows, user: int, target_mbps: float) -> int:
             flows.aps[flows.queue[place]].entered_by = -1
         if head == reached:
             return reached
+
+
+@hot
+def lower(flows: Flows, user: int, target_mbps: float) -> None:
+    """Bring what a user's links carry down to a target."""
+    carried = carried_mbps(flows, user)
+    if carried > target_mbps:
+        for index in range(2 * user, 2 * user + 2):
+            slot = flows.slots[index]
+            released = slot.flow_mbps * (1 - target_mbps / carried)
+            slot.flow_mbps -= released
+            flows.aps[slot.ap].spare_mbps += released
 
 
 @hot

@@ -2,6 +2,9 @@
 
 That is an LP, which HiGHS solves, or under logarithms a convex program, which goes to Clarabel.
 Every variable and row is scaled to about 1, so the solvers' tolerances suit any range of rates.
+
+A minimum that is to be met has a variable y from 0 to 1 in the LP: its user gets at least y times
+the minimum, and earns y times the bonus.
 """
 
 from typing import NamedTuple
@@ -9,11 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ....arrays import Bools, Floats, Ints
-from ...common.network import Network, best_allowed, link_ceiling_mbps
+from ....objective import is_met
+from ...common.network import Network, best_allowed, link_ceiling_mbps, user_rates_mbps
 from ...common.rate_limits import highest_rate_mbps
 from ...paper.relaxation import SOLVERS, LinearProgram
 
 UNUSED = 1e-6  # an interior point leaves this share of its user's flows on a link without use
+MINIMUMS_FIRST = 1e6  # the highest gain of a minimum, where that of a link is 1
 
 
 class Entries(NamedTuple):
@@ -39,7 +44,21 @@ def links_by_merit(net: Network, merit: Floats) -> Bools:
     return links
 
 
-def best_flows(net: Network, links: Bools) -> BestFlows:
+def best_flows(net: Network, links: Bools, preferred: Bools) -> BestFlows:
+    """With the minimums of the (users,) who are preferred, less those that do not fit."""
+    reserved = preferred & (net.bonus_mbps > 0)
+    while True:
+        found = _flows_on_useful_links(net, links, reserved)
+        if not reserved.any():
+            return found
+        rate_mbps = user_rates_mbps(net, found.flow_mbps)
+        missed = np.flatnonzero(reserved & ~is_met(rate_mbps, net.min_rate_mbps))
+        if not len(missed):
+            return found
+        reserved[missed[np.argmin(rate_mbps[missed] / net.min_rate_mbps[missed])]] = False
+
+
+def _flows_on_useful_links(net: Network, links: Bools, reserved: Bools) -> BestFlows:
     """The flows keep to the rules within a solver's tolerance.
 
     Every user needs a link. One whose main link would deliver as much alone gives up the others.
@@ -47,7 +66,7 @@ def best_flows(net: Network, links: Bools) -> BestFlows:
     flow_mbps = np.zeros(len(net.ap))
     chosen = np.flatnonzero(links)
     while True:
-        flows, multipliers_mbps, is_best = _solve(net, chosen)
+        flows, multipliers_mbps, is_best = _solve(net, chosen, np.flatnonzero(reserved))
         user = net.user[chosen]
         first = np.searchsorted(user, np.arange(net.n_users))
         total_mbps = np.add.reduceat(flows, first)
@@ -59,7 +78,7 @@ def best_flows(net: Network, links: Bools) -> BestFlows:
         chosen = np.union1d(chosen[~losing[user]], chosen[main])
 
 
-def _solve(net: Network, chosen: Ints) -> BestFlows:
+def _solve(net: Network, chosen: Ints, reserved: Ints) -> BestFlows:
     users, aps = net.n_users, len(net.units)
     user, ap = net.user[chosen], net.ap[chosen]
     efficiency = np.where(np.bincount(user)[user] > 1, net.beta, 1.0)
@@ -99,7 +118,19 @@ def _solve(net: Network, chosen: Ints) -> BestFlows:
     else:
         gain_mbps = net.worth[user] * efficiency * size_mbps
         unit_mbps = gain_mbps.max()
-        found, duals = _most_gain(rows, limit, gain_mbps / unit_mbps)
+        gain = np.append(gain_mbps / unit_mbps, 0.0)
+        if len(reserved):
+            places = len(limit) + np.arange(len(reserved))
+            own = np.isin(user, reserved)
+            of_minimum = net.min_rate_mbps[reserved] / max_mbps[reserved]
+            rows += [
+                Entries(places[np.searchsorted(reserved, user[own])], column[own], -of_max[own]),
+                Entries(places, len(gain) + np.arange(len(reserved)), of_minimum),
+            ]
+            limit = np.append(limit, np.zeros(len(reserved)))
+            bonus_mbps = net.bonus_mbps[reserved]
+            gain = np.append(gain, MINIMUMS_FIRST * bonus_mbps / bonus_mbps.max())
+        found, duals = _most_gain(rows, limit, gain)
         is_best = True  # or it would have raised an error
     return BestFlows(
         flow_mbps=np.nan_to_num(found[: len(chosen)]).clip(0, 1) * size_mbps,
@@ -116,7 +147,6 @@ def _by_column(parts: list[Entries], columns: int) -> tuple[Floats, Ints, Ints]:
 
 
 def _most_gain(rows: list[Entries], limit: Floats, gain: Floats) -> tuple[Floats, Floats]:
-    gain = np.append(gain, 0.0)
     value, row, start = _by_column(rows, len(gain))
     return SOLVERS["highs"](LinearProgram(gain, np.ones(len(gain)), start, row, value, limit))
 

@@ -14,12 +14,13 @@ from .valuation import marginal_cost, residual_mbps, revalue_links, value_of
 
 @hot
 def insert(state: DivisibleState, index: int, _least_gain_mbps: float) -> bool:
-    """It always succeeds, since marginal costs skip most of the hopeless links already."""
+    """It fails only if a reserved minimum does not fit. Marginal costs skip hopeless links."""
     user, totals = state.users[index], state.totals[0]
     best, main, rate_mbps = -np.inf, -1, user.min_mbps
     widest, most_mbps = user.first_link, 0.0
     least_cost = np.inf
-    needed_mbps = user.min_mbps * (1 - SLACK if totals.repairing else SPLITTING.near_fit)
+    must_fit = totals.repairing or totals.has_minimums
+    needed_mbps = user.min_mbps * (1 - SLACK if must_fit else SPLITTING.near_fit)
     for link in range(user.first_link, user.end_link):
         capacity_mbps, cost = residual_mbps(state, link), marginal_cost(state, link)
         least_cost = min(least_cost, cost)
@@ -33,10 +34,12 @@ def insert(state: DivisibleState, index: int, _least_gain_mbps: float) -> bool:
             gain = _gain_mbps(state, link, 1.0, 1.0) + noise
             if gain > best:
                 best, main, rate_mbps = gain, link, state.links[link].flow_mbps
-    if main < 0:  # the lowest rate fits on no link
+    if main < 0 and not user.is_reserved:  # the lowest rate fits on no link
         main = widest if most_mbps > 0 else _any_link(state, index)
         best = _gain_mbps(state, main, 1.0, 1.0)
     if not (totals.aggregation and _aggregate(state, index, best, rate_mbps, least_cost)):
+        if main < 0:
+            return False
         place_alone(state, index, main)
     revalue_links(state, user)
     return True
@@ -62,7 +65,11 @@ def _aggregate(
     if count < 2:
         return False
     for slot in range(count):
-        gain += _gain_mbps(state, state.splits[slot].link, state.splits[slot].share, totals.beta)
+        split = state.splits[slot]
+        needed_mbps = (1 - SLACK) * split.share * user.min_mbps / totals.beta
+        if user.is_reserved and needed_mbps > residual_mbps(state, split.link):
+            return False
+        gain += _gain_mbps(state, split.link, split.share, totals.beta)
     if gain <= to_beat:
         return False
     user.count = count

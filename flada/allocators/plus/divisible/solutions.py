@@ -1,6 +1,7 @@
 """Setting the state to a solution with divisible airtime, and undoing a move."""
 
 from ....arrays import Floats, Ints, Records
+from ....objective import is_met
 from ...common.network import Network
 from ...kernels.jit import hot, inlined
 from ..params import SPLITTING
@@ -14,13 +15,12 @@ def set_solution(state: DivisibleState, net: Network, solution: Records, level: 
     """Take over a solution's links and shares at this level."""
     for index in range(len(state.aps)):
         state.aps[index].members = 0
-    scales_mbps = 0.0
+    state.totals[0].value_mbps = scales_mbps = 0.0
     for index in range(len(state.users)):
         state.users[index] = solution[index]
-        set_limits(net, state.users[index], index, level)
+        set_limits(state, net, index, level, solution[index].is_reserved)
         place(state, index)
         scales_mbps += state.users[index].scale_mbps
-    state.totals[0].value_mbps = 0.0
     for index in range(len(state.aps)):
         state.aps[index].charge_mbps = SPLITTING.airtime_charge * scales_mbps / len(state.aps)
         state.totals[0].value_mbps += value_of(state, index, True)
@@ -31,7 +31,8 @@ def undo(state: DivisibleState, removed: Ints, saved: Records, count: int) -> No
     for position in range(count):
         index = removed[position]
         user, old = state.users[index], saved[position]
-        if user.count == 1 and old.count == 1 and user.main == old.main:
+        is_on_same_link = user.count == 1 and old.count == 1 and user.main == old.main
+        if is_on_same_link and user.is_reserved == old.is_reserved:
             continue
         left = len(saved) - 1
         saved[left] = user
@@ -44,7 +45,7 @@ def undo(state: DivisibleState, removed: Ints, saved: Records, count: int) -> No
 
 @hot
 def write_solution(net: Network, flow_mbps: Floats, solution: Records) -> None:
-    """The links that have these (links,) flows, with shares in proportion to them."""
+    """The links that have these (links,) flows, with shares in proportion, and the minimums met."""
     for index in range(len(solution)):
         user = solution[index]
         user.count, total_mbps = 0, 0.0
@@ -55,3 +56,5 @@ def write_solution(net: Network, flow_mbps: Floats, solution: Records) -> None:
                 total_mbps += flow_mbps[link]
         for slot in range(user.count):
             user.shares[slot] = flow_mbps[user.links[slot]] / total_mbps
+        rate_mbps = total_mbps * (net.beta if user.count > 1 else 1.0)
+        user.is_reserved = net.bonus_mbps[index] > 0 and is_met(rate_mbps, net.min_rate_mbps[index])

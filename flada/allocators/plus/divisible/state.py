@@ -14,6 +14,7 @@ from ....arrays import Floats, Ints, Records
 from ....limits import MAX_LAMPS_PER_USER
 from ...common.network import Network
 from ...kernels.jit import inlined, record
+from ..minimums import earned_mbps, make_limits
 from ..state import make_totals
 
 MOST_LINKS = 1 + MAX_LAMPS_PER_USER
@@ -21,7 +22,9 @@ MOST_LINKS = 1 + MAX_LAMPS_PER_USER
 # The first `count` of `links` are in use. `main` is the first of them, or -1 if there is none.
 USER = np.dtype(
     [
-        *record("first_link end_link main count", "min_mbps max_mbps worth scale_mbps").descr,
+        *record(
+            "first_link end_link main count is_reserved", "min_mbps max_mbps worth scale_mbps"
+        ).descr,
         ("links", "i8", MOST_LINKS),
         ("shares", "f8", MOST_LINKS),
     ]
@@ -51,6 +54,7 @@ class DivisibleState(NamedTuple):
     members: Ints  # an AP's links in use start at its `first_member`
     totals: Records  # one record
     splits: Records  # (MOST_LINKS,) work space
+    limits: Records  # (users,) where there are minimums
 
 
 def make_state(net: Network, cost_mbps: Floats, seed: int) -> DivisibleState:
@@ -71,7 +75,9 @@ def make_state(net: Network, cost_mbps: Floats, seed: int) -> DivisibleState:
     aps["first_member"] = np.cumsum(reached) - reached
     members = np.zeros(len(links), np.int64)
     splits = np.zeros(MOST_LINKS, SPLIT)
-    return DivisibleState(users, links, aps, members, make_totals(net, seed), splits)
+    return DivisibleState(
+        users, links, aps, members, make_totals(net, seed), splits, make_limits(net)
+    )
 
 
 @inlined
@@ -105,6 +111,8 @@ def place(state: DivisibleState, index: int) -> None:
     user = state.users[index]
     user.main = user.links[0] if user.count else -1
     efficiency = state.totals[0].beta if user.count > 1 else 1.0
+    if user.count:
+        state.totals[0].value_mbps += earned_mbps(state, index)
     for slot in range(user.count):
         attach(state, user.links[slot], user.shares[slot], efficiency)
 
@@ -122,6 +130,8 @@ def place_alone(state: DivisibleState, index: int, link: int) -> None:
 def remove(state: DivisibleState, index: int) -> None:
     """Take a user off its links. The APs are not revalued."""
     user = state.users[index]
+    if user.count:
+        state.totals[0].value_mbps -= earned_mbps(state, index)
     for slot in range(user.count):
         detach(state, user.links[slot])
     user.count = 0

@@ -49,7 +49,7 @@ def value_of(state: DivisibleState, index: int, store: bool) -> float:
             link = state.links[state.members[at]]
             link.flow_mbps = (1 - missed) * link.min_mbps
             scale_mbps = link.log_weight * scale if scale > 0 else link.worth * link.min_mbps
-            value -= ap.penalty * missed * scale_mbps
+            value -= ap.penalty * state.totals[0].penalty_factor * missed * scale_mbps
     elif max_airtime > 1 + SLACK or max_mbps > (1 + SLACK) * ap.backhaul_mbps:
         blend, multiplier = fill(state, index, blend)
     for at in range(first, end):

@@ -50,7 +50,8 @@ def _estimate_mbps(
     if state.totals[0].log_scale_mbps > 0:
         return np.inf
     missed_mbps = INSERTION.likely_missed * (min_mbps - max(spare_mbps, 0.0))
-    return float(worth * (min_mbps - state.aps[state.links[index].ap].penalty * missed_mbps))
+    penalty = state.aps[state.links[index].ap].penalty * state.totals[0].penalty_factor
+    return float(worth * (min_mbps - penalty * missed_mbps))
 
 
 @hot
@@ -90,7 +91,7 @@ def insert(state: WholeState, index: int, least_gain_mbps: float) -> bool:
             if gain > best:
                 best, main, second, fixed = gain, other, fixed_link, flow
     for link in (lifi, wifi):
-        may_miss = not fits and link >= 0
+        may_miss = not fits and link >= 0 and not user.is_reserved
         if may_miss and _estimate_mbps(state, link, lowest, highest, user.worth) > best:
             gain = _gain_mbps(state, link, lowest, highest, 1.0, 0.0)
             if gain > best:
@@ -119,7 +120,7 @@ def _best_pair(
     best_flow = tried = 0.0
     for guess in (max(_idle_mbps(state, second), needed), units * per_ru):
         flow = min(guess, spare, user.max_mbps)
-        if flow > SLACK and flow != tried:
+        if flow > SLACK and flow != tried and (flow >= needed - SLACK or not user.is_reserved):
             tried, rest_mbps = flow, max(0.0, user.min_mbps / beta - flow)
             most_mbps, worth = user.max_mbps / beta - flow, beta * user.worth
             gain = INSERTION.noise * user.scale_mbps * uniform(state)

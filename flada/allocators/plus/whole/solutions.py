@@ -16,16 +16,16 @@ def set_solution(state: WholeState, net: Network, solution: Records, level: floa
     for index in range(len(state.aps)):
         ap = state.aps[index]
         ap.members = ap.min_units = ap.max_units = 0
+    state.totals[0].value_mbps = 0.0
     for index in range(len(state.users)):
         user, old, fixed = state.users[index], solution[index], 0.0
-        set_limits(net, user, index, level)
+        set_limits(state, net, index, level, old.is_reserved)
         if old.second >= 0:
             # Growing past a whole number of units would cost one more for little.
             per_ru = state.links[old.second].per_ru_mbps
             scaled = old.fixed_mbps * user.max_mbps / old.max_mbps
             fixed = min(scaled, per_ru * units_for(old.fixed_mbps, per_ru))
         place(state, index, old.main, old.second, fixed)
-    state.totals[0].value_mbps = 0.0
     for index in range(len(state.aps)):
         state.totals[0].value_mbps += value_of(state, index, True)
 
@@ -43,8 +43,10 @@ def undo(state: WholeState, removed: Ints, saved: Records, count: int) -> None:
         index = removed[position]
         user, old = state.users[index], saved[position]
         main, second = user.main, user.second
-        if main != old.main or second >= 0 or old.second >= 0:
+        is_on_same_link = main == old.main and second < 0 and old.second < 0
+        if not is_on_same_link or user.is_reserved != old.is_reserved:
             remove(state, index)
+            user.is_reserved, user.min_mbps = old.is_reserved, old.min_mbps
             place(state, index, old.main, old.second, old.fixed_mbps)
             old.main, old.second = main, second
     for position in range(count):

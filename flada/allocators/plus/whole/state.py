@@ -13,12 +13,15 @@ from ....arrays import Floats, Ints, Records
 from ...common.network import Network
 from ...common.rate_limits import highest_rate_mbps
 from ...kernels.jit import inlined, record
+from ..minimums import earned_mbps, make_limits
 from ..params import INSERTION
 from ..state import make_totals, units_for
 
 # A solution is an array of users. `main` and `second` are links or -1. `scale_mbps` is about what
 # the user adds to the objective, and scales the search's randomness.
-USER = record("first_link end_link main second", "fixed_mbps min_mbps max_mbps worth scale_mbps")
+USER = record(
+    "first_link end_link main second is_reserved", "fixed_mbps min_mbps max_mbps worth scale_mbps"
+)
 # `efficiency` is the share of the flow that reaches the user, and `beside_mbps` its other link's
 # flow. `worth` is that of a Mbit/s of flow, and `user_worth` that of its user. Under logarithms,
 # the flow follows the water level from `low_water` to `high_water`.
@@ -44,6 +47,7 @@ class WholeState(NamedTuple):
     earlier_aps: Records  # as they were before the move that last changed each
     members: Ints  # an AP's links in use start at its `first_member`
     totals: Records  # one record
+    limits: Records  # (users,) where there are minimums
 
 
 def make_state(net: Network, cost_mbps: Floats, seed: int, level: float) -> WholeState:
@@ -61,7 +65,8 @@ def make_state(net: Network, cost_mbps: Floats, seed: int, level: float) -> Whol
     worth = np.bincount(net.ap, unit_mbps * net.worth[net.user], len(aps))
     aps["charge_mbps"] = INSERTION.unit_charge * worth / np.maximum(reached, 1) * (net.gamma > 0)
     members = np.zeros(len(links), np.int64)
-    return WholeState(users, links, aps, np.zeros(len(aps), AP), members, make_totals(net, seed))
+    totals = make_totals(net, seed)
+    return WholeState(users, links, aps, np.zeros(len(aps), AP), members, totals, make_limits(net))
 
 
 @inlined
@@ -115,6 +120,8 @@ def place(state: WholeState, index: int, main: int, second: int, fixed_mbps: flo
     user.main, user.second = main, second
     _note_change(state, main)
     _note_change(state, second)
+    if main >= 0:
+        state.totals[0].value_mbps += earned_mbps(state, index)
     if second >= 0:
         user.fixed_mbps = fixed = min(fixed_mbps, user.max_mbps / beta)
         attach(state, second, fixed, fixed, beta, 0.0)
@@ -137,6 +144,7 @@ def remove(state: WholeState, index: int) -> None:
     _note_change(state, user.second)
     if user.main >= 0:
         detach(state, user.main)
+        state.totals[0].value_mbps -= earned_mbps(state, index)
     if user.second >= 0:
         detach(state, user.second)
     user.main = user.second = -1

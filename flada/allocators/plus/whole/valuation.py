@@ -61,7 +61,8 @@ def value_of(state: WholeState, index: int, store: bool) -> float:
         _note_what_is_displaced(state, index)
     if logarithmic:
         value = log_value(state, first, end, ap.backhaul_mbps)
-    value -= ap.penalty * (wanted_value - min_value) + cost + ap.charge_mbps * ap.min_units
+    penalty = ap.penalty * state.totals[0].penalty_factor
+    value -= penalty * (wanted_value - min_value) + cost + ap.charge_mbps * ap.min_units
     if store:
         ap.min_mbps, ap.used_mbps = wanted, min(most, ap.backhaul_mbps)
         ap.shortfall_mbps, ap.value_mbps = wanted - lowest, value

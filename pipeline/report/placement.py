@@ -11,11 +11,11 @@ from flada.placement.parts import parts_list
 from flada.problem import NOUNS
 
 from ..config.placed import Placed, family_of
+from ..store.groups import zones_by_drop
 from ..store.planned import plan_checksum
-from ..store.zones import zones_by_drop
 from .cells import Section, interval
+from .groups import zones_section
 from .results import METRICS, Results, mean_of
-from .zones import zones_section
 
 RIVALS_AFTER_AN_EDIT = (
     "The other points were chosen before the scenario changed, so they are no fair rivals. "

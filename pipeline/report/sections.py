@@ -9,6 +9,7 @@ from flada.metrics import HEADLINE, LOW_SHARE
 from ..config.points import short_names, text_of
 from .cells import Section, interval, number
 from .claims import RULES, claims_of
+from .groups import zones_section
 from .intervals import pooled_quantile_interval
 from .mobility import mobility_sections
 from .placement import parts_section
@@ -25,7 +26,6 @@ from .results import (
     where,
     with_caveat,
 )
-from .zones import zones_section
 
 MOVING = ("handovers_per_user_min", "outage_share", "longest_outage_s")
 POOLED_LABEL = "5th percentile, all drops pooled (Mbit/s)"

@@ -15,12 +15,12 @@ from flada.simulation.outcome import Columns, Outcome, name_classes
 
 from ..config.manifest import MANIFEST_FILE, MANIFEST_FORMAT, Manifest
 from ..store.blocks import StoreEntry
+from ..store.groups import zone_summary
 from ..store.inputs import copy_inputs
 from ..store.keys import allocation_key
 from ..store.output import write_text
 from ..store.rates import with_pooled_p5
 from ..store.tables import label_table, summarise, write_csv, write_parquet, yaml_text
-from ..store.zones import zone_summary
 from .allocate import stored_outcomes
 from .metrics import OwnValues, own_values
 

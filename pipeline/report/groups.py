@@ -1,6 +1,6 @@
 """The report's table of zones."""
 
-from ..store.zones import zones_by_drop
+from ..store.groups import zones_by_drop
 from .cells import Section, interval, number
 from .results import METRICS, Results, mean_of, where
 

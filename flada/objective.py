@@ -20,7 +20,7 @@ def objective_value(
     On a walk, `met_share` is the share of each user's stay in which it had its minimum.
     """
     if problem.objective == "sum-rate":
-        return float((problem.weight * rate_mbps).sum())
+        return weighted_sum_mbps(problem, rate_mbps)
     if not counted.any():
         return 0.0
     weight = problem.weight[counted]
@@ -43,6 +43,12 @@ def is_met(rate_mbps: Any, minimum_mbps: Any) -> Any:
     return rate_mbps >= minimum_mbps - MET_TOLERANCE_MBPS
 
 
+def minimums_met(problem: Problem, rate_mbps: Floats) -> Bools:
+    """For (..., users) rates, whether the user has a minimum and gets it."""
+    minimum_mbps = minimums_mbps(problem)
+    return np.asarray((minimum_mbps > 0) & is_met(rate_mbps, minimum_mbps))
+
+
 def geometric_mean(rate_mbps: Floats, weight: Floats) -> float:
     return float(np.exp(_mean(np.log(rate_mbps), weight))) if (rate_mbps > 0).all() else 0.0
 
@@ -51,9 +57,26 @@ def _mean(values: Floats, weight: Floats) -> float:
     return float((weight * values).sum() / weight.sum())
 
 
+def weighted_sum_mbps(problem: Problem, rate_mbps: Floats) -> float:
+    return float((problem.weight * rate_mbps).sum())
+
+
 def is_plain_sum_rate(problem: Problem) -> bool:
     """Whether the objective is the sum rate itself, without weights."""
     return problem.objective == "sum-rate" and not has_weights(problem)
+
+
+def same_objective(first: Problem, second: Problem) -> bool:
+    """Whether a bound on one problem's objective is in the other's terms too."""
+    if first.objective != second.objective or not np.array_equal(first.weight, second.weight):
+        return False
+    same_minimums = np.array_equal(first.min_rate_mbps, second.min_rate_mbps)
+    return same_minimums or first.objective != "guarantees"
+
+
+def objective_name(objective: str, is_weighted: bool) -> str:
+    """For people. `guarantees` is weighted by its definition, so its name stays."""
+    return f"weighted {objective}" if is_weighted and objective != "guarantees" else objective
 
 
 def has_weights(problem: Problem) -> bool:

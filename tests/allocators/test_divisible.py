@@ -54,7 +54,7 @@ def test_the_tree_and_the_subgradient_method_without_the_search(seed):
         heuristic = heuristic_for(aimed_network(problem))
         heuristic.improve = lambda *_: None
         if not heuristic.best.proven and method is Tree:
-            Tree(heuristic).run(3000)
+            Tree(heuristic, heuristic.best).run(3000)
         elif not heuristic.best.proven:
             Subgradient(heuristic.best).run(20)
         allocation = heuristic.best.result(problem)

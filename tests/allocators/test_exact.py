@@ -53,7 +53,7 @@ def test_the_tree_alone_agrees_with_highs(seed, monkeypatch):
     optimum = flada.allocate(problem, "ilp").sum_rate_mbps
     if optimum > 0:
         heuristic.tighten(0, 0)
-        Tree(heuristic).run(np.inf)
+        Tree(heuristic, heuristic.best).run(np.inf)
         assert best.proven
         assert best.bound_mbps >= optimum - 1e-5
         assert best.value_mbps == pytest.approx(optimum, rel=2e-4)
@@ -182,7 +182,7 @@ def test_equal_rates_are_proven_although_the_bound_stays_at_the_highest_rates():
     """Cuts have a dual of 0 until the lowest rates stop fitting, and must be kept all the same."""
     problem = flada.Scenario(room={"size_m": [15, 5, 3], "users": 30}, gamma=1, seed=77).problem(7)
     heuristic = solve(heuristic_for(network_of(problem)), 4)
-    Tree(heuristic).run(3000)
+    Tree(heuristic, heuristic.best).run(3000)
     assert heuristic.best.result(problem).gap < 0.01
 
 
@@ -192,5 +192,5 @@ def test_a_knapsack_is_searched_until_it_stops_holding_the_bound_up():
     corner = {"name": "corner", "outline_m": [[0, 0], [5.5, 0], [5.5, 5], [0, 5]], "users": 30}
     problem = flada.Scenario(room={"size_m": [15, 5, 3], "zones": [corner]}, seed=77).problem(0)
     heuristic = solve(heuristic_for(network_of(problem)), 4)
-    Tree(heuristic).run(3000)
+    Tree(heuristic, heuristic.best).run(3000)
     assert heuristic.best.result(problem).gap < 5e-4

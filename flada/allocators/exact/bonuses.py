@@ -66,7 +66,7 @@ class BonusGoal:
         """A level above all those that minimums need only raises the lowest rates."""
         needed = needed_levels(self.with_copies)
         high = min(high, self.levels[1])
-        return min(high, max(low, needed[needed <= high].max(initial=0.0) / JUST_UNDER))
+        return min(high, max(low, float(needed[needed <= high].max(initial=0.0)) / JUST_UNDER))
 
     def update_bound(self, bound_mbps: float) -> None:
         """No allocation that beats the incumbent has a higher sum than both this and its own."""

@@ -41,7 +41,9 @@ class Node:
 
 
 class Tree:
-    def __init__(self, heuristic: Heuristic, best: Goal, most_bonus_mbps: float | None) -> None:
+    def __init__(
+        self, heuristic: Heuristic, best: Goal, most_bonus_mbps: float | None = None
+    ) -> None:
         self.heuristic, self.net, self.best = heuristic, best.with_copies, best
         self.params = formulation_of(self.net).params
         self.brancher = formulation_of(self.net).brancher(self.net, self.params)

@@ -14,7 +14,7 @@ from ..paper.release import made_feasible
 from .divisible.fixed_links import best_flows, links_by_merit
 from .divisible_search import PART, DivisibleSearch, make_search, run_round, take_over
 from .heuristic import Heuristic, Work
-from .minimums import minimums_met
+from .minimums import earns_bonus
 from .params import DIVISIBLE_WORK, EFFORT, EVALUATION
 from .quick_bound import BACKHAUL, UNITS, bound_intervals
 
@@ -29,7 +29,7 @@ class DivisibleHeuristic(Heuristic):
         self._evaluated: dict[bytes, Floats] = {}
         if self.net.n_users:
             self.best.rule_out(self.best.levels[1])
-            met = minimums_met(self.net, self.best.flow_mbps)
+            met = earns_bonus(self.net, self.best.flow_mbps)
             self.offer(self.best.flow_mbps, met)
             if self.net.beta == 1 and not self.best.proven:
                 self.offer(self.net.per_ru_mbps, met)  # more links cost nothing: try the strongest

@@ -10,7 +10,7 @@ from ...arrays import Bools, Floats
 from ...problem import Problem, with_links
 from ..common.objectives import aimed_network
 from ..common.previous import carry_over, strongest
-from .minimums import minimums_met
+from .minimums import earns_bonus
 from .params import STANDBY
 from .steps import heuristic_for, solve
 
@@ -33,7 +33,7 @@ def follow(
     allowed = np.zeros(len(net.ap), bool)
     allowed[heuristic.usable_links(np.flatnonzero(units[links]))] = True
     if net.n_users:
-        heuristic.offer(units[links] * allowed, minimums_met(net, flow[links]))
+        heuristic.offer(units[links] * allowed, earns_bonus(net, flow[links]))
     return solve(heuristic, effort, flow[links] * allowed).best.result(problem)
 
 

@@ -15,7 +15,7 @@ from ..kernels.incumbent import Incumbent
 from ..kernels.levels.params import CHECK
 from ..kernels.rates.fill import GOLDEN
 from ..paper.flada import flada_rates
-from .minimums import minimums_met, start_with_minimums
+from .minimums import earns_bonus, start_with_minimums
 from .params import ASCENT, EFFORT, MINIMUMS, PAUSE, PRIMAL
 from .quick_bound import make_quick_bound
 
@@ -61,7 +61,7 @@ class Heuristic(ABC):
         """A search for `improve`, from these (links,) flows and the minimums that they meet."""
         search = self.make_search(self.best, start_mbps, levels, rounds_a_pass, seed)
         if self.net.has_minimums:
-            start_with_minimums(search, minimums_met(self.net, start_mbps))
+            start_with_minimums(search, earns_bonus(self.net, start_mbps))
         return search
 
     @abstractmethod

@@ -23,9 +23,10 @@ def make_limits(net: Network) -> Records:
     return np.zeros(net.n_users, LIMITS)
 
 
-def minimums_met(net: Network, flow_mbps: Floats) -> Bools:
-    """(users,) who earns a bonus from these (links,) flows."""
-    return (net.bonus_mbps > 0) & is_met(user_rates_mbps(net, flow_mbps), net.min_rate_mbps)
+def earns_bonus(net: Network, flow_mbps: Floats) -> Bools:
+    """(users,) whether each does so with these (links,) flows."""
+    rate_mbps = user_rates_mbps(net, flow_mbps)
+    return np.asarray((net.bonus_mbps > 0) & is_met(rate_mbps, net.min_rate_mbps))
 
 
 def start_with_minimums(search: Any, reserved: Bools) -> None:

@@ -11,7 +11,7 @@ from ...kernels.compiled import compiling
 from ...kernels.incumbent import Incumbent
 from ...kernels.rates.fill import GOLDEN
 from ..heuristic import Heuristic
-from ..minimums import minimums_met
+from ..minimums import earns_bonus
 from ..params import PACKING
 from .search import PART, anneal
 from .state import Packing, bonuses_within_reach_mbps, make_packing
@@ -47,7 +47,7 @@ def _open_levels(best: Incumbent) -> list[float]:
     Minimums fit best at a level that just allows one of them, so no others are listed.
     """
     net, (low, high) = best.net, best.levels
-    earned_mbps = net.bonus_mbps @ minimums_met(net, best.flow_mbps)
+    earned_mbps = net.bonus_mbps @ earns_bonus(net, best.flow_mbps)
     allowed = bonuses_within_reach_mbps(net, high * (1 + SAME_LEVEL)) > 0
     levels: list[float] = []
     for level in np.sort(np.maximum(_needed_levels(net)[allowed], low))[::-1].tolist():
@@ -66,7 +66,7 @@ def _level_of_round(best: Incumbent, levels: list[float], number: int) -> float:
         return levels[number * len(levels) // scan]
     if number % 3 == 2:
         return levels[int(number * GOLDEN % 1 * len(levels))]
-    needed = _needed_levels(best.net)[minimums_met(best.net, best.flow_mbps)].max(initial=0.0)
+    needed = _needed_levels(best.net)[earns_bonus(best.net, best.flow_mbps)].max(initial=0.0)
     return min(levels, key=lambda level: abs(level - needed))
 
 

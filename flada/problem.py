@@ -204,7 +204,10 @@ class Problem:
 
 def given_user_values(problem: Problem) -> dict[str, Floats]:
     """The (users,) weights and minimums by name, each unless all users have the default."""
-    values = {name: getattr(problem, name) for name in USER_DEFAULTS}
+    return unless_usual({name: getattr(problem, name) for name in USER_DEFAULTS})
+
+
+def unless_usual(values: dict[str, Floats]) -> dict[str, Floats]:
     return {name: own for name, own in values.items() if (own != USER_DEFAULTS[name]).any()}
 
 
@@ -236,6 +239,16 @@ def with_checked_channel(
     demand_mbps = frozen_array("demand_mbps", demand_mbps, problem.demand_mbps.shape)
     _check_channel(per_ru_mbps, demand_mbps, problem.user_names, problem.ap_names)
     return with_channel(problem, per_ru_mbps, demand_mbps)
+
+
+def with_priorities(problem: Problem, values: dict[str, Floats]) -> Problem:
+    """With these (users,) weights and minimums by name, which are known to be valid."""
+    if not values:
+        return problem
+    variant = object.__new__(Problem)
+    frozen = {name: frozen_array(name, own, None) for name, own in values.items()}
+    vars(variant).update(vars(problem), **frozen)
+    return variant
 
 
 def with_links(problem: Problem, links: Bools) -> Problem:

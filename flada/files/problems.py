@@ -1,6 +1,6 @@
 """Problem files: one JSON or YAML document, or two spreadsheets."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .. import limits
+from ..arrays import Floats
 from ..channel.mcs import rate_per_ru_mbps
 from ..errors import InputError
 from ..problem import (
@@ -18,12 +19,16 @@ from ..problem import (
     RATE_RANGE,
     TECHNOLOGIES,
     UNITS_RANGE,
+    USER_DEFAULTS,
+    WEIGHT_RANGE,
     Problem,
     is_valid_rate,
     is_valid_units,
+    is_valid_weight,
 )
 from .delimited import read_table
 from .document import known_keys, read_document
+from .table import Table
 from .text import Vocabulary, located, parse_number
 
 AP_FIELDS = ("name", "technology", "resource_units", "backhaul_mbps")
@@ -65,6 +70,27 @@ def checked_rate(rate_mbps: float) -> float:
     return rate_mbps
 
 
+def _checked_weight(weight: float) -> float:
+    if not is_valid_weight(weight):
+        raise InputError(f"{weight:g} is out of range; allowed: {WEIGHT_RANGE}")
+    return weight
+
+
+USER_CHECKS: dict[str, Callable[[float], float]] = {
+    "weight": _checked_weight,
+    "min_rate_mbps": checked_rate,
+}
+
+
+def priorities_in(table: Table, columns: Mapping[str, str]) -> dict[str, Floats]:
+    """Weights and minimums, from the table's columns that are given by name. Cells may be empty."""
+    return {
+        name: table.numbers(columns[name], USER_DEFAULTS[name], check)
+        for name, check in USER_CHECKS.items()
+        if name in columns
+    }
+
+
 def _checked_units(count: float) -> float:
     if not is_valid_units(count):
         raise InputError(f"{count:g} is not {UNITS_RANGE}")
@@ -83,7 +109,9 @@ def _from_tables(users_path: Path, aps_path: Path, sinr_db: bool, encoding: str 
     with located(users_path):
         users = read_table(users_path, USER_FIELDS[:2], encoding=encoding)
         limits.check_size(len(users.rows), len(ap_names))
-        known = Vocabulary("access point", [*USER_FIELDS[:2], *ap_names])
+        # An access point may be named "weight", and then the column is its own.
+        optional = [name for name in USER_DEFAULTS if name not in Vocabulary("name", ap_names)]
+        known = Vocabulary("access point", [*USER_FIELDS[:2], *optional, *ap_names])
         columns = users.allow_only(known, users_path)
         for name in USER_FIELDS[:2]:
             if name not in columns:
@@ -99,6 +127,8 @@ def _from_tables(users_path: Path, aps_path: Path, sinr_db: bool, encoding: str 
                 per_ru[:, j] = rate_per_ru_mbps(users.numbers(columns[name], -np.inf))
             else:
                 per_ru[:, j] = users.numbers(columns[name], 0.0, checked_rate)
+        further = {name: columns[name] for name in optional if name in columns}
+        given: dict[str, Any] = priorities_in(users, further)
         return Problem(
             rate_per_ru_mbps=per_ru,
             demand_mbps=users.numbers(columns["demand_mbps"], check=checked_rate),
@@ -107,6 +137,7 @@ def _from_tables(users_path: Path, aps_path: Path, sinr_db: bool, encoding: str 
             technology=technology,
             user_names=users.names(columns["name"]),
             ap_names=ap_names,
+            **given,
         )
 
 
@@ -116,7 +147,8 @@ def _from_document(content: dict[str, Any]) -> Problem:
         if key in Vocabulary("key", ["format"]):
             check_version(version, FORMAT_VERSION)
     top = known_keys(content, Vocabulary("key", TOP_FIELDS), LISTS)
-    aps, users = _records(top, "access_points", AP_FIELDS), _records(top, "users", USER_FIELDS)
+    aps = _records(top, "access_points", AP_FIELDS, {})
+    users = _records(top, "users", USER_FIELDS, USER_DEFAULTS)
     limits.check_size(len(users), len(aps))
     ap_names = _field(aps, "name", _name)
     known, column = Vocabulary("access point", ap_names), {n: j for j, n in enumerate(ap_names)}
@@ -147,6 +179,8 @@ def _from_document(content: dict[str, Any]) -> Problem:
         backhaul_mbps=_field(aps, "backhaul_mbps", _number),
         demand_mbps=_field(users, "demand_mbps", _number),
         rate_per_ru_mbps=_field(users, "rate_per_ru_mbps", link_rates),
+        weight=_field(users, "weight", _number),
+        min_rate_mbps=_field(users, "min_rate_mbps", _number),
         user_names=_field(users, "name", _name),
         ap_names=ap_names,
         **settings,
@@ -162,14 +196,18 @@ def check_version(version: object, newest: int) -> None:
         raise InputError(f"format {version!r} does not exist; the current one is {newest}")
 
 
-def _records(top: dict[str, Any], key: str, fields: tuple[str, ...]) -> dict[str, dict[str, Any]]:
-    """The entries of a list, by their place in the file."""
+def _records(
+    top: dict[str, Any], key: str, fields: tuple[str, ...], defaults: dict[str, float]
+) -> dict[str, dict[str, Any]]:
+    """The entries of a list, by their place in the file. A key with a default may be null."""
     if not isinstance(top[key], list):
         raise InputError(f"{key}: expected a list")
-    keys, records = Vocabulary("key", fields), {}
+    keys, records = Vocabulary("key", [*fields, *defaults]), {}
     for index, record in enumerate(top[key]):
         with located(f"{key}[{index}]"):
-            records[f"{key}[{index}]"] = known_keys(record, keys, fields)
+            given = known_keys(record, keys, fields)
+        usual = {name: value for name, value in defaults.items() if given.get(name) is None}
+        records[f"{key}[{index}]"] = given | usual
     return records
 
 

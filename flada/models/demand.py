@@ -18,6 +18,7 @@ class UserPlaces(NamedTuple):
 
     drop: int
     position_m: Floats  # (steps, users, 3)
+    zone: Ints  # (users,) -1 outside all zones
     zone_mbps: Floats  # (users,) the means that their zones ask for; NaN for the usual one
 
     def means_mbps(self, usual_mbps: float) -> Floats:
@@ -65,21 +66,22 @@ class GammaDemand:
         return Demands(np.clip(drawn_mbps, self.lowest_mbps, self.highest_mbps))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class MixedDemand:
     """The rate of an application class drawn for each user; shares are relative.
 
-    A zone's mean scales all rates alike.
+    A zone's mean scales all rates alike, so that its own mix has that mean.
     """
 
     rates_mbps: tuple[float, ...]
-    shares: tuple[float, ...]
+    shares: Floats  # (zones + 1, classes); the last row is for users in no zone
 
     def draw(self, rng: np.random.Generator, users: UserPlaces) -> Demands:
-        edges = np.cumsum(self.shares)
-        classes = np.searchsorted(edges, rng.random(len(users.zone_mbps)) * edges[-1], "right")
-        mean_mbps = np.average(self.rates_mbps, weights=self.shares)
-        scale = np.nan_to_num(users.zone_mbps / (mean_mbps or np.nan), nan=1.0)
+        shares = self.shares[users.zone]
+        edges = np.cumsum(shares, axis=1)
+        classes = (edges <= rng.random((len(edges), 1)) * edges[:, -1:]).sum(axis=1)
+        mean_mbps = (shares * self.rates_mbps).sum(axis=1) / shares.sum(axis=1)
+        scale = np.nan_to_num(users.zone_mbps / np.where(mean_mbps > 0, mean_mbps, np.nan), nan=1.0)
         return Demands(_within_limits_mbps(np.take(self.rates_mbps, classes) * scale), classes)
 
 

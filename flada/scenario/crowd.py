@@ -11,7 +11,7 @@ from ..arrays import Floats, Ints
 from ..errors import InputError, warn_once
 from ..floor.floor import Floor
 from ..limits import check_size
-from ..models.demand import DemandModel, ListedDemand, OwnDemand, UserPlaces
+from ..models.demand import DemandModel, ListedDemand, MixedDemand, OwnDemand, UserPlaces
 from ..models.mobility import (
     Group,
     Listed,
@@ -61,8 +61,8 @@ class Crowd:
 
     def draw(self, seed: int, drop: int) -> DrawnUsers:
         position_m = self.mobility.positions_m(seed, drop)
-        zone_mbps = np.append(self.zone_demand_mbps, np.nan)[self.zones(position_m)]
-        places = UserPlaces(drop, position_m, zone_mbps)
+        zone = self.zones(position_m)
+        places = UserPlaces(drop, position_m, zone, np.append(self.zone_demand_mbps, np.nan)[zone])
         demand_mbps, user_class = self.demand.draw(stream(seed, drop, "demand"), places)
         return DrawnUsers(position_m, demand_mbps, np.full(len(self.names), user_class))
 
@@ -117,7 +117,7 @@ def read_crowd(config: Config, floor: Floor, inputs: Inputs) -> Crowd:
     movement = config.movement
     _check_movement(movement, room)
     own_movement = inputs.slot("movement.function", movement, config.seed)
-    wanted = demand_of(config.demand)
+    wanted = demand_of(config.demand, room.zones)
     steps = _step_count(movement.duration_s or WALK_S, movement.step_s) if movement.moves else 1
     time_grid = TimeGrid(movement.moves, steps, movement.step_s)
     mobility: MobilityModel
@@ -146,6 +146,8 @@ def read_crowd(config: Config, floor: Floor, inputs: Inputs) -> Crowd:
     if own_demand := inputs.slot("demand.function", config.demand, config.seed):
         _warn_of_replaced_demands(room, wanted)
         wanted = OwnDemand(own_demand)
+    if any(zone.class_shares for zone in room.zones) and not isinstance(wanted, MixedDemand):
+        warn_once("the class_shares of room.zones have no effect, since no classes are drawn")
     zone_demand_mbps = np.array([zone.demand_mbps or np.nan for zone in room.zones])
     return Crowd(floor, names, time_grid, mobility, wanted, zone_demand_mbps)
 

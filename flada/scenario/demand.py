@@ -1,14 +1,17 @@
 """From the settings of demand to its model."""
 
+import numpy as np
+
 from ..errors import InputError, warn_once
+from ..files.document import known_keys
 from ..files.problems import checked_rate
-from ..files.text import located
+from ..files.text import Vocabulary, located
 from ..limits import MAX_RATE_MBPS, MIN_RATE_MBPS
 from ..models.demand import DemandModel, FixedDemand, GammaDemand, MixedDemand, PoissonDemand
-from .settings import Demand
+from .settings import Demand, Zone
 
 
-def demand_of(demand: Demand) -> DemandModel:
+def demand_of(demand: Demand, zones: list[Zone]) -> DemandModel:
     rates_mbps = []
     for index, application in enumerate(demand.classes):
         with located(f"demand.classes[{index}].rate_mbps"):
@@ -23,7 +26,22 @@ def demand_of(demand: Demand) -> DemandModel:
         return _gamma_demand(demand)
     if not rates_mbps:
         raise InputError("demand.classes is empty; a mix needs at least one class")
-    return MixedDemand(tuple(rates_mbps), tuple(each.share for each in demand.classes))
+    shares = np.tile([each.share for each in demand.classes], (len(zones) + 1, 1))
+    for index, zone in enumerate(zones):
+        if zone.class_shares:
+            with located(f"room.zones[{index}].class_shares"):
+                shares[index] = _own_shares(zone.class_shares, class_names(demand))
+    return MixedDemand(tuple(rates_mbps), shares)
+
+
+def _own_shares(given: dict[str, float], names: list[str]) -> list[float]:
+    shares = known_keys(given, Vocabulary("class", names))
+    for name in shares:
+        if names.count(name) > 1:
+            raise InputError(f"several of demand.classes are named {name!r}; rename all but one")
+    if not any(shares.values()):
+        raise InputError("all shares are 0; allowed: at least one above 0")
+    return [shares.get(name, 0.0) for name in names]
 
 
 def _gamma_demand(demand: Demand) -> GammaDemand:

@@ -11,9 +11,10 @@ from ..channel.airtime import airtime_shares
 from ..channel.capacity import EFFICIENCIES
 from ..channel.mac import BACKOFF_US, LONGEST_PPDU_US, Exchange, exchange
 from ..limits import MIN_RATE_MBPS
-from ..problem import Problem, with_channel, with_checked_channel
+from ..problem import Problem, with_channel, with_checked_channel, with_priorities
 from .channels import Channels
 from .links import Radio
+from .priorities import Priorities
 from .settings import Mac, Mcs
 from .site import Site
 
@@ -25,6 +26,7 @@ class Rules:
     site: Site
     radio: Radio
     user_names: tuple[str, ...]
+    priorities: Priorities
     rate_models: dict[str, str]  # by technology
     mcs: Mcs
     mac: Mac
@@ -39,7 +41,8 @@ class Rules:
     def problem(self, channels: Channels, index: int = 0, step: int = 0) -> Problem:
         """Of a batch's drop at one step; absent users have no links."""
         per_ru_mbps = self.rates_per_ru_mbps(channels.sinr_db[index, step])
-        return with_checked_channel(self._blank, per_ru_mbps, channels.demand_mbps[index])
+        problem = with_checked_channel(self._blank, per_ru_mbps, channels.demand_mbps[index])
+        return with_priorities(problem, self.priorities.of(channels.user_class[index]))
 
     def problem_of_those_present(self, channels: Channels, index: int, step: int) -> Problem:
         """The same, where absent users also want nothing."""
@@ -47,9 +50,13 @@ class Rules:
         present = ~np.isnan(channels.position_m[index, step, :, 0])
         return with_channel(problem, problem.rate_per_ru_mbps, problem.demand_mbps * present)
 
+    def user_columns(self, problem: Problem) -> dict[str, Floats]:
+        """Of one of its problems, the (users,) demands and any weights and minimums, by name."""
+        return {name: getattr(problem, name) for name in ("demand_mbps", *self.priorities.names)}
+
     @cached_property
     def _blank(self) -> Problem:
-        """All but the links and demands, checked once."""
+        """All but what a drop draws, checked once."""
         return Problem(
             rate_per_ru_mbps=np.zeros((len(self.user_names), len(self.site.names))),
             demand_mbps=np.zeros(len(self.user_names)),

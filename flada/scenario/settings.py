@@ -71,6 +71,9 @@ class Zone:
     `room.users`."""
     demand_mbps: MeanDemand | None = None
     """The mean demand of its users. If null, the settings under `demand` apply."""
+    class_shares: dict[str, NonNegative] = field(default_factory=dict)
+    """Its own mix of `demand.classes`, given as `name: share`. A class that is not named has no
+    users here. If it is empty, the classes' own shares apply."""
 
 
 @dataclass
@@ -87,7 +90,7 @@ class Room:
     """The height of the users' devices above the floor. It must be below the ceiling."""
     users_file: str | None = None
     """A table of users who stand at fixed places. It needs the columns `x_m` and `y_m`, and may
-    have `name`, `z_m` and `demand_mbps`."""
+    have `name`, `z_m`, `demand_mbps`, `weight` and `min_rate_mbps`."""
     walls: list[Wall] = items()
     """The inner walls."""
     walls_file: str | None = None
@@ -190,6 +193,11 @@ class Application:
     """The demand of each user of this class. It is required."""
     share: Positive = 1.0
     """How common the class is, relative to the others."""
+    weight: Annotated[float, Range(limits.MIN_WEIGHT, limits.MAX_WEIGHT)] = 1.0
+    """How much each user of this class counts in the objective."""
+    min_rate_mbps: Rate = 0.0
+    """The rate that each user of this class should be guaranteed. The objective `guarantees` aims
+    at it, and under any other it is only measured. One above the demand counts as the demand."""
 
 
 @dataclass
@@ -624,7 +632,9 @@ class Config:
     """The seed of all random numbers. Together with a drop's number, it fixes that drop."""
     objective: Annotated[str, OneOf(OBJECTIVES)] = "sum-rate"
     """What to maximise. `sum-rate` is the sum of the users' rates, `satisfaction` is the mean share
-    of their demands that they get, and `proportional` is the geometric mean of their rates."""
+    of their demands that they get, and `proportional` is the geometric mean of their rates.
+    `guarantees` first meets as many minimums as it can, and then shares out the rest. Under each,
+    a user counts with its weight."""
     mac: Mac = field(default_factory=Mac)
     divisible: bool = False
     """Whether RUs may be handed out in fractions, so that an AP shares its airtime freely."""

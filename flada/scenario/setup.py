@@ -25,6 +25,7 @@ from .measurements.sinr_map import load_sinr_map
 from .measurements.survey import load_survey
 from .method import Method, method_of
 from .own_metrics import metric_slots
+from .priorities import read_priorities
 from .rules import Rules
 from .settings import Config, Power
 from .site import Site, site_of
@@ -122,6 +123,7 @@ def prepare(config: Config, earlier: Inputs | None = None) -> Setup:
         site=site,
         radio=radio,
         user_names=crowd.names,
+        priorities=read_priorities(config, crowd.demand, inputs),
         rate_models={"wifi": config.channel.wifi.rate, "lifi": config.channel.lifi.rate},
         mcs=config.channel.mcs,
         mac=config.mac,

@@ -7,7 +7,7 @@ from functools import reduce
 from operator import getitem
 
 from flada.plugins.source import function_name
-from flada.scenario.settings import Config
+from flada.scenario.settings import Application, Config, Wall, Zone
 
 from ..config.points import Point
 
@@ -51,6 +51,14 @@ ADDED_KEYS = (
     "movement.bound",
     "metrics",
 )
+# The same for the items of lists.
+ADDED_ITEM_KEYS = (
+    "room.walls.door",
+    "room.zones.class_shares",
+    "demand.classes.weight",
+    "demand.classes.min_rate_mbps",
+)
+ITEMS = {"walls": Wall(), "zones": Zone(), "classes": Application()}
 
 
 def digest(*parts: object) -> str:
@@ -63,9 +71,11 @@ def config_identity(config: Config) -> str:
     function = config.allocator.function
     if function and config.allocator.name == function_name(function, with_folder=True):
         data["allocator"]["name"] = function_name(function)
-    for wall in data["room"]["walls"]:
-        if not wall["door"]:  # walls are older than their doors
-            del wall["door"]
+    for key in ADDED_ITEM_KEYS:
+        group, items, name = key.split(".")
+        for item in data[group][items]:
+            if item[name] == getattr(ITEMS[items], name):
+                del item[name]
     for key in ADDED_KEYS:
         *groups, name = key.split(".")
         own, default = (reduce(getitem, groups, whole) for whole in (data, defaults))

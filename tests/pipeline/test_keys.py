@@ -83,6 +83,7 @@ CHANGES = {
     "sinr_map.where": [{"name": "phone"}],
     "lamps_per_user": [2],
     "demand.range_mbps": [[90, 110]],
+    "room.zones.0.class_shares": [{"class-1": 1}],
     "movement.tracks.file": ["other-tracks.csv"],
     "mac.carrier_sense_dbm": [-82],
     "mac.guard_ns": [3200],
@@ -142,6 +143,11 @@ SCENARIOS = {
             "zones": [{"name": "a", "outline_m": [[0, 0], [5, 0], [5, 5]], "users": 4}],
         },
         "movement": WALK,
+        "allocator": {"name": "strongest-signal"},
+    },
+    "a zone of classes": {
+        "room": {"zones": [{"name": "a", "outline_m": [[0, 0], [5, 0], [5, 5]], "users": 6}]},
+        "demand": {"model": "mix", "classes": [{"rate_mbps": 5}, {"rate_mbps": 80}]},
         "allocator": {"name": "strongest-signal"},
     },
     "a pair": HUNGRY

@@ -33,8 +33,8 @@ def test_neighbours_are_on_different_channels(reuse, shape):
 
 
 def test_classes_come_in_their_shares():
-    users = UserPlaces(0, np.zeros((1, 20_000, 3)), np.full(20_000, np.nan))
-    demand, _ = MixedDemand((7.4, 100), (3, 1)).draw(np.random.default_rng(0), users)
+    users = UserPlaces(0, np.zeros((1, 20_000, 3)), np.full(20_000, -1), np.full(20_000, np.nan))
+    demand, _ = MixedDemand((7.4, 100), np.array([[3, 1]])).draw(np.random.default_rng(0), users)
     assert set(demand) == {7.4, 100}
     assert (demand == 7.4).mean() == pytest.approx(0.75, abs=0.01)
 

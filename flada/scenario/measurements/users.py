@@ -6,11 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from ...arrays import Floats
-from ...files.problems import checked_rate
+from ...files.problems import checked_rate, priorities_in
 from ...limits import check_size
+from ...problem import USER_DEFAULTS
 from .common import fixed_table, from_file, inside
 
-USER_COLUMNS = ("x_m", "y_m", "z_m", "name", "demand_mbps")
+USER_COLUMNS = ("x_m", "y_m", "z_m", "name", "demand_mbps", *USER_DEFAULTS)
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class ListedUsers:
     position_m: Floats  # (users, 3)
     names: list[str] | None
     demand_mbps: Floats | None
+    priorities: dict[str, Floats]  # the columns of weights and minimums that it has
 
 
 @from_file
@@ -32,4 +34,5 @@ def load_users(path: Path, text: str, size_m: list[float], device_height_m: floa
         position,
         table.names("name") if table.has("name") else None,
         table.numbers("demand_mbps", check=checked_rate) if table.has("demand_mbps") else None,
+        priorities_in(table, {name: name for name in USER_DEFAULTS if table.has(name)}),
     )

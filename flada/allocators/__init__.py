@@ -34,6 +34,7 @@ ALGORITHMS = {
     "iterative": Algorithm("baselines.iterative"),
     "game-theory": Algorithm("baselines.game_theory", ("seed",)),
     "lifi-first": Algorithm("baselines.lifi_first", ("threshold",)),
+    "priority-first": Algorithm("baselines.priority_first"),
     "hysteresis": Algorithm(
         "baselines.hysteresis", ("margin", "trigger_s", "previous", "handover")
     ),
@@ -83,6 +84,7 @@ def allocate(problem: Problem, algorithm: str = "flada-plus", **options: Any) ->
     `greedy`                          `reserve`
     `strongest-signal`, `iterative`   none
     `strongest-links`                 none
+    `priority-first`                  none
     `game-theory`                     `seed`
     `lifi-first`                      `threshold`
     `hysteresis`                      `margin`, `trigger_s`, `previous`, `handover`
@@ -98,10 +100,11 @@ def allocate(problem: Problem, algorithm: str = "flada-plus", **options: Any) ->
 def share_out(problem: Problem, links: ArrayLike) -> Allocation:
     """Give resource units and rates to links that you have chosen.
 
-    The user with the lowest rate always gets the next resource unit. At the end, rates are cut
-    down until the fairness rule holds. Links that do not work are ignored. If a user must be served
-    but none of its chosen APs has a free unit, it gets its best other link whose AP has one. In a
-    divisible problem, the links get the shares that are best for its objective.
+    The user with the lowest rate for its weight always gets the next resource unit. At the end,
+    rates are cut down until the fairness rule holds. Links that do not work are ignored. If a user
+    must be served but none of its chosen APs has a free unit, it gets its best other link whose AP
+    has one. In a divisible problem, the links get the shares that are best for its objective. Under
+    the objective `guarantees`, `flada-plus` shares the links out.
 
     Args:
         problem: the `Problem` to answer.

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..admission import admit
 from ..arrays import Bools, Floats, Ints
 from ..errors import SolverError
 from ..problem import Problem, with_links
@@ -20,7 +21,19 @@ class Shares(NamedTuple):
 
 
 def shares_on(problem: Problem, chosen: Bools) -> Shares:
-    return SHARINGS[kind_of(problem)](problem, chosen)
+    shared = SHARINGS[kind_of(problem)](problem, chosen)
+    if problem.objective != "guarantees":
+        return shared
+    # That has found a link for each user who must be served.
+    return _shares_for_minimums(problem, (chosen & admit(problem)[:, None]) | (shared.units > 0))
+
+
+def _shares_for_minimums(problem: Problem, links: Bools) -> Shares:
+    """Choosing the minimums to meet is a packing problem, even on given links."""
+    from .plus import flada_plus
+
+    found = flada_plus(with_links(problem, links))
+    return Shares(found.resource_units, found.link_rate_mbps)
 
 
 def _whole_shares(problem: Problem, chosen: Bools) -> Shares:
@@ -37,7 +50,7 @@ def _best_shares(problem: Problem, chosen: Bools) -> Shares:
     flow_mbps = np.zeros(0)
     if net.n_users:
         links = links_by_merit(net, net.per_ru_mbps * chosen[net.row[net.user], net.ap])
-        shared = best_flows(net, links, net.bonus_mbps > 0)
+        shared = best_flows(net, links, np.zeros(net.n_users, bool))
         if not shared.is_best:
             raise SolverError("Clarabel did not find the best shares of these links")
         flow_mbps = made_feasible(net, shared.flow_mbps)

@@ -1,6 +1,6 @@
 """Whole resource units and rates for links that someone else has chosen.
 
-The method is progressive filling: the user with the lowest rate always grows next.
+The method is progressive filling: the user with the lowest rate for its weight always grows next.
 """
 
 import math
@@ -11,13 +11,15 @@ import numpy as np
 
 from ...admission import admit, match_users, working_links
 from ...arrays import Bools, Floats, Ints, Records
+from ...limits import MIN_WEIGHT
 from ...problem import Problem, aggregation_pays, fairness_factors, serves_everyone
 from ..common.network import NEGLIGIBLE_MBPS, sample_problem
 from .compiled import compiling
 from .jit import hot, jit, record
 
 # `main` and `second` are APs or -1. `efficiency` is the share of its flows that it receives.
-USER = record("main second growing", "demand_mbps fairness_factor efficiency rate_mbps")
+# Rates grow in proportion to `pace`.
+USER = record("main second growing", "demand_mbps fairness_factor pace efficiency rate_mbps")
 # A user grows by at most its level over this at a time. More is slower, and more even. Not tuned.
 STEPS = 16
 
@@ -46,6 +48,9 @@ def _shares_on(problem: Problem, chosen: Bools) -> ShareState:
     working = working_links(problem) & admitted[:, None]
     users, shape, must_serve = np.zeros(len(per_ru), USER), per_ru.shape, serves_everyone(problem)
     users["demand_mbps"], users["fairness_factor"] = problem.demand_mbps, fairness_factors(problem)
+    # Weights further apart than γ allows would only get rates that the fairness rule cuts.
+    relative_weight = problem.weight / problem.weight.max(initial=MIN_WEIGHT, where=admitted)
+    users["pace"] = users["fairness_factor"] * np.maximum(relative_weight, problem.gamma)
     beta = problem.beta if aggregation_pays(problem) else 0.0
 
     def fill(links: Bools, otherwise: Bools) -> tuple[ShareState, int]:
@@ -99,21 +104,21 @@ def _fill(
     # Backhaul goes out in small steps, so that it never runs out before someone's first.
     step_level = np.inf
     for ap in range(links.shape[1]):
-        factors = 0.0
+        paces = 0.0
         for index in range(len(users)):
             if ap in (users[index].main, users[index].second):
-                factors += users[index].fairness_factor
-        if factors > 0:
-            step_level = min(step_level, 0.5 * shares.spare_mbps[ap] / factors)
+                paces += users[index].pace
+        if paces > 0:
+            step_level = min(step_level, 0.5 * shares.spare_mbps[ap] / paces)
     while True:
         lowest, lowest_level = -1, np.inf
         for index in range(len(users)):
-            level = users[index].rate_mbps / users[index].fairness_factor
+            level = users[index].rate_mbps / users[index].pace
             if users[index].growing and level < lowest_level:
                 lowest, lowest_level = index, level
         if lowest < 0:
             return _cap(per_ru_mbps, users, shares, gamma)
-        most_mbps = users[lowest].fairness_factor * max(step_level / STEPS, lowest_level / STEPS)
+        most_mbps = users[lowest].pace * max(step_level / STEPS, lowest_level / STEPS)
         users[lowest].growing = _grow(per_ru_mbps, users, shares, lowest, most_mbps)
 
 

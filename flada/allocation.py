@@ -10,8 +10,22 @@ from numpy.typing import ArrayLike
 from .admission import admit, statuses
 from .arrays import Bools, Floats, Ints
 from .errors import InfeasibleAllocationError
-from .objective import has_weights, is_plain_sum_rate, objective_value
-from .problem import FORMAT_VERSION, TECHNOLOGIES, Problem, link_array, restore_frozen
+from .objective import (
+    has_weights,
+    is_met,
+    is_plain_sum_rate,
+    minimums_mbps,
+    objective_name,
+    objective_value,
+)
+from .problem import (
+    FORMAT_VERSION,
+    TECHNOLOGIES,
+    Problem,
+    given_user_values,
+    link_array,
+    restore_frozen,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -103,8 +117,8 @@ class Allocation:
         rates, gap = self.rate_mbps, self.gap
         parts = [f"{rates.sum():.1f} Mbit/s to {np.count_nonzero(rates)} of {len(rates)} users"]
         if not is_plain_sum_rate(self.problem):
-            weighted = "weighted " * has_weights(self.problem)
-            parts.append(f"{weighted}{self.problem.objective} {self.objective_value:.4g}")
+            name = objective_name(self.problem.objective, has_weights(self.problem))
+            parts.append(f"{name} {self.objective_value:.4g}")
         if gap is not None:
             parts.append("proven optimal" if self.proven_optimal else f"gap at most {gap:.2%}")
         return f"<Allocation: {', '.join(filter(None, [*parts, self.note]))}>"
@@ -121,7 +135,7 @@ class Allocation:
 
     @property
     def objective_value(self) -> float:
-        """What the problem asks to maximise, in Mbit/s, or as a share for satisfaction."""
+        """What the problem asks to maximise, in Mbit/s. Satisfaction and guarantees are shares."""
         return objective_value(self.problem, self.rate_mbps, admit(self.problem))
 
     @property
@@ -148,7 +162,8 @@ class Allocation:
         and `wifi_mbps`, and the same for `lifi`. A link's rate is counted before the aggregation
         loss. `status` is "admitted", or why not: "idle", "outage" or "no-resource-unit". Where
         users may have several lamps, `lifi` lists them and adds them up, and `lamp1`, `lamp2` and
-        so on give each one.
+        so on give each one. If the problem has weights or minimums, `weight`, `min_rate_mbps` and
+        `minimum_met` follow `status`.
         """
         import pandas as pd  # it takes long to load
 
@@ -158,7 +173,7 @@ class Allocation:
             "status": statuses(self.problem),
         }
         users = pd.Index(self.problem.user_names, name="user")
-        return pd.DataFrame(columns | link_columns(self), users)
+        return pd.DataFrame(columns | priority_columns(self) | link_columns(self), users)
 
     def to_dict(self) -> dict[str, Any]:
         """The allocation file's content, ready for `json.dump`."""
@@ -169,6 +184,9 @@ class Allocation:
                 problem.user_names, self.rate_mbps.tolist(), statuses(problem), strict=True
             )
         ]
+        for name, values in priority_columns(self).items():
+            for user, value in zip(users, values, strict=True):
+                user[name] = value
         for i, j in np.argwhere(self.resource_units).tolist():
             users[i]["links"].append(
                 {
@@ -205,6 +223,15 @@ def _checked_units(problem: Problem, units: Floats) -> Ints | Floats:
     whole = units.astype(np.int64)
     whole.flags.writeable = False
     return whole
+
+
+def priority_columns(allocation: Allocation) -> dict[str, list[Any]]:
+    """The weights and minimums that its problem has, and whether each minimum is met."""
+    problem = allocation.problem
+    columns = {name: values.tolist() for name, values in given_user_values(problem).items()}
+    if "min_rate_mbps" in columns:
+        columns["minimum_met"] = is_met(allocation.rate_mbps, minimums_mbps(problem)).tolist()
+    return columns
 
 
 def link_columns(allocation: Allocation) -> dict[str, list[Any]]:

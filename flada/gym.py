@@ -16,9 +16,9 @@ from .allocators import allocate
 from .allocators.sharing import Shares, shares_on
 from .arrays import Bools, Floats
 from .errors import InputError, warn_once
-from .limits import FIRST_TRAINING_DROP, MAX_RATE_MBPS
-from .objective import objective_value
-from .problem import Problem, with_channel
+from .limits import FIRST_TRAINING_DROP, MAX_RATE_MBPS, MAX_WEIGHT
+from .objective import RATE_SHARE, objective_value
+from .problem import Problem, with_channel, with_priorities
 from .scenario.channels import Channels
 from .scenario.crowd import MOST_IDLE_DROPS, has_demand
 from .scenario.scenario import Scenario, channels_of, setup_of
@@ -28,6 +28,7 @@ from .simulation.score import WalkScore
 Observation = dict[str, np.ndarray]
 # Drops are drawn in batches of about this many link samples, which is many times faster.
 BATCH_SAMPLES = 6_400
+HIGHEST = {"weight": MAX_WEIGHT, "min_rate_mbps": MAX_RATE_MBPS}
 
 
 class _RenderModeError(InputError, TypeError):
@@ -89,6 +90,9 @@ class AssociationEnv(gymnasium.Env[Any, np.ndarray]):
             held=spaces.Box(0, 1, shape),
             ready=spaces.Box(0, 1, shape),
         )
+        self._priorities = setup.rules.priorities
+        for name in self._priorities.names:
+            self.observation_space[name] = spaces.Box(0, HIGHEST[name], shape[:1])
         self._waiting: list[tuple[int, Channels, int]] = []
         self._answer: tuple[Problem, Shares, Bools] | None = None
         self.problem = base  # the one that the next action answers
@@ -113,7 +117,8 @@ class AssociationEnv(gymnasium.Env[Any, np.ndarray]):
 
         Returns:
             The observation and `info`. The observation is a dict of (users, APs) arrays
-            `rate_per_ru_mbps`, `held` and `ready`, and (users,) `demand_mbps`.
+            `rate_per_ru_mbps`, `held` and `ready`, and (users,) `demand_mbps`. It also has
+            (users,) `weight` and `min_rate_mbps`, each if the scenario sets it.
         """
         super().reset(seed=seed)
         if seed is not None:
@@ -128,6 +133,7 @@ class AssociationEnv(gymnasium.Env[Any, np.ndarray]):
         self._present = ~np.isnan(channels.position_m[index, ..., 0])
         self._per_ru_mbps = self._setup.rules.rates_per_ru_mbps(channels.sinr_db[index])
         base = with_channel(self._base, self._per_ru_mbps[0], channels.demand_mbps[index])
+        base = with_priorities(base, self._priorities.of(channels.user_class[index]))
         self._links = Links(base, self._handover)
         self._score = WalkScore(base, self._handover, self._time_grid.step_s)
         self._step = 0
@@ -144,7 +150,7 @@ class AssociationEnv(gymnasium.Env[Any, np.ndarray]):
 
         Returns:
             Gymnasium's observation, reward, terminated, truncated and `info`. The reward is in
-            the objective's unit: Mbit/s, or a share for satisfaction.
+            the objective's unit: Mbit/s, or a share for satisfaction and guarantees.
         """
         problem = self.problem
         if self._step >= self._time_grid.steps:
@@ -249,12 +255,14 @@ class AssociationEnv(gymnasium.Env[Any, np.ndarray]):
             "demand_mbps": self.problem.demand_mbps.astype(np.float32),
             "held": links.held.astype(np.float32),
             "ready": ready.astype(np.float32),
+        } | {
+            name: getattr(self.problem, name).astype(np.float32) for name in self._priorities.names
         }
 
 
 def _reward_without_demand(objective: str) -> float:
     """For a drop that was picked by its number. NaN would spoil a learner's weights."""
-    reward = float(objective == "satisfaction")
+    reward = {"satisfaction": 1.0, "guarantees": 1 + RATE_SHARE}.get(objective, 0.0)
     warn_once(
         f"everyone is idle in a drop that reset was given, so the objective {objective} has no "
         f"value; its reward is {reward:g}, and belongs in no mean"

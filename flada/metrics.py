@@ -11,11 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Bools, Floats, Ints
+from .objective import is_met
 
 HEADLINE = ("sum_rate_mbps", "jain_index", "satisfaction", "energy_efficiency_mbit_per_j")
 LOW_SHARE = 0.05  # of the users, who get at most the 5th percentile
-# Columns as in users.parquet: demand_mbps and rate_mbps, and optionally wifi_mbps and lifi_mbps.
-# Users who move also have present_s and outage_s, and their rates are means over their stay.
+GUARANTEES_MET = "guarantees_met_share"
+# Columns as in users.parquet: demand_mbps and rate_mbps, and optionally wifi_mbps, lifi_mbps and
+# min_rate_mbps. Users who move also have present_s, outage_s and, with minimums, minimum_met_s.
+# Their rates are means over their stay.
 Users = Mapping[str, ArrayLike]
 
 
@@ -55,6 +58,10 @@ def group_metrics(users: Users, group: Ints, groups: int) -> dict[str, Floats]:
             "satisfaction": total(rate_mbps / column("demand_mbps")) / count,
             "outage_share": total(_outage_s(users)[active]) / total(present_s),
         }
+        if "min_rate_mbps" in users:
+            has_minimum = column("min_rate_mbps") > 0
+            met_s = np.where(has_minimum, _minimum_met_s(users)[active], 0.0)
+            metrics[GUARANTEES_MET] = total(met_s) / total(present_s * has_minimum)
         if "wifi_mbps" in users:
             wifi_mbit = total(column("wifi_mbps") * present_s)
             lifi_mbit = total(column("lifi_mbps") * present_s)
@@ -84,6 +91,13 @@ def _present_s(users: Users) -> Floats:
 
 def _outage_s(users: Users) -> Floats:
     return _or_standing(users, "outage_s", np.asarray(users["rate_mbps"], float) <= 0)
+
+
+def _minimum_met_s(users: Users) -> Floats:
+    minimum_mbps = np.minimum(np.asarray(users["min_rate_mbps"], float), users["demand_mbps"])
+    return _or_standing(
+        users, "minimum_met_s", is_met(np.asarray(users["rate_mbps"]), minimum_mbps)
+    )
 
 
 def _or_standing(users: Users, name: str, standing: ArrayLike) -> Floats:

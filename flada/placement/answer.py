@@ -115,6 +115,19 @@ def worst_served(outage_share: float, zones: dict[str, Service]) -> list[str]:
     return [" ".join(found)] if found else []
 
 
+def priority_lines(has_weights: bool, guarantees_met_share: float) -> list[str]:
+    """At most one line. The share is NaN if nobody has a minimum."""
+    found = []
+    if not math.isnan(guarantees_met_share):
+        share = math.floor(1000 * guarantees_met_share + 1e-6) / 10
+        found.append(f"{share:g} % of the users' minimums are met, which the plan did not aim at.")
+    if has_weights:
+        found.append(
+            "The allocator is given the weights, but the mean satisfaction counts all users alike."
+        )
+    return [" ".join(found)] if found else []
+
+
 def money(cost: float) -> str:
     return f"{cost:,.10g}"
 

@@ -76,7 +76,7 @@ VERDICT = VerdictParams()
 
 
 def served_users(setup: Setup, drops: Sequence[int]) -> Iterator[dict[str, Any]]:
-    """For each drop, its users' `demand_mbps`, `rate_mbps` and `position_m`."""
+    """For each drop, its users' `rate_mbps`, `position_m`, demands, weights and minimums."""
     controller = Controller(setup)
     links = len(setup.crowd.names) * len(setup.site.names)
     batch_drops = max(1, SIMULATION.links_a_batch // links)
@@ -87,7 +87,7 @@ def served_users(setup: Setup, drops: Sequence[int]) -> Iterator[dict[str, Any]]
             problem = setup.rules.problem(channels, index)
             allocation = allocate_once(controller, problem, channels.position_m[index, 0], drop)
             yield {
-                "demand_mbps": problem.demand_mbps,
+                **setup.rules.user_columns(problem),
                 "rate_mbps": allocation.rate_mbps,
                 "position_m": channels.position_m[index],
             }

@@ -9,7 +9,7 @@ from dataclasses import asdict
 from ..allocators import OPTION_RANGES
 from ..errors import InputError
 from ..scenario.scenario import Scenario, setup_of
-from .answer import Facts, details, headline, money, worst_served
+from .answer import Facts, details, headline, money, priority_lines, worst_served
 from .evaluator import Evaluator
 from .goal import Goal, checked_goal, positive
 from .layout import GRID, PLAN, WIFI_ALONE, Family, Layout, counts_of
@@ -46,7 +46,8 @@ def place(
         scenario: a `Scenario` whose users stand.
         lamp_cost: the cost of one lamp, in any unit; `math.inf` places none.
         wifi_cost: the same for a WiFi AP.
-        satisfaction: the mean of rate over demand to reach, up to 1.
+        satisfaction: the mean of rate over demand to reach, up to 1. Users count alike in it,
+            whatever their weights.
         budget: the most that the new APs may cost. Give either this or `satisfaction`.
         spots_file: a table of the only places for new APs: `x_m` and `y_m`, and optionally
             `z_m`, `name` and `technology`. By default they go anywhere 0.2 m clear of walls.
@@ -83,7 +84,8 @@ def place(
 
         planned = space.checked_scenario_with(plan)
         drops = unseen_drops(evaluator.spread(plan), evaluator.most_drops)
-        unseen, outage_share, zones = try_on_unseen_drops(setup_of(planned), drops, monitor)
+        tried = try_on_unseen_drops(setup_of(planned), drops, monitor)
+        unseen = tried.satisfaction
         is_reached = facts.is_reached(unseen)
         is_missed = goal.target is not None and not is_reached
 
@@ -104,7 +106,9 @@ def place(
             facts.cost_bound = min(least_cost, goal.cost_of(plan))
 
         counts = counts_of(plan)
-        lines = [headline(facts, counts, unseen), *worst_served(outage_share, zones)]
+        lines = [headline(facts, counts, unseen), *worst_served(tried.outage_share, tried.zones)]
+        has_weights = "weight" in setup_of(planned).rules.priorities.names
+        lines += priority_lines(has_weights, tried.guarantees_met_share)
         return Placement(
             scenario=planned,
             cost=goal.cost(counts),

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..estimate import FEWEST_DROPS, Estimate, mean_interval
 from ..limits import MAX_DROPS
-from ..metrics import drop_metrics, group_metrics
+from ..metrics import GUARANTEES_MET, drop_metrics, group_metrics
 from ..scenario.setup import Setup
 from .answer import Service
 from .evaluator import served_users
@@ -31,6 +31,7 @@ class Unseen(NamedTuple):
     satisfaction: Estimate
     outage_share: float
     zones: dict[str, Service]  # those that had users
+    guarantees_met_share: float  # NaN if nobody has a minimum
 
 
 def unseen_drops(spread: float, most: int) -> int:
@@ -61,4 +62,5 @@ def try_on_unseen_drops(setup: Setup, drops: int, monitor: Monitor) -> Unseen:
     pairs = zip(zones, means, strict=True)
     services = {zone.name: Service(*own) for zone, own in pairs if not math.isnan(own[0])}
     outage_share = float(np.mean([each["outage_share"] for each in whole]))
-    return Unseen(satisfaction._replace(left_out=idle_drops), outage_share, services)
+    met_share = mean_interval([each.get(GUARANTEES_MET, math.nan) for each in whole]).value
+    return Unseen(satisfaction._replace(left_out=idle_drops), outage_share, services, met_share)

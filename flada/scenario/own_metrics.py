@@ -14,8 +14,9 @@ NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,59}")
 BUILT_IN_COLUMNS = frozenset((
     "aggregation_loss_share", "aps_in_use", "best", "best_bound", "bound_ratio", "cost",
     "demand_mbps", "drop", "drop_count", "energy_efficiency_mbit_per_j", "fell_back",
-    "handovers_per_user_min", "illumination_w", "jain_index", "lifi_mbps", "lifi_share",
-    "longest_outage_s", "mean_rate_mbps", "note", "objective_bound", "objective_value",
+    "guarantees_met_share", "handovers_per_user_min", "illumination_w", "jain_index", "lifi_mbps",
+    "lifi_share", "longest_outage_s", "mean_rate_mbps", "note", "objective_bound",
+    "objective_value",
     "outage_share", "p5_rate_mbps", "point", "pooled_p5_rate_mbps", "power_w",
     "proven_optimal", "ratio", "runtime_s", "satisfaction", "share_of_bound", "share_of_optimum",
     "site", "sum_rate_mbps", "sweep", "unproven", "unrepeatable", "upper_bound_mbps", "wifi_share",

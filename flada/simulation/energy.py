@@ -12,6 +12,7 @@ from ..allocation import Allocation, amended
 from ..allocators import allocate
 from ..arrays import Bools, Floats
 from ..errors import InputError
+from ..objective import minimums_met, weighted_sum_mbps
 from ..power import PowerModel, per_ap_w
 from ..problem import Problem, lone_rates_mbps
 
@@ -30,13 +31,14 @@ def save_energy(
 ) -> Allocation:
     """Find the most bits per joule, when APs that serve nobody sleep.
 
-    Everyone who is served with all APs awake stays served. It judges one instant, and knows
-    nothing of handovers.
+    Everyone who is served with all APs awake stays served, and keeps its minimum if that is met.
+    It judges one instant, and knows nothing of handovers.
 
     Args:
         problem: the `Problem` to solve.
         power: the `PowerModel` of its APs.
-        keep_share: from 0 to 1, how much of the sum rate with all APs awake must be kept.
+        keep_share: from 0 to 1, how much of the sum rate with all APs awake must be kept. With
+            weights, as much of the weighted sum must be kept too.
         allocator: a function from a `Problem` to an `Allocation`; by default flada-plus.
 
     Returns:
@@ -85,6 +87,7 @@ class _SleepSearch:
         self.best = self.full = allocator(problem)
         self.served, self.aps = self.full.rate_mbps > 0, len(problem.ap_names)
         self.least_mbps = keep_share * self.full.sum_rate_mbps * (1 - ROUNDING)
+        self.keep_share = keep_share * (1 - ROUNDING)
         self.capacity_mbps = capacities_mbps(problem, problem.rate_per_ru_mbps)
 
     def efficiency(self, allocation: Allocation) -> float:
@@ -108,6 +111,16 @@ class _SleepSearch:
                 most_mbps[subsets], self.attempt(sets[index]).bound_mbps
             )
 
+    def keeps_service(self, rate_mbps: Floats) -> bool:
+        """Whether these (users,) rates leave the users enough of what they had."""
+        problem, full_mbps = self.problem, self.full.rate_mbps
+        least_mbps = self.keep_share * weighted_sum_mbps(problem, full_mbps)
+        return bool(
+            (rate_mbps[self.served] > 0).all()
+            and (minimums_met(problem, rate_mbps) >= minimums_met(problem, full_mbps)).all()
+            and weighted_sum_mbps(problem, rate_mbps) >= least_mbps
+        )
+
     def attempt(self, awake: Bools) -> _Attempt:
         problem = self.problem
         reduced = replace(problem, resource_units=problem.resource_units * awake)
@@ -115,7 +128,7 @@ class _SleepSearch:
             return _Attempt(None, np.inf)
         found = self.allocator(reduced)
         bound_mbps = np.inf if found.upper_bound_mbps is None else found.upper_bound_mbps
-        if found.sum_rate_mbps < self.least_mbps or not (found.rate_mbps[self.served] > 0).all():
+        if found.sum_rate_mbps < self.least_mbps or not self.keeps_service(found.rate_mbps):
             return _Attempt(None, bound_mbps)
         if (efficiency := self.efficiency(found)) > self.efficiency(self.best):
             self.best = amended(

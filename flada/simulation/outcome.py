@@ -58,7 +58,8 @@ def allocate_drop(
             measured = _standing(controller, problem, channels.position_m[index, 0], drop)
     except FladaError as error:
         raise type(error)(f"allocator {setup.method.name!r}, drop {drop}: {error}") from error
-    users = {"user": list(problem.user_names), "demand_mbps": problem.demand_mbps.tolist()}
+    users: Columns = {"user": list(problem.user_names)}
+    users |= {name: own.tolist() for name, own in setup.rules.user_columns(problem).items()}
     if setup.floor.zones:
         names = [*(zone.name for zone in setup.floor.zones), None]
         users["zone"] = [names[zone] for zone in setup.crowd.zones(channels.position_m[index])]
@@ -115,7 +116,7 @@ def _standing(controller: Controller, problem: Problem, position_m: Floats, drop
     users: Columns = {"rate_mbps": allocation.rate_mbps.tolist(), "status": statuses(problem)}
     users |= {"x_m": position_m[:, 0].tolist(), "y_m": position_m[:, 1].tolist()}
     users |= link_columns(allocation)
-    metrics: dict[str, Any] = drop_metrics({**users, "demand_mbps": problem.demand_mbps}, power_w)
+    metrics: dict[str, Any] = drop_metrics({**users, **setup.rules.user_columns(problem)}, power_w)
     metrics |= {
         "aps_in_use": int(allocation.resource_units.any(axis=0).sum()),
         "runtime_s": controller.take_spent_s(),
@@ -160,8 +161,10 @@ def _moving(
         "longest_outage_s": longest_s.tolist(),
         "handovers": run.handovers.tolist(),
     }
+    if "min_rate_mbps" in setup.rules.priorities.names:
+        users["minimum_met_s"] = (score.met_steps * step_s).tolist()
     metrics: dict[str, Any] = drop_metrics(
-        {**users, "demand_mbps": base.demand_mbps}, walk.power_w, len(present) * step_s
+        {**users, **setup.rules.user_columns(base)}, walk.power_w, len(present) * step_s
     )
     metrics |= {
         "longest_outage_s": float(longest_s.max()) if active.any() else math.nan,

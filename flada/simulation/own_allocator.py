@@ -6,6 +6,7 @@ from typing import Any
 
 from ..allocation import Allocation, amended
 from ..errors import FladaError
+from ..objective import same_objective
 from ..plugins.function import UserFunction
 from ..plugins.source import Source
 from ..problem import Problem
@@ -23,7 +24,7 @@ def own_allocator(function: UserFunction, seed: int) -> Callable[..., Allocation
             answer = loaded(problem, **context)
         if not isinstance(answer, Allocation):
             raise FladaError(f"{function} returned {type(answer).__name__}, not a flada.Allocation")
-        same_aim = answer.problem.objective == problem.objective
+        same_aim = same_objective(answer.problem, problem)
         checked = Allocation(
             problem,
             answer.resource_units,

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..allocation import Allocation
 from ..arrays import Bools, Floats
+from ..objective import minimums_met, weighted_sum_mbps
 from ..problem import Problem
 from .controller import Controller
 from .energy import ROUNDING, beam_search, capacities_mbps
@@ -27,6 +28,12 @@ class Walk:
     def served_steps(self) -> np.ndarray:
         """(users,) at how many steps each receives anything."""
         return np.asarray(np.count_nonzero(self.replay.rate_mbps, axis=0))
+
+    def weighted_rate_mbps(self, base: Problem) -> float:
+        return weighted_sum_mbps(base, self.replay.rate_mbps.mean(axis=0))
+
+    def weighted_met_steps(self, base: Problem) -> float:
+        return float(base.weight @ minimums_met(base, self.replay.rate_mbps).sum(axis=0))
 
     @property
     def efficiency(self) -> float:
@@ -52,6 +59,8 @@ def best_walk(
     keep_share = controller.setup.keep_share * (1 - ROUNDING)
     least_mbps = keep_share * full.sum_rate_mbps
     least_steps = keep_share * full.served_steps.sum()
+    least_weighted_mbps = keep_share * full.weighted_rate_mbps(base)
+    least_met_steps = (1 - ROUNDING) * full.weighted_met_steps(base)
     capacity_mbps = capacities_mbps(base, rate_per_ru_mbps)
 
     def efficiency_with(awake: Bools) -> float | None:
@@ -61,6 +70,8 @@ def best_walk(
         found = walk_with(awake)
         everyone = found.served_steps[full.served_steps > 0].all()
         is_enough = found.sum_rate_mbps >= least_mbps and found.served_steps.sum() >= least_steps
+        is_enough &= found.weighted_rate_mbps(base) >= least_weighted_mbps
+        is_enough &= found.weighted_met_steps(base) >= least_met_steps
         if not (everyone and is_enough):
             return None
         if found.efficiency > best.efficiency:

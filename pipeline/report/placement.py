@@ -5,13 +5,22 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from flada.estimate import Estimate
-from flada.placement.answer import Facts, Service, details, headline, money, worst_served
+from flada.metrics import GUARANTEES_MET
+from flada.placement.answer import (
+    Facts,
+    Service,
+    details,
+    headline,
+    money,
+    priority_lines,
+    worst_served,
+)
 from flada.placement.layout import GRID, PLAN, WIFI_ALONE, counted
 from flada.placement.parts import parts_list
 from flada.problem import NOUNS
 
 from ..config.placed import Placed, family_of
-from ..store.groups import zones_by_drop
+from ..store.groups import groups_by_drop
 from ..store.planned import plan_checksum
 from .cells import Section, interval
 from .groups import zones_section
@@ -75,11 +84,13 @@ def sentences(results: Results) -> list[str]:
 def _worst_served(results: Results) -> list[str]:
     zones = {}
     if listed := results.points[0].config.room.zones:
-        by_drop = zones_by_drop(results.table("users", point=0))
+        by_drop = groups_by_drop(results.table("users", point=0), "zone")
         means = by_drop.groupby("zone")[list(Service._fields)].mean()
         names = [zone.name for zone in listed if zone.name and zone.name in means.index]
         zones = {name: Service(*means.loc[name]) for name in names}
-    return worst_served(mean_of(results.drops, "outage_share", point=0).value, zones)
+    lines = worst_served(mean_of(results.drops, "outage_share", point=0).value, zones)
+    met_share = mean_of(results.drops, GUARANTEES_MET, point=0).value
+    return lines + priority_lines(0 in results.weighted_points, met_share)
 
 
 def placement_sections(results: Results) -> Iterator[Section]:

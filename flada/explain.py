@@ -9,7 +9,8 @@ from .admission import admit
 from .allocation import Allocation
 from .allocators import allocate
 from .limits import MAX_RATE_MBPS, MAX_RESOURCE_UNITS
-from .problem import fairness_factors
+from .objective import has_weights, is_plain_sum_rate
+from .problem import Problem, fairness_factors
 
 # A smaller gain than this share could be the search's luck.
 NOTICEABLE = 0.005
@@ -26,7 +27,10 @@ def limits_of(allocation: Allocation) -> list[Limit]:
     problem, total = allocation.problem, allocation.sum_rate_mbps
     if total >= problem.demand_mbps.sum() - 1e-6:
         return [Limit("demand", 0.0, "nothing: every user has its demand")]
-    other_aim, problem = problem.objective != "sum-rate", replace(problem, objective="sum-rate")
+    choice, better = "algorithm", "flada-plus"
+    if not is_plain_sum_rate(problem):
+        choice, better = "objective", "sum-rate" + " without weights" * has_weights(problem)
+    problem = replace(problem, objective="sum-rate", weight=np.ones(len(problem.weight)))
     fresh = allocate(problem)
     best = fresh if fresh.sum_rate_mbps > total else allocation
 
@@ -36,9 +40,7 @@ def limits_of(allocation: Allocation) -> list[Limit]:
     def limit(cause: str, gain_mbps: float, lifting: str) -> Limit:
         return Limit(cause, gain_mbps, f"{lifting} would add {gain_mbps:.1f} Mbit/s")
 
-    units = {"resource_units": np.minimum(2 * problem.resource_units, MAX_RESOURCE_UNITS)}
-    backhaul = {"backhaul_mbps": np.minimum(2 * problem.backhaul_mbps, MAX_RATE_MBPS)}
-    choice, better = ("objective", "sum-rate") if other_aim else ("algorithm", "flada-plus")
+    units, backhaul = doubled_units(problem), doubled_backhaul(problem)
     found = [
         limit("resource_units", gain(**units), "resource units: twice as many"),
         limit("backhaul", gain(**backhaul), "backhaul: twice as much"),
@@ -60,6 +62,14 @@ def limits_of(allocation: Allocation) -> list[Limit]:
     if best.sum_rate_mbps >= problem.demand_mbps[admitted].sum() * (1 - NOTICEABLE):
         return [Limit("demand", 0.0, "nothing much: the admitted users have about their demand")]
     return [Limit("several", 0.0, "several limits at once: lifting any one adds under 0.5 %")]
+
+
+def doubled_units(problem: Problem) -> dict[str, Any]:
+    return {"resource_units": np.minimum(2 * problem.resource_units, MAX_RESOURCE_UNITS)}
+
+
+def doubled_backhaul(problem: Problem) -> dict[str, Any]:
+    return {"backhaul_mbps": np.minimum(2 * problem.backhaul_mbps, MAX_RATE_MBPS)}
 
 
 def _fairness_cause(allocation: Allocation) -> tuple[str, str]:

@@ -1,17 +1,22 @@
 """An allocation as people read it: tables, and the reasons behind them."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from flada import Allocation, Problem
 from flada.admission import ADMITTED, IDLE, NO_UNIT, OUTAGE
-from flada.allocation import link_columns
+from flada.allocation import link_columns, priority_columns
+from flada.objective import has_weights, is_plain_sum_rate, minimums_mbps
 from flada.problem import TECHNOLOGIES
 
 AIMS = {
-    "satisfaction": "; mean satisfaction {:.4f}",
-    "proportional": "; geometric mean {:.2f} Mbit/s",
+    "sum-rate": "; {weighted}sum {value:.1f} Mbit/s",
+    "satisfaction": "; {weighted}mean satisfaction {value:.4f}",
+    "proportional": "; {weighted}geometric mean {value:.2f} Mbit/s",
+    "guarantees": "; guarantees {value:.4f}",
 }
+MOST_NAMED = 8
 LINK = "{access_point}: {resource_units:.4g} RU, {rate_mbps:.1f}"
 REASONS = {
     IDLE: "it wants nothing",
@@ -51,7 +56,7 @@ def user_rows(allocation: Allocation, answer: dict[str, Any]) -> Iterator[list[A
     columns = {key: [user[key] for user in answer["users"]] for key in ("name", "status")}
     columns["demand_mbps"] = allocation.problem.demand_mbps.tolist()
     columns["rate_mbps"] = allocation.rate_mbps.tolist()
-    columns |= link_columns(allocation)
+    columns |= priority_columns(allocation) | link_columns(allocation)
     yield list(columns)
     for row in zip(*columns.values(), strict=True):
         yield [round(cell, 6) if isinstance(cell, float) else cell for cell in row]
@@ -60,8 +65,10 @@ def user_rows(allocation: Allocation, answer: dict[str, Any]) -> Iterator[list[A
 def describe(allocation: Allocation, answer: dict[str, Any]) -> Iterator[str]:
     problem, gap = allocation.problem, allocation.gap
     quality = "" if gap is None else f", at most {gap:.2%} below the optimum"
-    has_own_aim = problem.objective != "sum-rate" and problem.demand_mbps.any()
-    aim = AIMS[problem.objective].format(allocation.objective_value) if has_own_aim else ""
+    aim = ""
+    if not is_plain_sum_rate(problem) and problem.demand_mbps.any():
+        weighted = "weighted " * has_weights(problem)
+        aim = AIMS[problem.objective].format(weighted=weighted, value=allocation.objective_value)
     yield (
         f"{answer['algorithm']}: {allocation.sum_rate_mbps:.1f} of {problem.demand_mbps.sum():.1f} "
         f"Mbit/s wanted{aim}{', proven optimal' if allocation.proven_optimal else quality} "
@@ -80,9 +87,33 @@ def describe(allocation: Allocation, answer: dict[str, Any]) -> Iterator[str]:
     yield from _aligned(("access point", "resource units", "backhaul, Mbit/s"), rows)
     if unserved := [user for user in answer["users"] if user["rate_mbps"] == 0]:
         yield from ("", "Not served:")
-        yield from (f"  {user['name']}: {REASONS[user['status']]}" for user in unserved)
+        reasons = REASONS | {NO_UNIT: REASONS[NO_UNIT] + " or weights" * has_weights(problem)}
+        yield from (f"  {user['name']}: {reasons[user['status']]}" for user in unserved)
+    if "missed_minimums" in answer:
+        yield from _minimums(problem, answer["missed_minimums"], answer["would_help"])
     yield from ("", "What holds the sum rate back:")
     yield from (f"  {limit['text']}" for limit in answer["held_back_by"])
+
+
+def _minimums(
+    problem: Problem, misses: list[dict[str, Any]], remedies: list[dict[str, Any]]
+) -> Iterator[str]:
+    count = int((minimums_mbps(problem) > 0).sum())
+    yield from ("", f"Minimums met: {count - len(misses)} of {count}")
+    for miss in misses:
+        # Rounded down, so that a rate just under its minimum does not look equal to it.
+        rate_mbps = math.floor(100 * miss["rate_mbps"] + 1e-6) / 100
+        rates = f"{rate_mbps:g} of {miss['min_rate_mbps']:g} Mbit/s"
+        yield f"  {miss['user']} gets {rates}: {miss['text']}"
+    if misses:
+        yield from ("", "What would meet more of them:")
+    if misses and not remedies:
+        yield "  more APs or lower minimums; twice the resource units and backhaul would not do"
+    for remedy in remedies:
+        helped = remedy["helped"]
+        names = ", ".join(helped[:MOST_NAMED])
+        names += f" and {len(helped) - MOST_NAMED} more" * (len(helped) > MOST_NAMED)
+        yield f"  {remedy['text']}: {remedy['minimums_met']} of {count}, with {names}"
 
 
 def _aligned(header: Sequence[str], rows: list[list[str]]) -> Iterator[str]:

@@ -15,7 +15,9 @@ from tqdm import tqdm
 from flada import allocate, check_allocation, load_problem
 from flada.allocators import ALGORITHMS, READINGS
 from flada.allocators.paper.relaxation import SOLVERS
+from flada.errors import warn_once
 from flada.explain import limits_of
+from flada.missed import misses_of, remedies_for
 from flada.problem import FAIRNESS_RULES, LATER_RULES, OBJECTIVES
 
 from ..store.output import printable, spreadsheet_safe
@@ -62,6 +64,8 @@ def main(words: list[str]) -> None:
         args.problem, args.access_points, sinr_db=args.sinr_db, encoding=args.encoding
     )
     problem = replace(problem, **given("gamma", "beta", "fairness", "aggregation", *LATER_RULES))
+    if problem.objective == "guarantees" and not problem.min_rate_mbps.any():
+        warn_once("the objective is guarantees, but no user has a min_rate_mbps")
     options = given("time_limit_s", "threads", "effort", "seed", "threshold", *READINGS)
     with _showing_elapsed_time():
         allocation = allocate(problem, args.algorithm, **options)
@@ -72,6 +76,9 @@ def main(words: list[str]) -> None:
         }
         if not args.csv:
             answer["held_back_by"] = [limit._asdict() for limit in limits_of(allocation)]
+        if not args.csv and problem.min_rate_mbps.any():
+            answer["missed_minimums"] = [miss._asdict() for miss in misses_of(allocation)]
+            answer["would_help"] = [remedy._asdict() for remedy in remedies_for(allocation)]
     if args.json:
         print(json.dumps(answer, indent=2))
     elif args.csv:

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from flada.metrics import GUARANTEES_MET
+
 from ..config.points import variant_names
 from .cells import Section, interval, number
 from .results import (
@@ -12,6 +14,7 @@ from .results import (
     Results,
     difference_of,
     distinct,
+    has_minimums,
     is_constant,
     mean_of,
     per_drop,
@@ -46,6 +49,7 @@ def _compare(table: pd.DataFrame, title: str, aim: str, reference: str | None) -
     ranked = sorted(values, key=lambda name: -values[name].mean())
     base = reference if reference in ranked else ranked[0]
     of_base = where(table, allocator=base)
+    further = [*[GUARANTEES_MET] * has_minimums(table), "p5_rate_mbps"]
     rows = []
     for name in ranked:
         own = where(table, allocator=name)
@@ -53,8 +57,8 @@ def _compare(table: pd.DataFrame, title: str, aim: str, reference: str | None) -
         behind = "–" if name == base else interval(difference_of(own, of_base, column))
         shares = [number(100 * own[share].mean()) for share in ("ratio", "bound_ratio")]
         time_ms = number(1e3 * own["runtime_s"].mean())
-        low = interval(mean_of(own, "p5_rate_mbps"))
-        rows.append([with_caveat(name, own), mean, behind, *shares, low, time_ms])
+        others = [interval(mean_of(own, metric)) for metric in further]
+        rows.append([with_caveat(name, own), mean, behind, *shares, *others, time_ms])
     cases = table.groupby("allocator")["point"].nunique().min()
     return Section(
         title,
@@ -67,7 +71,8 @@ def _compare(table: pd.DataFrame, title: str, aim: str, reference: str | None) -
         [
             *("Allocator", aim, f"Difference from {base}"),
             *("Share of the best known (%)", "Share of the best bound (%)"),
-            *(METRICS["p5_rate_mbps"], "Run time (ms)"),
+            *(METRICS[metric] for metric in further),
+            "Run time (ms)",
         ],
         rows,
     )

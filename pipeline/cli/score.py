@@ -13,7 +13,8 @@ import pandas as pd
 from flada import InputError
 from flada.allocators import check_options
 from flada.errors import warn_once
-from flada.metrics import HEADLINE
+from flada.metrics import GUARANTEES_MET, HEADLINE
+from flada.objective import objective_name
 
 from ..report.cells import interval
 from ..report.results import AIMS, METRICS, mean_of
@@ -64,10 +65,11 @@ def main(words: list[str]) -> int:
     score = _summary(drop_set, table, path)
     for fault in score["infeasible"][:MOST_FAULTS_SHOWN]:
         print_error(f"drop {fault['drop']} (row {fault['row']}): {fault['fault']}")
+    aim = objective_name(drop_set.base.objective, "weight" in drop_set.priorities)
     if args.json:
         print(json.dumps(score, indent=2))
     else:
-        print(*map(printable, _lines(score, table)), sep="\n")
+        print(*map(printable, _lines(score, table, aim)), sep="\n")
     if args.name:
         print(_track(args.name, args.set, drop_set, table, path), file=sys.stderr)
     return int(bool(score["infeasible"]))
@@ -75,7 +77,8 @@ def main(words: list[str]) -> int:
 
 def _means(table: pd.DataFrame) -> dict[str, float]:
     """And for each that leaves out undefined values, how many those are."""
-    summary = summarise(table[list(MEANS)].assign(point=0))
+    columns = [column for column in (*MEANS, GUARANTEES_MET) if column in table]
+    summary = summarise(table[columns].assign(point=0))
     means: dict[str, float] = summary.drop(columns=["point", "drop_count"]).to_dict("records")[0]
     return means
 
@@ -96,22 +99,23 @@ def _summary(drop_set: DropSet, table: pd.DataFrame, path: Path) -> dict[str, An
     }
 
 
-def _lines(score: dict[str, Any], table: pd.DataFrame) -> Iterator[str]:
+def _lines(score: dict[str, Any], table: pd.DataFrame, aim: str) -> Iterator[str]:
     drops = score["drops"]
     if faults := len(score["infeasible"]):
         yield f"{faults} of {drops} answers are infeasible, and count as serving nobody."
     else:
         yield f"{drops} of {drops} answers are feasible."
     yield "Means over drops, with 95 % intervals:"
-    cells = {METRICS[column]: interval(mean_of(table, column)) for column in HEADLINE}
-    if score["objective"] == "proportional":
-        cells[AIMS["proportional"]] = interval(mean_of(table, "objective_value"))
+    columns = [column for column in (*HEADLINE, GUARANTEES_MET) if column in table]
+    cells = {METRICS[column]: interval(mean_of(table, column)) for column in columns}
+    if aim not in ("sum-rate", "satisfaction"):  # which are among those
+        cells[AIMS[aim]] = interval(mean_of(table, "objective_value"))
     for what in ("optimum", "bound"):
         share = mean_of(table, f"share_of_{what}").within(0, 1)
         cells[f"Share of the {what} (%)"] = interval(share.scaled(100))
     width = max(map(len, cells))
     yield from (f"  {label:{width}}  {cell}" for label, cell in cells.items())
-    yield f"The shares are of the objective, {score['objective']}."
+    yield f"The shares are of the objective, {aim}."
     if unproven := drops - score["drops_with_proven_optimum"]:
         yield f"In {unproven} drops the best known stands for the optimum; see --time-limit."
     if gap := score["largest_shares_gap"]:
@@ -126,7 +130,7 @@ def _track(name: str, set_path: Path, drop_set: DropSet, table: pd.DataFrame, pa
     means |= {"infeasible_share": float((~table["feasible"]).mean()), "drop_count": len(table)}
     settings = {key: value for key, value in drop_set.settings.items() if key != "allocator"}
     settings |= {"drops": len(table), "set": set_path.name}
-    problems = fingerprint(
-        drop_set.base.to_dict(), drop_set.demand_mbps, drop_set.rate_per_ru_mbps, drop_set.power
-    )
+    arrays = drop_set.demand_mbps, drop_set.rate_per_ru_mbps
+    priorities = drop_set.priorities.items()
+    problems = fingerprint(drop_set.base.to_dict(), *arrays, drop_set.power, *priorities)
     return log_score(name, problems, settings, means, path)

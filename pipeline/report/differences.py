@@ -6,13 +6,15 @@ from typing import NamedTuple
 import pandas as pd
 
 from flada.estimate import Estimate
+from flada.metrics import GUARANTEES_MET
 
 from ..config.points import text_of
 from ..store.tables import label_table
 from .cells import Section
 from .results import AIMS, Results, caveat, cell, difference_of, with_caveat
 
-SHOWN = ("p5_rate_mbps", "jain_index")  # after the objective, and before the user's metrics
+# After the objective, and before the user's metrics.
+SHOWN = (GUARANTEES_MET, "p5_rate_mbps", "jain_index")
 
 
 class Comparison(NamedTuple):
@@ -66,10 +68,12 @@ def difference_sections(results: Results, found: list[Comparison]) -> Iterator[S
         own = [each for each in found if results.points[each.point].sweep == sweep]
         points = [results.points[each.point] for each in own]
         axes = [key for key in points[0].axes if len({point.axes[key] for point in points}) > 1]
-        objectives = {point.config.objective for point in points}
+        drops = results.drops[results.drops["point"].isin([each.point for each in own])]
+        objectives = set(drops["objective"])
         aim = AIMS[objectives.pop()] if len(objectives) == 1 else "Objective"
         labels = {"objective_value": aim}
-        labels |= {column: results.metrics[column] for column in (*SHOWN, *results.own_metrics)}
+        shown = [column for column in (*SHOWN, *results.own_metrics) if column in results.metrics]
+        labels |= {column: results.metrics[column] for column in shown}
         rows = [
             [text_of(point.axes[key]) for key in axes]
             + [each.allocator]

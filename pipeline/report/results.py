@@ -12,6 +12,8 @@ import pandas as pd
 from flada.allocation import FELL_BACK, NO_PROOF, TIME_LIMIT, UNREPEATABLE
 from flada.arrays import Bools
 from flada.estimate import Estimate, mean_interval
+from flada.metrics import GUARANTEES_MET
+from flada.objective import RATE_SHARE, objective_name
 from flada.scenario.own_metrics import BUILT_IN_COLUMNS, metric_names
 from flada.scenario.setup import Setup
 
@@ -29,6 +31,7 @@ METRICS = {
     "p5_rate_mbps": "5th percentile of rates (Mbit/s)",
     "jain_index": "Jain's index",
     "satisfaction": "Satisfaction (rate / demand)",
+    GUARANTEES_MET: "Minimums met (share)",
     "outage_share": "Outage (share)",
     "wifi_share": "WiFi share of traffic",
     "aggregation_loss_share": "Share lost to aggregation",
@@ -42,17 +45,25 @@ AIMS = {
     "sum-rate": METRICS["sum_rate_mbps"],
     "satisfaction": "Mean satisfaction",
     "proportional": "Geometric mean rate (Mbit/s)",
+    "guarantees": "Guarantees objective",
+    "weighted sum-rate": "Weighted sum rate (Mbit/s)",
+    "weighted satisfaction": "Weighted mean satisfaction",
+    "weighted proportional": "Weighted geometric mean rate (Mbit/s)",
 }
+HIGHEST_VALUES = {"satisfaction": 1.0, "weighted satisfaction": 1.0, "guarantees": 1 + RATE_SHARE}
 # Columns that end at 1. Of those that get an interval, only a user's own can be negative.
 SHARES = (
     "jain_index", "satisfaction", "outage_share", "wifi_share", "lifi_share",
-    "aggregation_loss_share", "ratio", "bound_ratio",
+    "aggregation_loss_share", "ratio", "bound_ratio", GUARANTEES_MET,
 )  # fmt: skip
 ROOMS = {"small": "room", "large": "hall"}
 
 
 class Results:
-    """The tables. `drops` gains each drop's best objective and bound over all allocators."""
+    """The tables. `drops` gains each drop's best objective and bound over all allocators.
+
+    Its column `objective` also says whether that is weighted, as in "weighted sum-rate".
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder, self.manifest = folder, Manifest.load(folder)
@@ -65,6 +76,9 @@ class Results:
         problem_of = dict(enumerate(pd.factorize(pd.Series(problems))[0]))
         # Tables from before there were objectives have only the sum rate's columns.
         drops["objective"] = drops.get("objective", "sum-rate")
+        if self.weighted_points:
+            is_weighted = drops["point"].isin(self.weighted_points)
+            drops["objective"] = list(map(objective_name, drops["objective"], is_weighted))
         drops["objective_value"] = values = drops.get("objective_value", drops["sum_rate_mbps"])
         bounds = drops.get("objective_bound", drops.get("upper_bound_mbps", values * np.nan))
         same = [drops["point"].map(problem_of), drops["drop"]]
@@ -86,6 +100,11 @@ class Results:
 
     def table(self, name: str, **labels: Any) -> pd.DataFrame:
         return read_table(self.folder / f"{name}.parquet", **labels)
+
+    @cached_property
+    def weighted_points(self) -> set[int]:
+        users = read_table(self.folder / "users.parquet", ["point", "weight"])
+        return set(users.dropna()["point"].unique().tolist()) if "weight" in users else set()
 
     @cached_property
     def own_metrics(self) -> list[str]:
@@ -178,6 +197,10 @@ def walk_bound_caveat(table: pd.DataFrame) -> str:
     return "" if walks.empty else " The bound of a walk ignores the cost of handovers."
 
 
+def has_minimums(table: pd.DataFrame) -> bool:
+    return GUARANTEES_MET in table and bool(table[GUARANTEES_MET].notna().any())
+
+
 def is_constant(table: pd.DataFrame, column: str) -> bool:
     values = table[column].dropna().to_numpy(float)
     return bool(np.allclose(values, values[:1], rtol=1e-9, atol=0 if _is_own(column) else 1e-9))
@@ -234,5 +257,5 @@ def _is_own(column: str) -> bool:
 def _highest(table: pd.DataFrame, column: str, labels: dict[str, Any]) -> float:
     if column == "objective_value":
         objectives = distinct(where(table, **labels), "objective")
-        column = "satisfaction" if objectives == ["satisfaction"] else column
+        return max((HIGHEST_VALUES.get(name, math.inf) for name in objectives), default=math.inf)
     return 1.0 if column in SHARES else math.inf

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from flada.allocation import OPTIMALITY_GAP
 from flada.estimate import FEWEST_DROPS, NOTHING, Estimate
-from flada.metrics import HEADLINE, LOW_SHARE
+from flada.metrics import GUARANTEES_MET, HEADLINE, LOW_SHARE
 
 from ..config.points import short_names, text_of
 from .cells import Section, interval, number
 from .claims import RULES, claims_of
-from .groups import zones_section
+from .groups import class_sections, zones_section
 from .intervals import pooled_quantile_interval
 from .mobility import mobility_sections
 from .placement import parts_section
@@ -35,10 +35,12 @@ def sections(results: Results) -> Iterator[Section]:
     """Those between the floor plan and the table of every configuration."""
     if results.manifest.placement:  # which opens with its zones
         yield parts_section(results)
+        yield from class_sections(results)
         return
     zoned = [bool(point.config.room.zones) for point in results.points]
     if any(zoned) and zoned[results.shown_point]:  # finding that point prepares every floor
         yield zones_section(results)
+    yield from class_sections(results)
     if results.manifest.report == "readings":
         yield from readings_sections(results)
         yield explanations(results)
@@ -103,10 +105,11 @@ def _proofs(results: Results) -> Section:
 
 def means_section(results: Results) -> Section:
     aimed = ["objective_value"] * (distinct(results.drops, "objective") != ["sum-rate"])
+    met = [GUARANTEES_MET] * (GUARANTEES_MET in results.drops)
     moving = MOVING if MOVING[0] in results.drops else ()
     bound_caveat = walk_bound_caveat(results.drops)
     bound = ["objective_bound"] if bound_caveat else []
-    columns = [*aimed, *HEADLINE, *moving, *bound]
+    columns = [*aimed, *met, *HEADLINE, *moving, *bound]
     labels = METRICS | {"objective_value": "Objective", "objective_bound": "Bound on the objective"}
     rows = [
         [results.points[point].name, str(len(table))]

@@ -19,7 +19,7 @@ from flada.problem import with_links
 
 from ..store.sets import DropSet
 from .answers import Answers
-from .rounding import clipped
+from .rounding import clipped, warn_of_near_misses
 
 
 def evaluate(drop_set: DropSet, answers: Answers, time_limit_s: float) -> pd.DataFrame:
@@ -46,7 +46,9 @@ def _row(drop_set: DropSet, answers: Answers, index: int, time_limit_s: float) -
     best = max(best, value)
     bound = max(bound, best)
     power_w = drop_set.power.draw_w(allocation, sleep=drop_set.sleeps)
-    users = {"demand_mbps": problem.demand_mbps, "rate_mbps": allocation.rate_mbps}
+    users = {name: getattr(problem, name) for name in ("demand_mbps", *drop_set.priorities)}
+    users["rate_mbps"] = allocation.rate_mbps
+    warn_of_near_misses(allocation)
     defined = partial(if_defined, problem.objective, problem.demand_mbps)
     return {
         "drop": int(drop_set.drops[index]),

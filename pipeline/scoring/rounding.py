@@ -5,10 +5,12 @@ What is slightly over a limit is cut back to it, so no answer gains by that.
 
 import numpy as np
 
-from flada import Problem
+from flada import Allocation, Problem
 from flada.admission import admit
 from flada.allocation import delivered_mbps
 from flada.arrays import Floats
+from flada.errors import warn_once
+from flada.objective import is_met, minimums_mbps
 from flada.problem import fairness_factors
 
 SLIGHT = 2e-6  # as a share of the limit
@@ -39,6 +41,16 @@ def clipped(problem: Problem, units: Floats, rates_mbps: Floats) -> tuple[Floats
         top_mbps = np.minimum(top_mbps, factors * lowest / problem.gamma)
     # The cuts above may have lowered the lowest rate too.
     return units, rates_mbps * _cut(received_mbps, top_mbps, 4 * SLIGHT)[:, None]
+
+
+def warn_of_near_misses(allocation: Allocation) -> None:
+    """No rate is raised, so a minimum that is missed by a rounding error stays missed."""
+    minimum_mbps, rate_mbps = minimums_mbps(allocation.problem), allocation.rate_mbps
+    if (~is_met(rate_mbps, minimum_mbps) & (rate_mbps >= minimum_mbps * (1 - 4 * SLIGHT))).any():
+        warn_once(
+            "some rates miss their minimums by a rounding error, and count as missing them; save "
+            "the answers in double precision, or aim slightly above each minimum"
+        )
 
 
 def _cut(used: np.ndarray, limit: np.ndarray, slight: float = SLIGHT) -> Floats:

@@ -15,7 +15,7 @@ from flada.simulation.outcome import Columns, Outcome, name_classes
 
 from ..config.manifest import MANIFEST_FILE, MANIFEST_FORMAT, Manifest
 from ..store.blocks import StoreEntry
-from ..store.groups import zone_summary
+from ..store.groups import GROUP_FILES, group_summary, grouped_users
 from ..store.inputs import copy_inputs
 from ..store.keys import allocation_key
 from ..store.output import write_text
@@ -61,11 +61,11 @@ def write_tables(manifest: Manifest, folder: Path, own: OwnValues | None = None)
             (folder / f"{name}.parquet").unlink(missing_ok=True)
     summary = with_pooled_p5(labels.merge(summarise(tables["drops"]), on="point"), tables["users"])
     write_csv(summary, folder / "summary.csv")
-    if zoned := [index for index, point in enumerate(manifest.points) if point.config.room.zones]:
-        by_zone = zone_summary(tables["users"][tables["users"]["point"].isin(zoned)])
-        write_csv(labels.merge(by_zone, on="point"), folder / "zones.csv")
-    else:
-        (folder / "zones.csv").unlink(missing_ok=True)
+    for key, name in GROUP_FILES.items():
+        if len(grouped := grouped_users(tables["users"], manifest.points, key)):
+            write_csv(labels.merge(group_summary(grouped, key), on="point"), folder / name)
+        else:
+            (folder / name).unlink(missing_ok=True)
     write_text(folder / "config.yaml", yaml_text(_resolved(manifest)))
     write_text(folder / MANIFEST_FILE, manifest.to_json())
     return summary

@@ -10,6 +10,7 @@ from tqdm import tqdm
 
 from flada import InputError, Scenario
 from flada.limits import FIRST_TRAINING_DROP, MAX_LINK_SAMPLES
+from flada.problem import USER_DEFAULTS
 from flada.scenario.scenario import setup_of
 from flada.simulation.controller import Controller, warn_unrepeatable
 from flada.simulation.outcome import allocate_once, objective_metrics
@@ -32,6 +33,8 @@ def write_training_set(scenario: Scenario, split: str, count: int, step: int, pa
         setup_of(scenario).crowd.warn_if_unfit_for_training()
     arrays = _solved(scenario, range(FIRST_DROP[split], FIRST_DROP[split] + count), step)
     about = {"format": SET_FORMAT, "split": split, "step": step, "settings": scenario.settings}
+    if priorities := setup_of(scenario).rules.priorities.names:
+        about["priorities"] = priorities
     if path.suffix.lower() == ".parquet":
         table = _as_table(arrays, base.user_names, base.ap_names)
         table.attrs = about
@@ -51,7 +54,7 @@ def _solved(scenario: Scenario, drops: range, step: int) -> dict[str, Any]:
         for name, value in {
             "drop": drop,
             "position_m": position_m,
-            "demand_mbps": problem.demand_mbps,
+            **controller.setup.rules.user_columns(problem),
             "sinr_db": scenario.sinr_db(drop, step),
             "rate_per_ru_mbps": problem.rate_per_ru_mbps,
             "resource_units": answer.resource_units,
@@ -74,7 +77,8 @@ def _as_table(arrays: dict[str, Any], users: tuple[str, ...], aps: tuple[str, ..
     }
     columns["user"] = np.tile(users, len(arrays["drop"]))
     columns |= {f"{axis}_m": arrays["position_m"][..., k].ravel() for k, axis in enumerate("xyz")}
-    columns |= {name: arrays[name].ravel() for name in ("demand_mbps", "rate_mbps")}
+    by_user = ("demand_mbps", *USER_DEFAULTS, "rate_mbps")
+    columns |= {name: arrays[name].ravel() for name in by_user if name in arrays}
     columns |= {
         f"{name}.{ap}": arrays[name][..., k].ravel() for name in BY_AP for k, ap in enumerate(aps)
     }

@@ -13,7 +13,7 @@ from .tables import read_table
 
 COMPARED = (
     "drops.parquet", "users.parquet", "timeline.parquet", "summary.csv", "zones.csv",
-    "differences.csv",
+    "classes.csv", "differences.csv",
 )  # fmt: skip
 RUN_TIME = "runtime_s"
 # Another processor may round differently.

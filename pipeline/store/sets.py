@@ -12,7 +12,7 @@ from flada.arrays import Floats, Ints
 from flada.files.arrays import read_arrays
 from flada.files.problems import check_version
 from flada.files.text import located
-from flada.problem import LATER_RULES
+from flada.problem import LATER_RULES, USER_DEFAULTS
 from flada.scenario.settings import Config
 from flada.scenario.setup import power_model
 from flada.scenario.typed import build
@@ -63,9 +63,10 @@ class DropSet:
     """All that answers to a set are judged by."""
 
     settings: dict[str, Any]  # of its scenario
-    base: Problem  # of the first drop
+    base: Problem  # of the first drop, without weights and minimums
     drops: Ints
     demand_mbps: Floats  # (drops, users)
+    priorities: dict[str, Floats]  # (drops, users) its weights and minimums, if it has any
     rate_per_ru_mbps: Floats  # (drops, users, APs)
     power: PowerModel
     sleeps: bool  # whether APs that serve nobody are asleep
@@ -75,10 +76,12 @@ class DropSet:
     objective_bound: Floats  # (drops,) NaN without one that flada has proved
 
     def problem(self, index: int) -> Problem:
+        priorities: dict[str, Any] = {name: own[index] for name, own in self.priorities.items()}
         return replace(
             self.base,
             rate_per_ru_mbps=self.rate_per_ru_mbps[index],
             demand_mbps=self.demand_mbps[index],
+            **priorities,
         )
 
 
@@ -93,14 +96,17 @@ def read_set(path: Path) -> DropSet:
         try:
             about = json.loads(values["about"])
             check_version(about["format"], SET_FORMAT)
-            return _drop_set(values, about["settings"])
+            # Only those that it was written with: a user may have saved any other "weight" in it.
+            priorities = [name for name in USER_DEFAULTS if name in about.get("priorities", ())]
+            values |= read_arrays(path, priorities).values if priorities else {}
+            return _drop_set(values, about["settings"], priorities)
         except InputError:
             raise
         except (KeyError, TypeError, ValueError) as error:
             raise InputError(f"the set has been changed or damaged ({error!s:.100})") from None
 
 
-def _drop_set(values: dict[str, Any], settings: dict[str, Any]) -> DropSet:
+def _drop_set(values: dict[str, Any], settings: dict[str, Any], priorities: list[str]) -> DropSet:
     config = build(Config, settings)
     users, aps = ([str(name) for name in values[key].ravel()] for key in ("user_names", "ap_names"))
     drops = values["drop"].ravel().astype(np.int64)
@@ -123,6 +129,7 @@ def _drop_set(values: dict[str, Any], settings: dict[str, Any]) -> DropSet:
         base=base,
         drops=drops,
         demand_mbps=demand_mbps,
+        priorities={name: _shaped(values, name, shape[:2]) for name in priorities},
         rate_per_ru_mbps=per_ru_mbps,
         power=power_model(config.power, base.is_wifi),
         sleeps=config.sleep.keep_share is not None,

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from flada import InputError
+from flada.metrics import GUARANTEES_MET
 from flada.scenario.own_metrics import metric_names
 from flada.scenario.typed import flatten
 
@@ -28,6 +29,7 @@ from ..store.tables import (
     summarise,
     yaml_text,
 )
+from .classes import class_metrics
 from .client import TrackingError, connect
 from .database import is_own_database, lost_artifacts, note_logged, own_folder
 from .experiment import Experiment, shortened
@@ -72,7 +74,8 @@ def _log_all_but_the_report(
     """Returns the one more run that is to hold the figures, how to see the runs, and failures."""
     experiment = Experiment(client, manifest.name)
     refused: Refused = {}
-    for result in _results(manifest, folder):
+    results = list(_results(manifest, folder))
+    for result in results:
         with experiment.isolating(result.name, refused):
             _log_result(experiment, result)
     configs = [asdict(point.config) for point in manifest.points]
@@ -88,7 +91,7 @@ def _log_all_but_the_report(
         f"The flada study `{manifest.name}`: {len(manifest.points)} configurations{over}. "
         f"{ONE_RUN} The run *figures and report* holds the report."
     )
-    further = _further_metrics(manifest.points) + ["cost"] * bool(manifest.placement)
+    further = _further_metrics(results) + ["cost"] * bool(manifest.placement)
     return report_run, experiment.describe(text, swept, further), refused
 
 
@@ -104,13 +107,15 @@ def log_runs(name: str, folders: Sequence[Path]) -> tuple[str, Refused]:
     points = [point for manifest in manifests.values() for point in manifest.points]
     with connect() as client:
         experiment = Experiment(client, name, {point_identity(point) for point in points})
+        results = []
         for folder, manifest in manifests.items():
             with experiment.isolating(str(folder), refused):
                 for result in _results(manifest, folder):
                     _log_result(experiment, result)
+                    results.append(result)
         given = dict.fromkeys(_param_name(key) for point in points for key in point.axes)
         text = f"Results of `flada run`. {ONE_RUN}"
-        return experiment.describe(text, list(given), _further_metrics(points)), refused
+        return experiment.describe(text, list(given), _further_metrics(results)), refused
 
 
 class _Result(NamedTuple):
@@ -129,6 +134,7 @@ def _results(manifest: Manifest, folder: Path) -> Iterator[_Result]:
     means = summarise(drops).set_index("point").astype(float).to_dict("index")
     rows = for_spreadsheets(drops).drop(columns="point")
     rows_of = drops.groupby("point").indices
+    by_class = class_metrics(manifest, folder)
     seen = set()
     names = short_names(manifest.points)
     for index, (point, name) in enumerate(zip(manifest.points, names, strict=True)):
@@ -137,6 +143,7 @@ def _results(manifest: Manifest, folder: Path) -> Iterator[_Result]:
         seen.add(identity)
         # A count of 0 is there only because another point leaves values out.
         metrics = {k: v for k, v in means[index].items() if v or not k.endswith(LEFT_OUT)}
+        metrics |= by_class[index]
         if placed := manifest.placement:
             metrics["cost"] = placed.cost(placed.new_aps(point.setup.site))
         own_rows = rows.iloc[rows_of[index]]
@@ -190,10 +197,18 @@ def log_values(
     )
 
 
-def _further_metrics(points: Sequence[Point]) -> list[str]:
-    own = dict.fromkeys(name for point in points for name in metric_names(point.config))
-    aimed = ["objective_value"] * any(point.config.objective != "sum-rate" for point in points)
-    return [*aimed, *own]
+def _further_metrics(results: Sequence[_Result]) -> list[str]:
+    own = dict.fromkeys(name for each in results for name in metric_names(each.point.config))
+    aimed = ["objective_value"] * any(map(_has_own_aim, results))
+    met = any(math.isfinite(each.metrics.get(GUARANTEES_MET, math.nan)) for each in results)
+    return [*aimed, *[GUARANTEES_MET] * met, *own]
+
+
+def _has_own_aim(result: _Result) -> bool:
+    """Another objective, or weights."""
+    sum_rate_mbps = result.metrics["sum_rate_mbps"]
+    is_alike = math.isclose(result.metrics.get("objective_value", sum_rate_mbps), sum_rate_mbps)
+    return result.point.config.objective != "sum-rate" or not is_alike
 
 
 def _param_name(key: str) -> str:

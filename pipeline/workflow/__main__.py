@@ -95,7 +95,7 @@ def _publish(stage: str, schedule: Schedule) -> None:
         saved = schedule.folder / OWN_VALUES
         write_tables(manifest, folder, json.loads(saved.read_bytes()) if saved.exists() else None)
         files = [*folder.glob("*.parquet"), folder / "summary.csv", folder / "config.yaml"]
-        files += folder.glob("zones.csv")
+        files += [*folder.glob("zones.csv"), *folder.glob("classes.csv")]
         files += [copy_in(folder, file) for file in manifest.inputs if file.is_copied]
     elif stage == "figures":
         from ..report.figures import draw_figures

@@ -14,6 +14,7 @@ from tqdm import tqdm
 
 from flada import FladaError
 from flada.errors import warn_once
+from flada.metrics import GUARANTEES_MET
 from flada.scenario.own_metrics import metric_names
 
 from ..config.manifest import MANIFEST_FILE, Manifest
@@ -41,6 +42,7 @@ SUMMARY = {
     "energy_efficiency_mbit_per_j": ("{} Mbit/J", ".2f"),
 }
 AIM = {"objective_value": ("objective {}", ".4g")}
+MINIMUMS = {GUARANTEES_MET: ("minimums met {}", ".1%")}
 WALK_BOUND = {"objective_bound": ("bound {} without the cost of handovers", ".4g")}
 
 
@@ -133,7 +135,11 @@ def _run(manifest: Manifest, *, is_alone: bool) -> None:
     folder = _folder(point)
     means = write_tables(manifest, folder).iloc[0]
     write_text(UNLOGGED / folder.name, "")
-    shown = SUMMARY if config.objective == "sum-rate" else SUMMARY | AIM
+    priorities = point.setup.rules.priorities.names
+    is_sum_rate = config.objective == "sum-rate" and "weight" not in priorities
+    shown = SUMMARY if is_sum_rate else SUMMARY | AIM
+    if "min_rate_mbps" in priorities:
+        shown = shown | MINIMUMS
     if point.setup.bounds_walks:
         shown = shown | WALK_BOUND
     shown = shown | {name: (f"{name} {{}}", ".4g") for name in metric_names(config)}

@@ -11,6 +11,7 @@ import pytest
 
 import flada
 from flada.gym import AssociationEnv
+from flada.problem import OBJECTIVES
 from flada.scenario.scenario import config_of
 from flada_pipeline.cli import main
 from flada_pipeline.config.points import Point
@@ -43,6 +44,11 @@ def mix(seed, *, is_ample):
     Path("tracks.csv").write_text("\n".join(["id,time,x,y", *tracks]))
     rates_mbps = [1, 2] if is_ample else [40, 400]
     classes = [{"rate_mbps": rate} for rate in rates_mbps]
+    own = np.random.default_rng([seed, 1])
+    if own.random() < 0.6:
+        classes[0] |= {"weight": 3, "min_rate_mbps": 0.8 * rates_mbps[0]}
+        classes[1] |= {"min_rate_mbps": own.choice([0, 0.3, 2]) * rates_mbps[1]}
+    zone = EVERYWHERE | ({"class_shares": {"class-0": 1, "class-1": 2}} if seed % 5 == 0 else {})
     idle = [{"rate_mbps": 0, "share": 4}] * int(rng.integers(2))
     clock = {"step_s": 0.1, "frozen": is_ample}
     movement = [
@@ -55,13 +61,13 @@ def mix(seed, *, is_ample):
     return {
         "seed": seed,
         "drops": DROPS,
-        "room": {"users": 3, "zones": [EVERYWHERE | users]},
+        "room": {"users": 3, "zones": [zone | users]},
         "demand": {"model": "mix", "classes": classes + idle},
         "channel": {"wifi": {"noise_dbm_per_mhz": -107 if is_ample else -75}},
         "movement": movement,
         "handover": delays,
         "gamma": 0 if is_ample else rng.choice([0, 0.5]),
-        "objective": rng.choice(["sum-rate", "satisfaction", "proportional"]),
+        "objective": rng.choice(OBJECTIVES),
         "allocator": {"name": rng.choice(["flada", "iterative", "flada-plus"])},
         **maybe({"divisible": True}),
         **maybe({"sleep": {"keep_share": 1 if is_ample else 0.7}}, 0.3),
@@ -81,7 +87,9 @@ def tables(settings):
 def test_one_zone_that_holds_everyone_equals_the_summary(folder, seed):
     summary, users = tables(mix(seed, is_ample=False))
     ((_, zone),) = pd.read_csv("out/zones.csv").iterrows()
-    np.testing.assert_allclose(*(row[SHARED_METRICS].to_numpy(float) for row in (zone, summary)))
+    shared = SHARED_METRICS + ["guarantees_met_share"] * ("min_rate_mbps" in users)
+    np.testing.assert_allclose(*(row[shared].to_numpy(float) for row in (zone, summary)))
+    assert pd.read_csv("out/classes.csv")["users"].sum() == pytest.approx(zone["users"])
     active = users[users["demand_mbps"] > 0]
     by_drop = (active["rate_mbps"] / active["demand_mbps"]).groupby(active["drop"]).mean()
     assert summary["satisfaction"] == pytest.approx(by_drop.mean())
@@ -96,6 +104,7 @@ def test_a_network_that_meets_every_demand_scores_1(folder, seed):
     zone = pd.read_csv("out/zones.csv").iloc[0]
     ones = [summary["satisfaction"], summary["objective_value"], zone["satisfaction"]]
     assert ones == pytest.approx([1, 1, 1])
+    assert summary.get("guarantees_met_share", 1) == 1
     assert summary["wifi_share"] + summary["lifi_share"] == pytest.approx(1)
     assert summary["outage_share"] == zone["outage_share"] == 0
 

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
+from flada.metrics import GUARANTEES_MET
+
 from ..ranking import USERS, other_axes
-from ..results import METRICS, Results, distinct, where
+from ..results import METRICS, Results, distinct, has_minimums, where
 from .style import ReportFigure
 from .sweep import against, sweep_figures
 
@@ -17,7 +19,8 @@ def baselines_figures(results: Results) -> Iterator[ReportFigure]:
     panels = ["gamma", *other_axes(results)]
     for objective in distinct(results.drops, "objective"):
         table = where(results.drops, objective=objective)
-        for column, label in LABELS.items():
+        labels = {GUARANTEES_MET: METRICS[GUARANTEES_MET]} if has_minimums(table) else {}
+        for column, label in (labels | LABELS).items():
             caption = f"{label} under the {objective} objective: means, with 95 % intervals."
             figure = against(results, table, column, label, USERS, panels)
             yield ReportFigure(f"{objective}-{column}", caption, figure)

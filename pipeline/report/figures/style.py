@@ -55,6 +55,7 @@ COLOURS = {
     "lifi-first": "#6699CC",
     "hysteresis": "#999933",
     "strongest-links": "#000000",
+    "priority-first": "#994F00",
 }
 SPARE_COLOURS = ("#332288", "#AA4499", "#44AA99", "#CC6677", "#DDCC77")
 MARKERS, DASHES = "vsoD^P<X>*hp", ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))

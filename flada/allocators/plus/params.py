@@ -200,23 +200,27 @@ class PackingParams(NamedTuple):
     """Before the first pass of the main search."""
     small_users: int = 20
     """Up to this many users, one minimum is a large share of the objective."""
-    small_rounds: int = 5
+    small_rounds: int = 7
     """So such a network gets this many."""
+    large_bonus: float = 0.075
+    """In a larger network, a missed bonus may still be more than this share of the objective."""
+    most_rounds: int = 15
+    """It then gets this many."""
     scan_rounds: int = 3
     """At most this many of the first rounds each try another level."""
     sweeps: int = 200
     """In a round. A sweep has one move for each user."""
     most_removed: int = 5
     """Users in one move."""
-    at_overloaded: float = 0.4
+    at_overloaded: float = 0.65
     """The share of the moves that start at an overloaded AP, while there is one."""
     onward: float = 0.5
     """How often the next user competes with the last one removed, and not with the first."""
-    forced: float = 0.6
+    forced: float = 0.4
     """How often the first user is put on a random link."""
     temperature: float = 0.03
     """As a share of the mean bonus."""
-    noise: float = 0.03
+    noise: float = 0.08
     """Up to this share of what its rate would earn at the mean is added to each link's gain."""
     pair_noise: float = 0.15
     """Up to this share of the rate is added to a link's spare capacity, when a pair is chosen."""
@@ -239,7 +243,7 @@ class PackingParams(NamedTuple):
 class MinimumParams(NamedTuple):
     """The main search where users have minimums. Tuned on benchmarks/guarantees.py."""
 
-    moves: float = 0.5
+    moves: float = 0.3
     """The factor on its moves, which leaves time for the packing search."""
     penalty_factor: float = 1e3
     """The factor on its penalties, since a small shortfall can lose a whole bonus."""

@@ -9,8 +9,8 @@ from ..common.network import Network
 from ..kernels.compiled import compile_part
 from .divisible_heuristic import DivisibleHeuristic
 from .heuristic import Heuristic
-from .packing.rounds import pack_minimums
-from .params import BOUND, EFFORT, PACKING, RULE_OUT
+from .packing.rounds import pack_first, pack_minimums
+from .params import BOUND, EFFORT, RULE_OUT
 from .whole_heuristic import WholeHeuristic
 
 HEURISTICS: dict[Kind, type[Heuristic]] = {WHOLE: WholeHeuristic, DIVISIBLE: DivisibleHeuristic}
@@ -50,9 +50,7 @@ def _search(heuristic: Heuristic, effort: float, start_mbps: Floats | None) -> N
     """Effort 1 is one pass of rounds. Any more goes to longer rounds."""
     best, rounds = heuristic.best, EFFORT.rounds
     moves, repairs, repair_cost = heuristic.work
-    is_small = best.net.n_users <= PACKING.small_users
-    packing_rounds = PACKING.small_rounds if is_small else PACKING.rounds
-    has_packed = pack_minimums(heuristic, range(packing_rounds))
+    has_packed = pack_first(heuristic)
     if start_mbps is None or has_packed:
         start_mbps = best.flow_mbps
     search = heuristic.search_from(start_mbps, best.levels, rounds)

@@ -19,6 +19,20 @@ from .state import Packing, bonuses_within_reach_mbps, make_packing
 SAME_LEVEL = 1e-7  # levels that differ by a smaller share count as one
 
 
+def pack_first(heuristic: Heuristic) -> bool:
+    """The rounds before the main search. Returns whether the incumbent has improved."""
+    net, best = heuristic.net, heuristic.best
+    if not net.has_minimums:
+        return False
+    if net.n_users <= PACKING.small_users:
+        return pack_minimums(heuristic, range(PACKING.small_rounds))
+    has_improved = pack_minimums(heuristic, range(PACKING.rounds))
+    missed_mbps = net.bonus_mbps[~earns_bonus(net, best.flow_mbps)]
+    if missed_mbps.max(initial=0.0) > PACKING.large_bonus * best.value_mbps:
+        has_improved |= pack_minimums(heuristic, range(PACKING.rounds, PACKING.most_rounds))
+    return has_improved
+
+
 def pack_minimums(heuristic: Heuristic, rounds: range) -> bool:
     """Returns whether the incumbent has improved. The numbers of the rounds are their seeds."""
     net, best = heuristic.net, heuristic.best
@@ -60,11 +74,11 @@ def _open_levels(best: Incumbent) -> list[float]:
 
 
 def _level_of_round(best: Incumbent, levels: list[float], number: int) -> float:
-    """The first rounds and every third are spread over the levels. The rest stay near the best."""
+    """The first rounds and every fourth are spread over the levels. The rest stay near the best."""
     scan = min(len(levels), PACKING.scan_rounds)
     if number < scan:
         return levels[number * len(levels) // scan]
-    if number % 3 == 2:
+    if number % 4 == 3:
         return levels[int(number * GOLDEN % 1 * len(levels))]
     needed = _needed_levels(best.net)[earns_bonus(best.net, best.flow_mbps)].max(initial=0.0)
     return min(levels, key=lambda level: abs(level - needed))

@@ -13,7 +13,7 @@ from tqdm import tqdm
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 
-from oracle import faults, small_problem
+from oracle import faults, small_problem, with_minimums
 
 
 def main() -> int:
@@ -23,11 +23,10 @@ def main() -> int:
     parser.add_argument("--objective", default="sum-rate")
     args, found = parser.parse_args(), Counter[str]()
     for seed in tqdm(range(*args.seeds), disable=None):
-        for fault in faults(
-            replace(small_problem(seed), objective=args.objective),
-            args.algorithms,
-            time_limit_s=0.5,
-        ):
+        problem = replace(small_problem(seed), objective=args.objective)
+        if args.objective == "guarantees":
+            problem = with_minimums(problem, seed)
+        for fault in faults(problem, args.algorithms, time_limit_s=0.5):
             found[fault.partition(" (")[0]] += 1
             tqdm.write(f"seed {seed}: {fault}")
     print(f"{len(range(*args.seeds)):,} problems; findings: {dict(found) or 'none'}")

@@ -14,6 +14,7 @@ T = TypeVar("T")
 REFERENCES = Path(__file__).parent.parent / "tests/data/problems"
 # No study uses this seed.
 FRESH_SEED = 2026
+OBJECTIVES = ("sum-rate", "satisfaction", "proportional")  # those that need no minimums
 
 
 def fresh_scenario(*overrides: str) -> flada.Scenario:

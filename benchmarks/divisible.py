@@ -8,11 +8,10 @@ from itertools import product
 from statistics import median
 from typing import NamedTuple
 
-from common import fresh_scenario, row
+from common import OBJECTIVES, fresh_scenario, row
 
 import flada
 from flada.allocators.common.network import sample_problem
-from flada.problem import OBJECTIVES
 
 ROOMS = {
     "gat-hetnet": ["site=gat-hetnet"],

@@ -4,13 +4,12 @@ import argparse
 import math
 
 import numpy as np
-from common import row, timed
+from common import OBJECTIVES, row, timed
 from tqdm import tqdm
 
 import flada
 from flada.arrays import Floats
 
-OBJECTIVES = ("sum-rate", "satisfaction", "proportional")
 SHARES = (0.99, 0.95, 0.9)
 
 

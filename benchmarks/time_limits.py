@@ -5,10 +5,9 @@ from dataclasses import replace
 from itertools import product
 
 import numpy as np
-from common import FRESH_SEED, fresh_scenario, row, timed
+from common import FRESH_SEED, OBJECTIVES, fresh_scenario, row, timed
 
 import flada
-from flada.problem import OBJECTIVES
 
 UNITS = 1000
 

@@ -17,13 +17,15 @@ allocators: [flada]
 reference: flada
 timing: {sweep: standing, drops: 1}
 sweeps:
-  standing: {set: {demand: mix, metrics.NAME: "own.py:count"}, allocators: [flada, greedy]}
+  standing: {set: {demand: guaranteed, metrics.NAME: "own.py:count"}, allocators: [flada, greedy]}
   several lamps: {set: {divisible: true, lamps_per_user: 2}}
-  walking: {set: {movement: waypoint, movement.duration_s: 0.2, handover.standby: true}}
+  walking:
+    set: {demand: guaranteed, movement: waypoint, movement.duration_s: 0.2, handover.standby: true}
   sleeping: {set: {sleep.keep_share: 0.9}}
   zones:
     set:
       drops: 8
+      demand: guaranteed
       ap: lifi-only
       channel.lifi.fov_deg: 22
       room.zones: [{name: west, outline_m: [[0, 0], [2, 0], [2, 5], [0, 5]]}]
@@ -33,6 +35,7 @@ STUDY_TABLES = [
     "users.parquet",
     "summary.csv",
     "zones.csv",
+    "classes.csv",
     "differences.csv",
     "timeline.parquet",
     "timings.parquet",
@@ -65,10 +68,11 @@ def test_the_tables_of_a_study(folder):
     assert written == set(STUDY_TABLES)
     expected = {name: listed("Columns of every table") | listed(name) for name in STUDY_TABLES}
     expected["summary.csv"] |= listed("drops.parquet") - {"drop", "note"}
+    expected["classes.csv"] |= listed("zones.csv") - {"zone"}
     assert {name: columns_of(results / name) for name in STUDY_TABLES} == expected
 
 
 def test_the_table_of_scores(folder):
-    assert main(["export", "--drops", "2", "-o", "set.npz"]) == 0
+    assert main(["export", "demand=guaranteed", "--drops", "2", "-o", "set.npz"]) == 0
     assert main(["score", "set.npz", "set.npz", "-o", "scores.csv"]) == 0
     assert columns_of(folder / "scores.csv") == listed("Scores")

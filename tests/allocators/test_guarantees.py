@@ -192,3 +192,17 @@ def test_share_out_is_feasible_and_keeps_to_the_links(seed):
     allocation = flada.share_out(problem, links)
     flada.check_allocation(allocation)
     assert problem.gamma > 0 or not allocation.resource_units[~links].any()
+
+
+def test_priority_first_leaves_no_user_on_a_full_ap_beside_an_idle_one():
+    rules = AIMED | {"min_rate_mbps": [80, 0]}
+    problem = make([[20, 0], [20, 10]], [80, 50], [9, 9], [100, 100], "wifi lifi", **rules)
+    assert flada.allocate(problem, "priority-first").rate_mbps == pytest.approx([80, 50])
+
+
+@pytest.mark.parametrize("gamma", [0, 0.1])
+def test_priority_first_shares_the_last_of_a_backhaul(gamma):
+    rules = AIMED | {"min_rate_mbps": [70, 0, 0, 0], "gamma": gamma}
+    problem = make([[35]] * 4, [70, 50, 50, 50], [9], [100], "lifi", **rules)
+    rate_mbps = flada.allocate(problem, "priority-first").rate_mbps
+    assert rate_mbps == pytest.approx([70, 10, 10, 10], rel=0.01)

@@ -1,5 +1,7 @@
 """`priority-first`: minimums in order of priority, and then the rest in equal steps."""
 
+from collections import Counter
+
 from ...allocation import Allocation
 from ...objective import minimums_mbps
 from ...problem import Problem, serves_everyone
@@ -25,9 +27,8 @@ def priority_first(problem: Problem) -> Allocation:
     for user in order:
         if minimum_mbps[user] > 0:
             level = _grant(draft, user, minimum_mbps[user], level)
-    for user in order:
-        if not draft.links[user]:
-            _open_link(draft, user)
+    _open_links(draft, [user for user in order if not draft.links[user]])
+    _fill_first_units(draft)
     reallocate(draft)
     release_to_fairness(draft)
     return to_allocation(problem, net, draft.link_rates_mbps())
@@ -81,12 +82,30 @@ def _raise(draft: Draft, user: int, rate_mbps: float) -> bool:
     return True
 
 
-def _open_link(draft: Draft, user: int) -> None:
-    """Its best that has room, with a sliver of rate from which it can grow."""
-    for link in draft.candidates[user]:
-        if (room_mbps := draft.headroom_mbps(link)) > NEGLIGIBLE_MBPS:
-            draft.carry(link, SLIVER * min(room_mbps, draft.demand_mbps[user]))
-            return
+def _open_links(draft: Draft, users: list[int]) -> None:
+    """Each joins the AP where an equal share of what is left is largest, with a sliver of rate."""
+    joined = Counter[int]()
+    for user in users:
+        share_mbps = {
+            link: draft.headroom_mbps(link) / (1 + joined[draft.ap[link]])
+            for link in draft.candidates[user]
+        }
+        link = max(share_mbps, key=share_mbps.__getitem__)
+        if share_mbps[link] > NEGLIGIBLE_MBPS:
+            draft.carry(link, SLIVER * min(share_mbps[link], draft.demand_mbps[user]))
+            joined[draft.ap[link]] += 1
+
+
+def _fill_first_units(draft: Draft) -> None:
+    """In equal shares, or else the first to take a whole unit could use up the backhaul."""
+    alone = [links[0] for links in draft.links if len(links) == 1]
+    unfilled = [link for link in alone if draft.flow_mbps[link] < draft.per_ru_mbps[link]]
+    waiting = Counter(draft.ap[link] for link in unfilled)
+    for link in unfilled:
+        share_mbps = max(0.0, draft.headroom_mbps(link)) / waiting[draft.ap[link]]
+        most_mbps = min(draft.per_ru_mbps[link], draft.demand_mbps[draft.user[link]])
+        draft.carry(link, min(draft.flow_mbps[link] + share_mbps, most_mbps))
+        waiting[draft.ap[link]] -= 1
 
 
 def _links_of(draft: Draft, user: int) -> Links:

@@ -27,9 +27,7 @@ def limits_of(allocation: Allocation) -> list[Limit]:
     problem, total = allocation.problem, allocation.sum_rate_mbps
     if total >= problem.demand_mbps.sum() - 1e-6:
         return [Limit("demand", 0.0, "nothing: every user has its demand")]
-    choice, better = "algorithm", "flada-plus"
-    if not is_plain_sum_rate(problem):
-        choice, better = "objective", "sum-rate" + " without weights" * has_weights(problem)
+    aimed = problem
     problem = replace(problem, objective="sum-rate", weight=np.ones(len(problem.weight)))
     fresh = allocate(problem)
     best = fresh if fresh.sum_rate_mbps > total else allocation
@@ -44,8 +42,15 @@ def limits_of(allocation: Allocation) -> list[Limit]:
     found = [
         limit("resource_units", gain(**units), "resource units: twice as many"),
         limit("backhaul", gain(**backhaul), "backhaul: twice as much"),
-        limit(choice, best.sum_rate_mbps - total, f"the {choice}: {better}"),
     ]
+    reached_mbps = best.sum_rate_mbps
+    if not is_plain_sum_rate(aimed):
+        own = allocate(aimed)
+        is_better = own.objective_value > allocation.objective_value * (1 + 1e-9)
+        reached_mbps = max(total, own.sum_rate_mbps) if is_better else total
+        plain = "the objective: sum-rate" + " without weights" * has_weights(aimed)
+        found.append(limit("objective", best.sum_rate_mbps - reached_mbps, plain))
+    found.append(limit("algorithm", reached_mbps - total, "the algorithm: flada-plus"))
     admitted = admit(problem)
     if problem.gamma > 0 and admitted.any():
         cause, reason = _fairness_cause(best)

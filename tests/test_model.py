@@ -157,3 +157,10 @@ def test_a_copy_is_immutable_too(copied):
         if isinstance(value, np.ndarray) and value.flags.writeable
     ]
     assert writable == ["state"]  # which is the controller's own
+
+
+def test_the_objective_is_not_blamed_for_what_the_algorithm_loses():
+    rules = {"objective": "satisfaction", "gamma": 0}
+    problem = make([[10, 9], [10, 9]], [50, 50], [5, 9], [99, 99], "wifi lifi", **rules)
+    limits = limits_of(flada.allocate(problem, "strongest-signal"))
+    assert [(each.cause, each.gain_mbps) for each in limits] == [("algorithm", pytest.approx(50))]

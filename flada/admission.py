@@ -48,12 +48,20 @@ def _admit(problem: Problem) -> Bools:
     choices = [listed[start:end] for start, end in pairwise(first)]
     ap_of = np.array(match_users(choices, problem.resource_units.tolist()))
     if (ap_of[admitted] < 0).any():
-        return _best_matched(per_ru, problem.weight, problem.resource_units, ap_of)
+        return _best_matched(per_ru, _ranks(problem), problem.resource_units, ap_of)
     return admitted
 
 
-def _best_matched(per_ru_mbps: Floats, weight: Floats, units: Ints, ap_of: Ints) -> Bools:
-    """Of all largest matchings, the users of the one with the most weight, and then rate."""
+def _ranks(problem: Problem) -> Ints:
+    """(users,) rising with the weight. Under `guarantees`, a minimum decides among equals."""
+    rank = np.unique(problem.weight, return_inverse=True)[1]
+    if problem.objective == "guarantees":
+        return np.asarray(2 * rank + (problem.min_rate_mbps > 0))
+    return rank
+
+
+def _best_matched(per_ru_mbps: Floats, rank: Ints, units: Ints, ap_of: Ints) -> Bools:
+    """Of all largest matchings, the users of the one with the highest ranks, and then rate."""
     from scipy.optimize import linear_sum_assignment
 
     # Only those who could give up their unit to someone left out can be affected.
@@ -64,9 +72,8 @@ def _best_matched(per_ru_mbps: Floats, weight: Floats, units: Ints, ap_of: Ints)
     users = np.flatnonzero(contested)
     # Among equals, the earlier user gets in.
     worth = per_ru_mbps[np.ix_(users, aps)] * (1 - 1e-9 * users[:, None] / len(ap_of))
-    # One step up in weight counts for more than all rates together.
-    rank = np.unique(weight[users], return_inverse=True)[1]
-    priority = rank[:, None] * 2 * worth.max(axis=1).sum()
+    # One step up in rank counts for more than all rates together.
+    priority = rank[users, None] * 2 * worth.max(axis=1).sum()
     cost = np.repeat(np.where(worth > 0, -worth - priority, np.inf), units[aps], axis=1)
     matched = (ap_of >= 0) & ~contested
     matched[users[linear_sum_assignment(cost)[0]]] = True

@@ -206,3 +206,9 @@ def test_priority_first_shares_the_last_of_a_backhaul(gamma):
     problem = make([[35]] * 4, [70, 50, 50, 50], [9], [100], "lifi", **rules)
     rate_mbps = flada.allocate(problem, "priority-first").rate_mbps
     assert rate_mbps == pytest.approx([70, 10, 10, 10], rel=0.01)
+
+
+def test_the_last_unit_goes_to_a_user_with_a_minimum():
+    rules = {"objective": "guarantees", "min_rate_mbps": [10, 0]}
+    problem = make([[10], [12]], [150, 10], [1], [200], "wifi", **rules)
+    assert flada.allocate(problem).rate_mbps == pytest.approx([10, 0])

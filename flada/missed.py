@@ -70,11 +70,10 @@ def remedies_for(allocation: Allocation) -> list[Remedy]:
     least_weight = max(least_weight, attempt(first[0], f"the {first[0]} {first[1]}"))
     further = "" if has_aim else ", with the objective guarantees"
     weights = [attempt(change, text + further, **how) for change, text, how in _changes(problem)]
-    if max(weights) < problem.weight @ (minimums_mbps(problem) > 0):
+    for change, text, how in _combined_changes(problem):
         least_weight = max(least_weight, *weights)
-        both = doubled_units(problem) | doubled_backhaul(problem)
-        text = "twice the resource units and twice the backhaul"
-        attempt("resource_units_and_backhaul", text + further, **both)
+        if least_weight < problem.weight @ (minimums_mbps(problem) > 0):
+            weights.append(attempt(change, text + further, **how))
     return [remedy for _, remedy in sorted(found, key=lambda pair: -pair[0])]
 
 
@@ -85,6 +84,14 @@ def _changes(problem: Problem) -> Iterator[tuple[str, str, dict[str, Any]]]:
         yield "aggregation", "aggregation", {"aggregation": True}
     yield "resource_units", "twice the resource units", doubled_units(problem)
     yield "backhaul", "twice the backhaul", doubled_backhaul(problem)
+
+
+def _combined_changes(problem: Problem) -> Iterator[tuple[str, str, dict[str, Any]]]:
+    both = doubled_units(problem) | doubled_backhaul(problem)
+    text = "twice the resource units and twice the backhaul"
+    yield "resource_units_and_backhaul", text, both
+    if problem.gamma > 0:
+        yield "gamma_resource_units_and_backhaul", f"gamma = 0, {text}", both | {"gamma": 0.0}
 
 
 def _is_missed(allocation: Allocation) -> Bools:

@@ -91,6 +91,8 @@ def describe(allocation: Allocation, answer: dict[str, Any]) -> Iterator[str]:
         yield from (f"  {user['name']}: {reasons[user['status']]}" for user in unserved)
     if "missed_minimums" in answer:
         yield from _minimums(problem, answer["missed_minimums"], answer["would_help"])
+    if problem.objective == "guarantees" and answer["algorithm"] != "exact" and (gap or 0) > 0.01:
+        yield from ("", "Whether more minimums fit is unproven; --algorithm exact can settle that.")
     yield from ("", "What holds the sum rate back:")
     yield from (f"  {limit['text']}" for limit in answer["held_back_by"])
 
@@ -113,7 +115,7 @@ def _minimums(
         helped = remedy["helped"]
         names = ", ".join(helped[:MOST_NAMED])
         names += f" and {len(helped) - MOST_NAMED} more" * (len(helped) > MOST_NAMED)
-        yield f"  {remedy['text']}: {remedy['minimums_met']} of {count}, with {names}"
+        yield f"  {remedy['text']}: {remedy['minimums_met']} of {count}, now also for {names}"
 
 
 def _aligned(header: Sequence[str], rows: list[list[str]]) -> Iterator[str]:

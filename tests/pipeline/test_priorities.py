@@ -44,8 +44,8 @@ def test_solve_names_who_misses_a_minimum_and_what_would_help(folder, capsys):
     assert "Minimums met: 1 of 4\n  b gets 10 of 60 Mbit/s: its links could carry that" in text
     assert "of 30 Mbit/s: even with the APs to itself, its links would carry only 20\n" in text
     assert "d gets 0 of 5 Mbit/s: it has no working link" in text
-    assert "  twice the backhaul: 2 of 4, with b\n" in text
-    assert "  twice the resource units and twice the backhaul: 3 of 4, with b, c\n" in text
+    assert "  twice the backhaul: 2 of 4, now also for b\n" in text
+    assert "  twice the resource units and twice the backhaul: 3 of 4, now also for b, c\n" in text
     main(["solve", "problem.json", "--json"])
     answer = json.loads(capsys.readouterr().out)
     assert [miss["cause"] for miss in answer["missed_minimums"]] == ["shared", "links", "outage"]
@@ -60,6 +60,13 @@ def test_fairness_and_the_objective_are_named_as_causes():
     assert "gamma" in [remedy.change for remedy in remedies_for(tied)]
     even = flada.allocate(crowded(objective="proportional", weight=None))
     assert ("objective", 1) in [(each.change, each.minimums_met) for each in remedies_for(even)]
+
+
+def test_fairness_and_capacity_may_both_have_to_change():
+    rules = {"objective": "guarantees", "min_rate_mbps": [100, 0]}
+    problem = make([[10], [10]], [150, 10], [9], [200], "wifi", **rules)
+    (remedy,) = remedies_for(flada.allocate(problem))
+    assert remedy.text.startswith("gamma = 0, twice the resource units")
 
 
 def test_a_problem_without_them_has_no_new_keys_in_its_answer(folder, capsys):

@@ -56,7 +56,31 @@ def read_priorities(config: Config, demand: DemandModel, inputs: Inputs) -> Prio
             "objective is guarantees, but no user has a minimum; set min_rate_mbps in "
             "demand.classes or in room.users_file, or choose demand=guaranteed"
         )
+    if "min_rate_mbps" in by_class and isinstance(demand, MixedDemand):
+        _warn_of_minimums_out_of_reach(config, demand, by_class["min_rate_mbps"])
     return priorities
+
+
+def warn_of_minimums_above_demands(min_rate_mbps: Floats, demand_mbps: Floats) -> None:
+    if ((min_rate_mbps > demand_mbps) & (demand_mbps > 0)).any():
+        warn_once(
+            "some users' min_rate_mbps is above their demand, so it counts as met once they get "
+            "their demand; raise the demand or lower the minimum"
+        )
+
+
+def _warn_of_minimums_out_of_reach(config: Config, demand: MixedDemand, minimums: Floats) -> None:
+    """Of these (classes,) minimums, whatever the network carries."""
+    rates_mbps = np.array(demand.rates_mbps)
+    warn_of_minimums_above_demands(minimums, rates_mbps)
+    if config.gamma > 0 and config.fairness == "rate" and rates_mbps.any():
+        cap_mbps = rates_mbps[rates_mbps > 0].min() / config.gamma
+        if (np.minimum(minimums, rates_mbps) > cap_mbps).any():
+            warn_once(
+                f"at gamma = {config.gamma:g}, the class with the smallest demand caps every rate "
+                f"at {cap_mbps:g} Mbit/s, which is under another class's minimum; set gamma=0 or "
+                "fairness=satisfaction"
+            )
 
 
 def _of_classes(config: Config) -> dict[str, Floats]:

@@ -14,7 +14,7 @@ from ..limits import MIN_RATE_MBPS
 from ..problem import Problem, with_channel, with_checked_channel, with_priorities
 from .channels import Channels
 from .links import Radio
-from .priorities import Priorities
+from .priorities import Priorities, warn_of_minimums_above_demands
 from .settings import Mac, Mcs
 from .site import Site
 
@@ -42,7 +42,10 @@ class Rules:
         """Of a batch's drop at one step; absent users have no links."""
         per_ru_mbps = self.rates_per_ru_mbps(channels.sinr_db[index, step])
         problem = with_checked_channel(self._blank, per_ru_mbps, channels.demand_mbps[index])
-        return with_priorities(problem, self.priorities.of(channels.user_class[index]))
+        priorities = self.priorities.of(channels.user_class[index])
+        if "min_rate_mbps" in priorities:
+            warn_of_minimums_above_demands(priorities["min_rate_mbps"], problem.demand_mbps)
+        return with_priorities(problem, priorities)
 
     def problem_of_those_present(self, channels: Channels, index: int, step: int) -> Problem:
         """The same, where absent users also want nothing."""

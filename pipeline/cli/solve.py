@@ -19,6 +19,7 @@ from flada.errors import warn_once
 from flada.explain import limits_of
 from flada.missed import misses_of, remedies_for
 from flada.problem import FAIRNESS_RULES, LATER_RULES, OBJECTIVES
+from flada.scenario.priorities import warn_of_minimums_above_demands
 
 from ..store.output import printable, spreadsheet_safe
 from . import parser_for
@@ -76,6 +77,7 @@ def main(words: list[str]) -> None:
         }
         if not args.csv:
             answer["held_back_by"] = [limit._asdict() for limit in limits_of(allocation)]
+        warn_of_minimums_above_demands(problem.min_rate_mbps, problem.demand_mbps)
         if not args.csv and problem.min_rate_mbps.any():
             answer["missed_minimums"] = [miss._asdict() for miss in misses_of(allocation)]
             answer["would_help"] = [remedy._asdict() for remedy in remedies_for(allocation)]

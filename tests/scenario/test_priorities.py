@@ -11,6 +11,7 @@ import pytest
 import flada
 from helpers import make
 
+EVERYWHERE = {"name": "all", "outline_m": [[0, 0], [5, 0], [5, 5], [0, 5]]}
 CLASSES = [
     {"name": "vr", "rate_mbps": 150, "weight": 4, "min_rate_mbps": 100},
     {"name": "mail", "rate_mbps": 10, "share": 3},
@@ -88,6 +89,24 @@ def test_what_has_no_effect_is_warned_of(folder, warned, settings, message):
     Path("users.csv").write_text("x_m,y_m,demand_mbps\n1,1,5\n")
     assert flada.Scenario(**settings).problem().weight.max() == 1
     assert [message in text for text in warned] == [True]
+
+
+@pytest.mark.parametrize(
+    ("settings", "messages"),
+    [
+        ({"gamma": 0}, []),
+        ({"gamma": 0.5, "fairness": "satisfaction"}, []),
+        ({"gamma": 0.5}, ["caps every rate at 40 Mbit/s"]),
+        (
+            {"gamma": 0, "room": {"zones": [EVERYWHERE | {"demand_mbps": 30}]}},
+            ["above their demand"],
+        ),
+    ],
+)
+def test_minimums_that_cannot_mean_what_they_say_are_warned_of(warned, settings, messages):
+    classes = [{"rate_mbps": 120, "min_rate_mbps": 80}, {"rate_mbps": 20}]
+    flada.Scenario(demand={"model": "mix", "classes": classes}, **settings).problem()
+    assert all(part in text for part, text in zip(messages, warned, strict=True))
 
 
 def test_a_problem_file_keeps_them_and_has_no_new_keys_without_them(folder):

@@ -5,10 +5,21 @@ from typing import Any
 
 import pandas as pd
 
+from flada.metrics import GUARANTEES_MET
+
 from ..config.points import text_of
 from .cells import Section, interval
 from .intervals import ratio_of_means
-from .results import METRICS, Results, difference_of, distinct, mean_of, per_drop, where
+from .results import (
+    METRICS,
+    Results,
+    difference_of,
+    distinct,
+    has_minimums,
+    mean_of,
+    per_drop,
+    where,
+)
 
 STANDBY, SPEED = "handover.standby", "movement.speed_m_per_s"
 # By standby and aggregation.
@@ -54,7 +65,7 @@ def mobility_sections(results: Results) -> Iterator[Section]:
 def _at_walking_speed(results: Results, tables: dict[str, pd.DataFrame]) -> Section:
     speeds = distinct(results.drops, SPEED)
     case = {SPEED: min(speeds, key=lambda speed: abs(speed - 1))} if speeds else {}
-    columns = (RATE, *OUTAGES, HANDOVERS)
+    columns = [RATE, *OUTAGES, HANDOVERS] + [GUARANTEES_MET] * has_minimums(results.drops)
     return Section(
         "The modes" + "".join(f" at {speed:g} m/s" for speed in case.values()),
         "Means over walks, with 95 % intervals. A walk's longest interruption is that of the user "

@@ -78,6 +78,8 @@ class Results:
         drops["objective"] = drops.get("objective", "sum-rate")
         if self.weighted_points:
             is_weighted = drops["point"].isin(self.weighted_points)
+            # On an axis of weights, 1 belongs on the same curve as the others.
+            is_weighted |= drops.filter(regex=r"\.weight$").notna().any(axis=1)
             drops["objective"] = list(map(objective_name, drops["objective"], is_weighted))
         drops["objective_value"] = values = drops.get("objective_value", drops["sum_rate_mbps"])
         bounds = drops.get("objective_bound", drops.get("upper_bound_mbps", values * np.nan))

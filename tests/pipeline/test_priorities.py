@@ -112,6 +112,16 @@ def test_a_weighted_sum_rate_is_never_shown_as_the_sum_rate(folder):
     assert headers == ["Sum rate (Mbit/s)", "Weighted sum rate (Mbit/s)"]
 
 
+def test_an_axis_of_weights_has_one_objective(folder):
+    def point(weight):
+        demand = {"model": "mix", "classes": [{"rate_mbps": 50, "weight": weight}]}
+        config = config_of(flada.Scenario(drops=1, demand=demand))
+        return Point(config, "main", {"demand.classes.0.weight": weight})
+
+    write_tables(manifest_of("weights", "sweep", [point(1), point(2)]), Path("out"))
+    assert Results(Path("out")).drops["objective"].tolist() == ["weighted sum-rate"] * 2
+
+
 def test_a_released_config_with_classes_and_zones_keeps_its_name():
     zone = {"name": "a", "outline_m": [[0, 0], [2, 0], [2, 2]]}
     demand = {"model": "mix", "classes": [{"rate_mbps": 5}]}

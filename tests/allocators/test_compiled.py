@@ -84,3 +84,11 @@ def test_solving_compiles_nothing_that_the_warm_up_has_not_sealed(divisible):
     problem = replace(reference("hall-reuse-g0.9_01")[0], divisible=divisible)
     flada.allocate(problem, "exact", time_limit_s=0.5)
     assert uncompiled_parts("exact", divisible) == []
+
+
+def test_an_edit_to_the_rule_for_minimums_compiles_again(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    before = compiled.cache_folder.__wrapped__()
+    (tmp_path / "objective.py").write_text("MET_TOLERANCE_MBPS = 1")
+    monkeypatch.setattr("flada.objective.__file__", str(tmp_path / "objective.py"))
+    assert compiled.cache_folder.__wrapped__() != before

@@ -16,6 +16,7 @@ from typing import cast
 
 from filelock import FileLock
 
+from ... import objective
 from ..common.kinds import DIVISIBLE, KINDS, WHOLE
 
 # Parts compile independently of each other, each through a function of one of our modules.
@@ -52,6 +53,7 @@ def cache_folder() -> Path | None:
     """
     here = Path(__file__).parent
     digest = hashlib.sha256(version("numba").encode())
+    digest.update(Path(objective.__file__).read_bytes())  # for `is_met` and its tolerance
     for source in sorted(here.parent.rglob("*.py")):
         text = source.read_bytes()
         if source.name in SHAPING_FILES or IMPORTS_JIT.search(text):

@@ -65,9 +65,9 @@ def remedies_for(allocation: Allocation) -> list[Remedy]:
             found.append((weight, Remedy(change, text, int(is_now_met.sum()), helped)))
         return weight
 
-    first = ("algorithm", "flada-plus") if has_aim else ("objective", "guarantees")
+    what, name = ("algorithm", "flada-plus") if has_aim else ("objective", "guarantees")
     # A further change has to do better than that one alone.
-    least_weight = max(least_weight, attempt(first[0], f"the {first[0]} {first[1]}"))
+    least_weight = max(least_weight, attempt(what, f"the {what} {name}"))
     further = "" if has_aim else ", with the objective guarantees"
     weights = [attempt(change, text + further, **how) for change, text, how in _changes(problem)]
     for change, text, how in _combined_changes(problem):

@@ -9,6 +9,8 @@ from .arrays import Bools, Floats
 from .problem import Problem
 
 MET_TOLERANCE_MBPS = 1e-6
+# Nearly all of the tolerance, so that units which carry a minimum within it are enough.
+ALLOWANCE_MBPS = 0.9 * MET_TOLERANCE_MBPS
 RATE_SHARE = 0.01  # under `guarantees`, a whole demand counts this share of a minimum
 
 

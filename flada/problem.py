@@ -225,9 +225,13 @@ def counted_aps(technology: tuple[str, ...]) -> str:
 
 def with_channel(problem: Problem, rate_per_ru_mbps: Floats, demand_mbps: Floats) -> Problem:
     """As `replace`, for arrays that flada has made itself: checking them again would take long."""
-    variant = object.__new__(Problem)
-    vars(variant).update(vars(problem), rate_per_ru_mbps=rate_per_ru_mbps, demand_mbps=demand_mbps)
     rate_per_ru_mbps.flags.writeable = demand_mbps.flags.writeable = False
+    return _unchecked_variant(problem, rate_per_ru_mbps=rate_per_ru_mbps, demand_mbps=demand_mbps)
+
+
+def _unchecked_variant(problem: Problem, **frozen: Floats) -> Problem:
+    variant = object.__new__(Problem)
+    vars(variant).update(vars(problem), **frozen)
     return variant
 
 
@@ -245,10 +249,8 @@ def with_priorities(problem: Problem, values: dict[str, Floats]) -> Problem:
     """With these (users,) weights and minimums by name, which are known to be valid."""
     if not values:
         return problem
-    variant = object.__new__(Problem)
     frozen = {name: frozen_array(name, own, None) for name, own in values.items()}
-    vars(variant).update(vars(problem), **frozen)
-    return variant
+    return _unchecked_variant(problem, **frozen)
 
 
 def with_links(problem: Problem, links: Bools) -> Problem:

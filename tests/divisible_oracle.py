@@ -118,3 +118,13 @@ def optimum(problem, allowed=None):
             return at_most
         touch_mbps = [rates_mbps * factor for factor in (0.97, 0.995, 1, 1.005, 1.03)]
     raise AssertionError("the tangents do not close in")
+
+
+def check_against_optimum(problem):
+    best = optimum(problem)
+    for algorithm in ("flada-plus", "exact"):
+        allocation = flada.allocate(problem, algorithm)
+        flada.check_allocation(allocation)
+        assert allocation.objective_value <= best * (1 + 1e-5)
+        assert allocation.objective_bound >= best * (1 - 1e-5)
+    assert allocation.proven_optimal

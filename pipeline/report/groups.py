@@ -43,9 +43,10 @@ def zones_section(results: Results) -> Section:
 def class_sections(results: Results) -> Iterator[Section]:
     """One table, if any configuration has classes."""
     mixes = [point.config.demand for point in results.points if point.config.demand.model == "mix"]
-    if not mixes or not len(
-        users := grouped_users(results.table("users"), results.points, "class")
-    ):
+    if not mixes:
+        return
+    users = grouped_users(results.table("users"), results.points, "class")
+    if users.empty:
         return
     table = groups_by_drop(users, "class")
     shown = []

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import flada
-from divisible_oracle import divisible_problem, optimum
+from divisible_oracle import check_against_optimum, divisible_problem, optimum
 from flada.allocators.common.objectives import aimed_network
 from flada.allocators.exact.bonuses import attainable_sums_mbps
 from flada.allocators.exact.scheduler import run_scheduler
@@ -95,13 +95,7 @@ def test_against_brute_force(seed):
 def test_against_another_milp(seed):
     larger = random_problem(seed, users=(4, 7), aps=(2, 4), units=(2, 9))
     problem = with_minimums(divisible_problem(seed) if seed % 2 else larger, seed)
-    best = optimum(problem)
-    for algorithm in SOLVERS[:2]:
-        allocation = flada.allocate(problem, algorithm)
-        flada.check_allocation(allocation)
-        assert allocation.objective_value <= best * (1 + 1e-5)
-        assert allocation.objective_bound >= best * (1 - 1e-5)
-    assert allocation.proven_optimal
+    check_against_optimum(problem)
 
 
 @pytest.mark.parametrize("seed", range(100, 140))

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import flada
-from divisible_oracle import OBJECTIVES, divisible_problem, optimum
+from divisible_oracle import OBJECTIVES, check_against_optimum, divisible_problem
 from helpers import make
 from oracle import brute_force, faults, random_problem, with_weights
 
@@ -51,13 +51,7 @@ def test_against_brute_force(objective, seed):
 @pytest.mark.slow
 def test_divisible_airtime_against_another_milp(seed):
     problem = with_weights(divisible_problem(seed), seed)
-    best = optimum(problem)
-    for algorithm in SOLVERS[:2]:
-        allocation = flada.allocate(problem, algorithm)
-        flada.check_allocation(allocation)
-        assert allocation.objective_value <= best * (1 + 1e-5)
-        assert allocation.objective_bound >= best * (1 - 1e-5)
-    assert allocation.proven_optimal
+    check_against_optimum(problem)
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

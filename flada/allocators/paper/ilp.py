@@ -12,7 +12,7 @@ from scipy.sparse import csc_array, diags_array
 from ...allocation import FELL_BACK, STOPPING_GAP, TIME_LIMIT, Allocation
 from ...arrays import Floats, Ints
 from ...errors import SolverError
-from ...objective import MET_TOLERANCE_MBPS
+from ...objective import ALLOWANCE_MBPS
 from ...problem import Problem
 from ..common.draft import equal_shares
 from ..common.highs import Milp, solve_milp
@@ -159,7 +159,7 @@ def _with_full_minimums(
     fixed = np.rint(values)
     low, high = (np.where(milp.whole, fixed, limit) for limit in (milp.low, milp.high))
     rates = columns["rate_mbps"]
-    for allowance_mbps in (0.0, 0.9 * MET_TOLERANCE_MBPS):
+    for allowance_mbps in (0.0, ALLOWANCE_MBPS):
         low[rates] = fixed[columns["is_met"]] * (net.min_rate_mbps - allowance_mbps) / size[rates]
         lp = milp._replace(low=low, high=high, whole=np.zeros_like(milp.whole))
         answer = solve_milp(lp, math.inf, **options)

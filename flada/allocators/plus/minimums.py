@@ -9,14 +9,12 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Bools, Floats, Records
-from ...objective import MET_TOLERANCE_MBPS, is_met
+from ...objective import ALLOWANCE_MBPS, is_met
 from ..common.network import Network, user_rates_mbps
 from ..kernels.jit import hot, inlined, record
 
 # At one level: a user's lowest rate without its minimum and with it, and the bonus if in reach.
 LIMITS = record("", "lowest_mbps reserved_mbps bonus_mbps")
-# Nearly all of the tolerance, so that units which carry a minimum within it are enough.
-ALLOWANCE_MBPS = 0.9 * MET_TOLERANCE_MBPS
 
 
 def make_limits(net: Network) -> Records:

@@ -36,8 +36,6 @@ def pack_first(heuristic: Heuristic) -> bool:
 def pack_minimums(heuristic: Heuristic, rounds: range) -> bool:
     """Returns whether the incumbent has improved. The numbers of the rounds are their seeds."""
     net, best = heuristic.net, heuristic.best
-    if not net.has_minimums:
-        return False
     first_value_mbps = best.value_mbps
     for number in rounds:
         if best.finished or not (levels := _open_levels(best)):

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....arrays import Bools, Floats, Ints, Records
+from ....objective import ALLOWANCE_MBPS
 from ...common.kinds import kind_of
 from ...common.network import Network
 from ...common.rate_limits import highest_rate_mbps, lowest_rate_mbps
 from ...kernels.jit import inlined, record
-from ..minimums import ALLOWANCE_MBPS
 from ..params import PACKING
 
 SLACK = 1e-9

@@ -14,24 +14,12 @@ from ..floor.waypoints import WaypointRegions
 from ..plugins.slot import Slot, refuse_unless
 from ..streams import stream
 from .movement import random_waypoint_m, resample_tracks_m
+from .time_grid import TimeGrid
 
 
 class MobilityModel(Protocol):
     def positions_m(self, seed: int, drop: int) -> Floats:
         """(steps, users, 3) where the devices are; x and y are NaN while a user is absent."""
-
-
-@dataclass(frozen=True)
-class TimeGrid:
-    """The steps of a drop. Users who stand have one; a very short walk may have one too."""
-
-    moving: bool
-    steps: int
-    step_s: float
-
-    @property
-    def times_s(self) -> Floats:
-        return np.arange(self.steps, dtype=np.float64) * self.step_s
 
 
 class Group(NamedTuple):

@@ -10,8 +10,8 @@ from ..channel import mac as ax
 from ..channel.survey import Survey
 from ..errors import InputError, unknown, warn_once
 from ..files.text import located
-from ..models.mobility import TimeGrid
 from ..models.people import parent_intensity_per_m2
+from ..models.time_grid import TimeGrid
 from ..problem import TECHNOLOGIES
 from .channels import ChannelModel
 from .crowd import Crowd

@@ -19,10 +19,10 @@ from ..models.mobility import (
     OwnMobility,
     Recorded,
     Scattered,
-    TimeGrid,
     Walking,
 )
 from ..models.movement import first_seen_m
+from ..models.time_grid import TimeGrid
 from ..plugins.slot import Slot
 from ..problem import numbered
 from ..streams import stream

@@ -47,6 +47,45 @@ class Exchange(NamedTuple):
         return self.payload_bits / (self.busy_us + BACKOFF_US)
 
 
+class Timing(NamedTuple):
+    """What all exchanges share, whatever their channel and scheme."""
+
+    preamble_us: float
+    symbol_us: float
+    most_symbols: float  # in one PPDU
+    acknowledgement_us: float  # with the gap before it
+    payload_bytes: int  # of a packet
+    packet_bits: int  # with its headers and padding
+    most_packets: int
+
+
+def timing_of(guard_ns: int, payload_bytes: int, block_ack_window: int) -> Timing:
+    guard_us = guard_ns / 1000
+    # The longest guard goes with a full-length training symbol, the others with a half.
+    preamble_us = PREAMBLE_US + guard_us + SYMBOL_US / (1 if guard_ns == max(GUARDS_NS) else 2)
+    symbol_us = SYMBOL_US + guard_us
+    return Timing(
+        preamble_us=preamble_us,
+        symbol_us=symbol_us,
+        most_symbols=(LONGEST_PPDU_US - preamble_us) // symbol_us,
+        acknowledgement_us=SIFS_US + block_ack_us(block_ack_window),
+        payload_bytes=payload_bytes,
+        packet_bits=32 * math.ceil((payload_bytes + OVERHEAD_BYTES) / 4),
+        most_packets=block_ack_window,
+    )
+
+
+def bits_per_symbol(bits_per_tone: Floats, bandwidth_mhz: float) -> Floats:
+    """Spectral efficiencies count up to 802.11ax's highest."""
+    return np.asarray(np.minimum(bits_per_tone, MOST_BITS_PER_TONE) * DATA_TONES[bandwidth_mhz])
+
+
+def most_packets(symbol_bits: Floats, timing: Timing) -> Floats:
+    """In one A-MPDU, for each of these numbers of bits in a symbol."""
+    room_bits = timing.most_symbols * symbol_bits - SERVICE_AND_TAIL_BITS
+    return np.asarray(np.clip(room_bits // timing.packet_bits, 1, timing.most_packets))
+
+
 def exchange(
     bits_per_tone: Floats,
     bandwidth_mhz: float,
@@ -54,18 +93,13 @@ def exchange(
     payload_bytes: int,
     block_ack_window: int,
 ) -> Exchange:
-    """Spectral efficiencies count up to 802.11ax's highest."""
-    guard_us = guard_ns / 1000
-    bits = np.minimum(bits_per_tone, MOST_BITS_PER_TONE) * DATA_TONES[bandwidth_mhz]
-    # The longest guard goes with a full-length training symbol, the others with a half.
-    preamble_us = PREAMBLE_US + guard_us + SYMBOL_US / (1 if guard_ns == max(GUARDS_NS) else 2)
-    symbol_us = SYMBOL_US + guard_us
-    mpdu_bits = 32 * math.ceil((payload_bytes + OVERHEAD_BYTES) / 4)
-    room_bits = (LONGEST_PPDU_US - preamble_us) // symbol_us * bits - SERVICE_AND_TAIL_BITS
-    packets = np.clip(room_bits // mpdu_bits, 1, block_ack_window)
-    symbols = np.ceil((packets * mpdu_bits + SERVICE_AND_TAIL_BITS) / bits)
-    ppdu_us = preamble_us + symbol_us * symbols
-    busy_us = ARBITRATION_US + ppdu_us + SIFS_US + block_ack_us(block_ack_window)
+    """With a full A-MPDU."""
+    timing = timing_of(guard_ns, payload_bytes, block_ack_window)
+    symbol_bits = bits_per_symbol(bits_per_tone, bandwidth_mhz)
+    packets = most_packets(symbol_bits, timing)
+    symbols = np.ceil((packets * timing.packet_bits + SERVICE_AND_TAIL_BITS) / symbol_bits)
+    ppdu_us = timing.preamble_us + timing.symbol_us * symbols
+    busy_us = ARBITRATION_US + ppdu_us + timing.acknowledgement_us
     return Exchange(8 * payload_bytes * packets, busy_us)
 
 

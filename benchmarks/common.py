@@ -1,6 +1,7 @@
 """Problems and clocks for the benchmarks."""
 
 import json
+import subprocess
 import time
 from collections import defaultdict
 from collections.abc import Callable
@@ -15,6 +16,10 @@ REFERENCES = Path(__file__).parent.parent / "tests/data/problems"
 # No study uses this seed.
 FRESH_SEED = 2026
 OBJECTIVES = ("sum-rate", "satisfaction", "proportional")  # those that need no minimums
+NS3_MODULES = (
+    "core", "network", "internet", "mobility", "wifi", "applications", "propagation",
+    "traffic-control",
+)  # fmt: skip
 
 
 def fresh_scenario(*overrides: str) -> flada.Scenario:
@@ -35,6 +40,14 @@ def reference_groups(prefix: str) -> dict[str, list[tuple[flada.Problem, float]]
             (problem, json.loads(best.read_text())["sum_rate_mbps"])
         )
     return groups
+
+
+def ns3_program(name: str, folder: Path) -> Path:
+    """NAME.cc beside this file, compiled into the folder."""
+    source, program = Path(__file__).with_name(f"{name}.cc"), folder / name
+    libraries = [f"-lns3-{module}" for module in NS3_MODULES]
+    subprocess.run(["g++", "-O1", "-std=c++17", source, "-o", program, *libraries], check=True)
+    return program
 
 
 def timed(call: Callable[..., T], *arguments: Any, **options: Any) -> tuple[T, float]:

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from common import FRESH_SEED, row, timed
+from common import FRESH_SEED, ns3_program, row, timed
 
 import flada
 from flada.channel.airtime import sending_chances
@@ -23,7 +23,6 @@ sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 from helpers import DATA, ns3_cells_mbps
 
 LONE_MBPS = 32.06
-MODULES = ("core", "network", "internet", "mobility", "wifi", "applications", "propagation")
 Layout = tuple[np.ndarray, np.ndarray]  # the places of its cells, and ns-3's goodputs
 
 
@@ -37,10 +36,7 @@ def fresh_layouts(count: int) -> list[Layout]:
     rng = np.random.default_rng(FRESH_SEED)
     layouts = []
     with tempfile.TemporaryDirectory() as folder:
-        program = Path(folder, "neighbours")
-        source = Path(__file__).with_suffix(".cc")
-        libraries = [f"-lns3-{module}" for module in MODULES]
-        subprocess.run(["g++", "-O1", "-std=c++17", source, "-o", program, *libraries], check=True)
+        program = ns3_program("neighbours", Path(folder))
         for _ in range(count):
             cells = rng.integers(2, 8)
             width_m = rng.choice([40, 80, 120])

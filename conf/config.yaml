@@ -9,6 +9,7 @@ defaults:
   - blockage: auto
   - tilt: flat
   - movement: static
+  - traffic: none
   - power: paper
   - allocator: flada
   - site: null

@@ -13,6 +13,9 @@ MAX_DROPS = 100_000
 # Studies use drops from 0 up, so those from here on can be trained on and never be tested on.
 FIRST_TRAINING_DROP = 2**32
 MAX_STEPS = 1_000_000
+MAX_DURATION_S = 1e6
+MAX_FRAMES = 10_000_000  # in one drop
+MAX_FRAME_BYTES = 10**10
 MAX_WALLS = 2_000
 MAX_ZONES = 1_000
 MAX_CORNERS = 2_000  # of one outline

@@ -16,6 +16,9 @@ from .objective import is_met
 HEADLINE = ("sum_rate_mbps", "jain_index", "satisfaction", "energy_efficiency_mbit_per_j")
 LOW_SHARE = 0.05  # of the users, who get at most the 5th percentile
 GUARANTEES_MET = "guarantees_met_share"
+ON_TIME, LOST = "on_time_share", "lost_share"
+DELAY_PERCENTILES = {"delay_p50_ms": 50, "delay_p95_ms": 95, "delay_p99_ms": 99}
+DELAY_METRICS = (ON_TIME, LOST, *DELAY_PERCENTILES)
 # Columns as in users.parquet: demand_mbps and rate_mbps, and optionally wifi_mbps, lifi_mbps and
 # min_rate_mbps. Users who move also have present_s, outage_s and, with minimums, minimum_met_s.
 # Their rates are means over their stay.
@@ -70,6 +73,29 @@ def group_metrics(users: Users, group: Ints, groups: int) -> dict[str, Floats]:
             metrics["wifi_share"] = wifi_mbit / carried_mbit
             metrics["lifi_share"] = lifi_mbit / carried_mbit
             metrics["aggregation_loss_share"] = (lost_mbit / carried_mbit).round(12) + 0.0
+    return metrics
+
+
+def delay_metrics(
+    delay_ms: Floats, deadline_ms: Floats, group: Ints, groups: int
+) -> dict[str, Floats | Ints]:
+    """(groups,) values from (frames,) arrays. A frame that never arrives has a delay of NaN.
+
+    It counts as infinitely late. A percentile is the least delay that so many frames keep to.
+    """
+    count = np.bincount(group, minlength=groups)
+    is_lost = np.isnan(delay_ms)
+    with np.errstate(invalid="ignore"):  # 0 / 0 is undefined
+        metrics: dict[str, Floats | Ints] = {
+            "frame_count": count,
+            ON_TIME: np.bincount(group, delay_ms <= deadline_ms, groups) / count,
+            LOST: np.bincount(group, is_lost, groups) / count,
+        }
+    delay_ms = np.where(is_lost, np.inf, delay_ms)
+    ordered_ms = np.append(delay_ms[np.lexsort((delay_ms, group))], np.nan)
+    for name, percent in DELAY_PERCENTILES.items():
+        above = count * (100 - percent) // 100
+        metrics[name] = ordered_ms[np.where(count > 0, count.cumsum() - 1 - above, -1)]
     return metrics
 
 

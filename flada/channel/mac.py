@@ -80,12 +80,6 @@ def bits_per_symbol(bits_per_tone: Floats, bandwidth_mhz: float) -> Floats:
     return np.asarray(np.minimum(bits_per_tone, MOST_BITS_PER_TONE) * DATA_TONES[bandwidth_mhz])
 
 
-def most_packets(symbol_bits: Floats, timing: Timing) -> Floats:
-    """In one A-MPDU, for each of these numbers of bits in a symbol."""
-    room_bits = timing.most_symbols * symbol_bits - SERVICE_AND_TAIL_BITS
-    return np.asarray(np.clip(room_bits // timing.packet_bits, 1, timing.most_packets))
-
-
 def exchange(
     bits_per_tone: Floats,
     bandwidth_mhz: float,
@@ -96,7 +90,8 @@ def exchange(
     """With a full A-MPDU."""
     timing = timing_of(guard_ns, payload_bytes, block_ack_window)
     symbol_bits = bits_per_symbol(bits_per_tone, bandwidth_mhz)
-    packets = most_packets(symbol_bits, timing)
+    room_bits = timing.most_symbols * symbol_bits - SERVICE_AND_TAIL_BITS
+    packets = np.clip(room_bits // timing.packet_bits, 1, timing.most_packets)
     symbols = np.ceil((packets * timing.packet_bits + SERVICE_AND_TAIL_BITS) / symbol_bits)
     ppdu_us = timing.preamble_us + timing.symbol_us * symbols
     busy_us = ARBITRATION_US + ppdu_us + timing.acknowledgement_us

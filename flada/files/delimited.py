@@ -64,6 +64,11 @@ def parse_table(whole: str, required: Sequence[str], *, has_header: bool = True)
     return Table([header[k] for k in named], line, rows, _decimal_mark(rows, delimiter), units)
 
 
+def has_title(whole: str) -> bool:
+    """Whether a table without a header has any text above its numbers, other than comments."""
+    return _find_numbers(COMMENT.sub("", whole))[1] > 0
+
+
 def _is_remark(cells: list[str]) -> bool:
     first = cells[0].casefold()
     return first.startswith("#") and first not in MISSING and not count_numbers(cells[1:])

@@ -82,7 +82,7 @@ class MixedDemand:
         classes = (edges <= rng.random((len(edges), 1)) * edges[:, -1:]).sum(axis=1)
         mean_mbps = (shares * self.rates_mbps).sum(axis=1) / shares.sum(axis=1)
         scale = np.nan_to_num(users.zone_mbps / np.where(mean_mbps > 0, mean_mbps, np.nan), nan=1.0)
-        return Demands(_within_limits_mbps(np.take(self.rates_mbps, classes) * scale), classes)
+        return Demands(within_limits_mbps(np.take(self.rates_mbps, classes) * scale), classes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +106,7 @@ class OwnDemand:
         position_m = np.where(np.isnan(seen_m), 0.0, seen_m)  # for those who never come
         shape = (len(position_m),)
         demand_mbps = self.slot.call(users.drop, shape, _check_demand, position_m=position_m)
-        return Demands(_within_limits_mbps(demand_mbps))
+        return Demands(within_limits_mbps(demand_mbps))
 
 
 def _check_demand(demand_mbps: Floats) -> None:
@@ -114,6 +114,6 @@ def _check_demand(demand_mbps: Floats) -> None:
     refuse_unless(is_allowed, demand_mbps, f"a demand from 0 to {MAX_RATE_MBPS:,.0f} Mbit/s")
 
 
-def _within_limits_mbps(demand_mbps: Floats) -> Floats:
+def within_limits_mbps(demand_mbps: Floats) -> Floats:
     """Who wants anything at all wants at least what the solvers can tell from nothing."""
     return np.where(demand_mbps > 0, np.clip(demand_mbps, MIN_RATE_MBPS, MAX_RATE_MBPS), 0.0)

@@ -1,4 +1,4 @@
-"""The time steps of a drop."""
+"""The clock of a drop."""
 
 from dataclasses import dataclass
 
@@ -9,11 +9,14 @@ from ..arrays import Floats
 
 @dataclass(frozen=True)
 class TimeGrid:
-    """The steps of a drop. Users who stand have one; a very short walk may have one too."""
+    """A step is one state of the channels. Users who stand have one; a very short walk may too."""
 
     moving: bool
     steps: int
     step_s: float
+    duration_s: (
+        float  # of all steps. The one step of users who stand lasts as long as their traffic
+    )
 
     @property
     def times_s(self) -> Floats:

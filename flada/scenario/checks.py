@@ -86,7 +86,7 @@ def _check_size(crowd: Crowd, site: Site) -> None:
     most_steps = min(limits.MAX_STEPS, limits.MAX_LINK_SAMPLES // (users * aps))
     if crowd.time_grid.steps > most_steps:
         raise InputError(
-            f"movement.duration_s / movement.step_s gives {crowd.time_grid.steps:,} steps; "
+            f"duration_s / movement.step_s gives {crowd.time_grid.steps:,} steps; "
             f"allowed: {most_steps:,} for this many links"
         )
 

@@ -1,6 +1,5 @@
 """The users: who they are, where they are at each step, and what they want."""
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -26,13 +25,14 @@ from ..models.time_grid import TimeGrid
 from ..plugins.slot import Slot
 from ..problem import numbered
 from ..streams import stream
+from .clock import recorded_time_grid, time_grid_of
 from .demand import demand_of
 from .inputs import Inputs
 from .measurements.tracks import load_tracks
 from .measurements.users import load_users
 from .settings import Config, Movement, Room
+from .sources import SourceSettings
 
-WALK_S = 60.0
 MOST_IDLE_DROPS = 5_000  # in a row
 
 
@@ -52,6 +52,7 @@ class Crowd:
     mobility: MobilityModel
     demand: DemandModel
     zone_demand_mbps: Floats  # (zones,) means; NaN for the usual one
+    traced_mbps: Floats | None = None  # (classes or 1, users) demands that traces set, else NaN
 
     @property
     def slots(self) -> list[Slot]:
@@ -64,7 +65,11 @@ class Crowd:
         zone = self.zones(position_m)
         places = UserPlaces(drop, position_m, zone, np.append(self.zone_demand_mbps, np.nan)[zone])
         demand_mbps, user_class = self.demand.draw(stream(seed, drop, "demand"), places)
-        return DrawnUsers(position_m, demand_mbps, np.full(len(self.names), user_class))
+        user_class = np.full(len(self.names), user_class)
+        if self.traced_mbps is not None:
+            traced_mbps = self.traced_mbps[user_class, np.arange(len(self.names))]
+            demand_mbps = np.where(np.isnan(traced_mbps), demand_mbps, traced_mbps)
+        return DrawnUsers(position_m, demand_mbps, user_class)
 
     def draw_batch(self, seed: int, drops: Iterable[int]) -> DrawnUsers:
         drawn = [self.draw(seed, drop) for drop in drops]
@@ -111,18 +116,21 @@ def has_demand(position_m: Floats, demand_mbps: Floats) -> bool:
     return bool((demand_mbps * ~np.isnan(position_m[..., 0])).any())
 
 
-def read_crowd(config: Config, floor: Floor, inputs: Inputs) -> Crowd:
+def read_crowd(
+    config: Config, floor: Floor, sources: list[SourceSettings], inputs: Inputs
+) -> Crowd:
     """From the file of users or of tracks, if the settings name one."""
     room = config.room
     movement = config.movement
     _check_movement(movement, room)
     own_movement = inputs.slot("movement.function", movement, config.seed)
-    wanted = demand_of(config.demand, room.zones)
-    steps = _step_count(movement.duration_s or WALK_S, movement.step_s) if movement.moves else 1
-    time_grid = TimeGrid(movement.moves, steps, movement.step_s)
+    traced_mbps = {index: each.trace.mean_mbps for index, each in enumerate(sources) if each.trace}
+    are_classes = config.demand.model == "mix" and len(sources) == len(config.demand.classes)
+    wanted = demand_of(config.demand, room.zones, traced_mbps if are_classes else {})
+    time_grid = time_grid_of(config, sources)
     mobility: MobilityModel
     if movement.model == "tracks":
-        mobility = recorded = _recorded(movement, floor, inputs)
+        mobility = recorded = _recorded(config, floor, inputs)
         time_grid = recorded.time_grid
         names = tuple(recorded.recording.names)
     elif room.users_file:
@@ -184,20 +192,10 @@ def _groups(room: Room) -> tuple[Group, ...]:
     return groups
 
 
-def _recorded(movement: Movement, floor: Floor, inputs: Inputs) -> Recorded:
-    tracks = movement.tracks
+def _recorded(config: Config, floor: Floor, inputs: Inputs) -> Recorded:
+    tracks = config.movement.tracks
     if not tracks.file:
         raise InputError("movement.tracks.file is missing; movement=tracks needs it")
     recording = load_tracks(inputs, tracks.file, tracks, floor)
-    end_s = float(recording.time_s.max())
-    if recording.continuous:  # one more step shows the last arrival
-        duration_s = movement.duration_s or end_s + movement.step_s
-    else:
-        duration_s = min(movement.duration_s or math.inf, end_s)
-    time_grid = TimeGrid(True, _step_count(duration_s, movement.step_s), movement.step_s)
     longest_gap_s = None if recording.continuous else tracks.longest_gap_s
-    return Recorded(floor, time_grid, recording, longest_gap_s)
-
-
-def _step_count(duration_s: float, step_s: float) -> int:
-    return max(1, round(duration_s / step_s))
+    return Recorded(floor, recorded_time_grid(config, recording), recording, longest_gap_s)

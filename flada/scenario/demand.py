@@ -11,10 +11,17 @@ from ..models.demand import DemandModel, FixedDemand, GammaDemand, MixedDemand, 
 from .settings import Demand, Zone
 
 
-def demand_of(demand: Demand, zones: list[Zone]) -> DemandModel:
+def demand_of(demand: Demand, zones: list[Zone], traced_mbps: dict[int, float]) -> DemandModel:
+    """`traced_mbps` has the mean rates of the classes whose traffic is a trace."""
     rates_mbps = []
     for index, application in enumerate(demand.classes):
-        with located(f"demand.classes[{index}].rate_mbps"):
+        key = f"demand.classes[{index}].rate_mbps"
+        if index in traced_mbps:
+            rates_mbps.append(traced_mbps[index])
+            if application.rate_mbps is not None:
+                warn_once(f"{key} has no effect, since a trace gives that class's demand")
+            continue
+        with located(key):
             if application.rate_mbps is None:
                 raise InputError("missing")
             rates_mbps.append(checked_rate(application.rate_mbps))

@@ -12,6 +12,7 @@ from .crowd import zones_count_users
 from .method import context_of, options_of
 from .settings import Config
 from .setup import Setup
+from .sources import models_in_use, unused_traffic_keys
 from .typed import flatten, normalise
 
 LISTED = "ap.listed replaces the grid"
@@ -94,11 +95,22 @@ def unused_keys(config: Config) -> Iterator[tuple[str, str]]:
         yield "channel.mcs", "neither technology's rate is mcs"
     if config.tilt.model == "flat":
         yield from keys("tilt", ("polar_deg", "polar_std_deg", "azimuth_deg"), "tilt is flat")
+    yield from unused_traffic_keys(config)
+    models = models_in_use(config)
+    has_traffic = models != {"none"}
+    if models == {"trace"} and demand.model != "mix":
+        yield from keys("demand", ("mean_mbps", "shape", "range_mbps"), "a trace gives the demands")
+    if config.duration_s and movement.duration_s != 0 and (movement.moves or has_traffic):
+        yield "movement.duration_s", "duration_s is set"
+    if not movement.moves and not has_traffic:
+        yield "duration_s", "movement is static, and there is no traffic"
     if not movement.moves:
         # An allocator that is given the handover settings may act on them while nobody moves.
         gets_handover = "handover" in context_of(allocator)
         given = ["model", "function", "options"]
-        given += ["update_s"] * gets_handover + ["duration_s"] * bool(movement.function)
+        given += ["update_s"] * gets_handover + ["duration_s"] * (
+            bool(movement.function) or has_traffic
+        )
         if not gets_handover:
             yield "handover", "movement is static"
         yield from all_but("movement", given, "movement is static")

@@ -4,6 +4,7 @@ import re
 from dataclasses import fields
 
 from ..errors import InputError
+from ..metrics import DELAY_METRICS
 from ..plugins.slot import Slot
 from .inputs import Inputs
 from .settings import Config
@@ -20,6 +21,7 @@ BUILT_IN_COLUMNS = frozenset((
     "outage_share", "p5_rate_mbps", "point", "pooled_p5_rate_mbps", "power_w",
     "proven_optimal", "ratio", "runtime_s", "satisfaction", "share_of_bound", "share_of_optimum",
     "site", "sum_rate_mbps", "sweep", "unproven", "unrepeatable", "upper_bound_mbps", "wifi_share",
+    "frame_count", *DELAY_METRICS,
 ))  # fmt: skip
 TAKEN = BUILT_IN_COLUMNS | {key.name for key in fields(Config)}
 

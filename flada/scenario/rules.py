@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats
+from ..arrays import Bools, Floats, Ints
 from ..channel import mcs
 from ..channel.airtime import airtime_shares
 from ..channel.capacity import EFFICIENCIES
-from ..channel.mac import BACKOFF_US, LONGEST_PPDU_US, Exchange, exchange
+from ..channel.mac import BACKOFF_US, LONGEST_PPDU_US, Exchange, bits_per_symbol, exchange
 from ..limits import MIN_RATE_MBPS
 from ..problem import Problem, with_channel, with_checked_channel, with_priorities
 from .channels import Channels
@@ -97,6 +97,25 @@ class Rules:
     def uses_schemes(self) -> Bools:
         """(APs,) whose rates come from the table of schemes."""
         return np.array([self.rate_models[kind] == "mcs" for kind in self.site.technology])
+
+    @cached_property
+    def is_timed(self) -> Bools:
+        """(APs,) that send with the timing of 802.11ax."""
+        return self.uses_schemes & (self.mac.model == "ax")
+
+    def symbol_bits(self, sinr_db: Floats, ap: Ints) -> Floats:
+        """What a symbol carries on links with these SINRs and APs; 0 where the AP is not timed.
+
+        An AP with fewer RUs than the standard gives its width uses that share of the tones.
+        """
+        site = self.site
+        efficiency = np.array([0.0, *self.mcs.efficiency_bit_per_s_hz])
+        by_scheme = np.zeros((len(site.names), len(efficiency)))
+        for timed in np.flatnonzero(self.is_timed):
+            width_mhz = float(site.bandwidth_mhz[timed])
+            share = min(1.0, site.resource_units[timed] / mcs.resource_units(width_mhz))
+            by_scheme[timed] = share * bits_per_symbol(efficiency, width_mhz)
+        return by_scheme[ap, np.searchsorted(self.mcs.lowest_sinr_db, sinr_db, "right")]
 
     def _by_schemes_mbps(self, sinr_db: Floats) -> Floats:
         table = self.mcs

@@ -32,6 +32,10 @@ RateModel = Annotated[str, OneOf(("mcs", *EFFICIENCIES))]
 Grid = Annotated[list[Count], Length(2)]
 Offset = Annotated[list[float], Length(2)]
 BeforeAndAfter = Annotated[list[Annotated[float, Range(0, 100)]], Length(2)]
+TrafficModel = Annotated[str, OneOf(("none", "video", "files", "trace"))]
+FrameRate = Annotated[float, Range(0.001, 1e5)]
+Jitter = Annotated[float, Range(0, 1000)]
+FrameBytes = Annotated[int, Range(1, limits.MAX_FRAME_BYTES)]
 # Hydra's schema has no type for a function.
 Function = Annotated[Any, TextOrFunction()]
 
@@ -184,13 +188,69 @@ class Aps:
 
 
 @dataclass
+class Traffic:
+    """The frames that users are sent over time. They wait in queues, and so get a delay."""
+
+    SHORT_FOR = "model"
+
+    model: TrafficModel = "none"
+    """With `none`, there are only rates. `video` sends frames at a frame rate, and `files` sends
+    files at random times, each with the user's demand as its mean. `trace` replays the `file`,
+    which also sets the demands."""
+    file: str | None = None
+    """The trace. It is a table with the columns `user`, `time_s` and `bytes`, or one stream with
+    the columns `bytes` and `gap_s`."""
+    deadline_ms: Positive | None = None
+    """A frame is on time if its delay is at most this. If null, it is 300 ms for `files`, and
+    otherwise 10 ms."""
+    lifetime_ms: Positive | None = None
+    """A frame that has waited for longer than this is dropped, and counts as lost. If null, it is
+    1,000 ms, or the deadline if that is longer."""
+    frame_rate_hz: FrameRate = 60.0
+    """How many frames `video` sends in a second."""
+    size_spread: Share = 0.105
+    """The standard deviation of the size of those frames, as a share of their mean."""
+    jitter_ms: Jitter = 2.0
+    """The standard deviation of the time by which those frames come early or late."""
+    file_bytes: FrameBytes = 500_000
+    """The size of each file that `files` sends."""
+    scheduler: Annotated[str, OneOf(("oldest-first", "shares"))] = "oldest-first"
+    """Whom an AP serves next. `oldest-first` takes the user whose frame has waited longest.
+    `shares` divides the AP's time among the waiting users as the allocation divides its RUs."""
+
+
+@dataclass
+class ClassTraffic:
+    """The traffic of one class. A key that is null takes its value from `traffic`."""
+
+    SHORT_FOR = "model"
+
+    model: TrafficModel | None = None
+    """What its users are sent."""
+    file: str | None = None
+    """Its trace."""
+    deadline_ms: Positive | None = None
+    """The longest delay with which its frames are on time."""
+    lifetime_ms: Positive | None = None
+    """The wait after which its frames are dropped."""
+    frame_rate_hz: FrameRate | None = None
+    """The frame rate of its video."""
+    size_spread: Share | None = None
+    """The standard deviation of the size of its video's frames, as a share of their mean."""
+    jitter_ms: Jitter | None = None
+    """The standard deviation of the time by which its video's frames come early or late."""
+    file_bytes: FrameBytes | None = None
+    """The size of each of its files."""
+
+
+@dataclass
 class Application:
     """One class of users, when the demand is a mix."""
 
     name: str = ""
     """A label for the class."""
     rate_mbps: Rate | None = None
-    """The demand of each user of this class. It is required."""
+    """The demand of each user of this class. It is required, unless its traffic is a trace."""
     share: Positive = 1.0
     """How common the class is, relative to the others."""
     weight: Annotated[float, Range(limits.MIN_WEIGHT, limits.MAX_WEIGHT)] = 1.0
@@ -198,6 +258,7 @@ class Application:
     min_rate_mbps: Rate = 0.0
     """The rate that each user of this class should be guaranteed. The objective `guarantees` aims
     at it, and under any other it is only measured. One above the demand counts as the demand."""
+    traffic: ClassTraffic = field(default_factory=ClassTraffic)
 
 
 @dataclass
@@ -457,8 +518,8 @@ class Movement:
     pause_s: NonNegative = 0.0
     """How long a user waits at each of those points."""
     duration_s: NonNegative | None = None
-    """How long a walk lasts. If null, it lasts a minute, or as long as the recording. With a
-    `function` it may be 0, and users then stand where the function puts them."""
+    """How long a drop lasts, unless `duration_s` at the top level is set. With a `function` it may
+    be 0, and users then stand where the function puts them."""
     step_s: Positive = 0.05
     """The time between two states of the channel."""
     update_s: Positive = 0.1
@@ -644,3 +705,8 @@ class Config:
     sinr_map: SinrMap = field(default_factory=SinrMap)
     metrics: dict[str, Metric] = field(default_factory=dict)
     """Metrics of your own, each under the name that its column is to have."""
+    traffic: Traffic = field(default_factory=Traffic)
+    duration_s: Positive | None = None
+    """How long a drop lasts, if its users move or have traffic. If null, `movement.duration_s`
+    applies. Without either, it lasts as long as its tracks or its table of frames, or else a
+    minute."""

@@ -29,6 +29,8 @@ from .priorities import read_priorities
 from .rules import Rules
 from .settings import Config, Power
 from .site import Site, site_of
+from .sources import read_sources
+from .traffic import TrafficSources, traffic_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,7 @@ class Setup:
     illumination_w: float  # of all APs together
     keep_share: float | None  # None keeps every AP awake
     bounds_walks: bool
+    traffic: TrafficSources | None
     # They are applied to the results afterwards, so a change to them solves nothing again.
     metrics: dict[str, Slot] = field(compare=False)
     inputs: Inputs = field(compare=False)  # what counts of them is in the fields above
@@ -89,7 +92,10 @@ def prepare(config: Config, earlier: Inputs | None = None) -> Setup:
         measured, sinr_map = load_sinr_map(inputs, config.sinr_map.file, mapped, room.size_m)
     site = site_of(config.ap, config.channel, floor, measured)
     movement = config.movement
-    crowd = read_crowd(config, floor, inputs)
+    sources = read_sources(config, inputs)
+    crowd = read_crowd(config, floor, sources, inputs)
+    if traffic := traffic_of(config, sources, crowd):
+        crowd = replace(crowd, traced_mbps=traffic.traced_mbps(len(crowd.names)))
     blockage = config.blockage
     if blockage.model == "auto":
         has_bodies = crowd.time_grid.moving and sinr_map is None
@@ -144,6 +150,7 @@ def prepare(config: Config, earlier: Inputs | None = None) -> Setup:
         illumination_w=_illumination_w(config.power, site.is_wifi),
         keep_share=config.sleep.keep_share,
         bounds_walks=movement.bound and movement.moves,
+        traffic=traffic,
         metrics=metric_slots(config, inputs),
         inputs=inputs,
     )

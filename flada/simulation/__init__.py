@@ -1,1 +1,1 @@
-"""One drop under one allocator, standing or moving: controller, handovers and energy."""
+"""One drop under one allocator, standing or moving: controller, handovers, energy and queues."""

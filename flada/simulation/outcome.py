@@ -18,14 +18,14 @@ from ..scenario.channels import Channels
 from ..scenario.demand import class_names
 from ..scenario.settings import Demand
 from .controller import Controller
+from .delays import NO_DELIVERY, Columns, DelayTables, Delivery, delay_tables, deliver
 from .energy import save_energy
+from .queues.network import Service, standing_service
 from .record import Record, record_of
 from .replay import Replay, longest_runs
 from .score import WalkScore
 from .walk import best_walk
 from .walk_bound import walk_bounds
-
-Columns = dict[str, list[Any]]
 
 
 class Outcome(TypedDict):
@@ -36,6 +36,7 @@ class Outcome(TypedDict):
     users: Columns
     timeline: Columns  # one moving user of drop 0
     allocation: Record  # the last one, if users move
+    delays: DelayTables
 
 
 class Measured(NamedTuple):
@@ -43,12 +44,13 @@ class Measured(NamedTuple):
     users: Columns
     timeline: Columns
     allocation: Allocation  # the last one, if users move
+    service: Service | None = None  # over the steps of a walk
 
 
 def allocate_drop(
     controller: Controller, channels: Channels, index: int, drop: int
-) -> tuple[Outcome, Allocation]:
-    """The drop at this index of a batch, and its last allocation."""
+) -> tuple[Outcome, Allocation, Delivery]:
+    """The drop at this index of a batch, its last allocation, and its frames."""
     setup = controller.setup
     problem = setup.rules.problem(channels, index)
     try:
@@ -71,8 +73,18 @@ def allocate_drop(
         users=users | measured.users,
         timeline={} if drop else measured.timeline,
         allocation=record_of(measured.allocation),
+        delays={},
     )
-    return outcome, measured.allocation
+    if setup.traffic is None:
+        return outcome, measured.allocation, NO_DELIVERY
+    service = measured.service or standing_service(measured.allocation)
+    delivery = deliver(setup, channels, index, drop, service)
+    numbers = np.arange(len(problem.user_names))
+    of_everyone = delivery.metrics(np.zeros_like(numbers), 1)
+    outcome["metrics"] |= {name: value for name, (value,) in of_everyone.items()}
+    outcome["users"] |= delivery.metrics(numbers, len(numbers))
+    outcome["delays"] = delay_tables(setup, delivery, channels, index, drop)
+    return outcome, measured.allocation, delivery
 
 
 def allocate_once(
@@ -99,9 +111,10 @@ def objective_metrics(allocation: Allocation) -> dict[str, Any]:
 
 def name_classes(outcome: Outcome, demand: Demand) -> None:
     """An outcome has their numbers, so that a stored one outlives a change of their names."""
-    if numbers := outcome["users"].get("class"):
-        names = class_names(demand)
-        outcome["users"]["class"] = [names[number] for number in numbers]
+    names = class_names(demand)
+    for table in (outcome["users"], *outcome["delays"].values()):
+        if numbers := table.get("class"):
+            table["class"] = [names[number] for number in numbers]
 
 
 def note_unrepeatable(outcome: Outcome) -> None:
@@ -176,7 +189,8 @@ def _moving(
     if setup.bounds_walks:
         metrics |= walk_bounds(spans, score, may_sleep=setup.keep_share is not None)
     timeline = _timeline(base, run, present, int(steps.argmax()), step_s)
-    return Measured(metrics, users, timeline, walk.last)
+    service = Service(run.ap, run.units, run.flow_mbps, run.rate_mbps)
+    return Measured(metrics, users, timeline, walk.last, service)
 
 
 def _timeline(base: Problem, run: Replay, present: Bools, user: int, step_s: float) -> Columns:

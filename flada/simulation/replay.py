@@ -16,10 +16,11 @@ Decide = Callable[[Problem, Allocation | None], Allocation]
 
 @dataclass(frozen=True)
 class Replay:
-    """What happened at each step. The last axis of `ap` and `flow_mbps` is WiFi, LiFi."""
+    """What happened at each step. An axis of 2 is WiFi, LiFi."""
 
     rate_mbps: Floats  # (steps, users) delivered
     ap: Ints  # (steps, users, 2) the AP assigned, or -1
+    units: Floats  # (steps, users, 2) its resource units
     flow_mbps: Floats  # (steps, users, 2) carried
     handovers: Ints  # (users,) links set up for a user who was there before
 
@@ -40,6 +41,7 @@ def replay(
         np.zeros((steps, users)),
         np.full((steps, users, 2), -1),
         np.zeros((steps, users, 2)),
+        np.zeros((steps, users, 2)),
         links.handovers,
     )
     allocation: Allocation | None = None
@@ -59,6 +61,7 @@ def replay(
         )
         for index, kind in enumerate(kinds):
             result.ap[step, :, index] = (links.held & kind) @ np.arange(1, aps + 1) - 1
+            result.units[step, :, index] = allocation.resource_units @ kind
             result.flow_mbps[step, :, index] = flow @ kind
     return result
 

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from ..allocation import Allocation
 from ..allocators import ALGORITHMS, check_options
 from ..errors import InputError, unknown
@@ -13,7 +15,8 @@ from ..scenario.scenario import Scenario, channels_of, config_of, setup_of
 from ..scenario.settings import Allocator
 from ..scenario.typed import as_data, build
 from .controller import Controller, warn_unrepeatable
-from .outcome import Columns, allocate_drop, name_classes, note_unrepeatable
+from .delays import Columns
+from .outcome import allocate_drop, name_classes, note_unrepeatable
 from .own_metrics import own_metrics
 
 # Allocators that are an algorithm with some settings.
@@ -32,11 +35,15 @@ class Simulated:
             everyone is idle, is NaN.
         users: a dict of (users,) lists, ready for `pandas.DataFrame`. Rates are in Mbit/s.
         allocation: the `Allocation`; the last one, if users move.
+        frames: a dict of (frames,) arrays, ready for `pandas.DataFrame`, and empty arrays without
+            `traffic`. It has each frame's `user`, the `time_s` at which it reached the network, its
+            `bytes`, and its `delay_ms`, which is NaN if it never arrived.
     """
 
     metrics: dict[str, Any]
     users: Columns = field(repr=False)
     allocation: Allocation
+    frames: dict[str, np.ndarray] = field(default_factory=dict, repr=False, compare=False)
 
 
 def simulate(
@@ -60,7 +67,7 @@ def simulate(
         **options: keyword arguments for the allocator.
 
     Returns:
-        `Simulated`, with the metrics, the users and the allocation.
+        `Simulated`, with the metrics, the users, the allocation and the frames.
     """
     setup = setup_of(scenario)
     if callable(allocator):
@@ -74,13 +81,14 @@ def simulate(
         method = replace(setup.method, algorithm=replace(own, options=own.options | options))
     controller = Controller(replace(setup, method=method))
     channels = channels_of(scenario, drop)
-    outcome, allocation = allocate_drop(controller, channels, 0, drop)
+    outcome, allocation, delivery = allocate_drop(controller, channels, 0, drop)
     name_classes(outcome, config_of(scenario).demand)
     outcome["metrics"] |= own_metrics(setup, outcome, channels)
     if not controller.repeatable:
         note_unrepeatable(outcome)
         warn_unrepeatable(method.name)
-    return Simulated(outcome["metrics"], outcome["users"], allocation)
+    frames = delivery.columns(setup.rules.user_names)
+    return Simulated(outcome["metrics"], outcome["users"], allocation, frames)
 
 
 def _keys_of(name: str) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from flada.scenario.typed import flatten
 DESCRIBING = (
     "room.users", "demand.mean_mbps", "demand.classes", "tilt.polar", "movement.speed_m_per_s",
     "movement.tracks.file", "ap.lifi.", "ap.wifi.", "demand.shape", "demand.range_mbps",
+    "traffic.",
 )  # fmt: skip
 
 

@@ -19,8 +19,8 @@ from .files import shipped_folder, yaml_files
 from .nested import set_key
 
 GROUPS = (
-    "room", "ap", "demand", "channel", "mac", "blockage", "tilt", "movement", "power", "allocator",
-    "site",
+    "room", "ap", "demand", "channel", "mac", "blockage", "tilt", "movement", "traffic", "power",
+    "allocator", "site",
 )  # fmt: skip
 NAMED_GROUPS = ("room", "ap", "demand", "channel", "power", "allocator")
 FROM_THE_TOP = b"# @package _global_"

@@ -31,7 +31,7 @@ def ensure_outcomes(
         channels = ensure_channels(setup.channel_model, block)
         outcomes = []
         for index, drop in enumerate(block):
-            outcome, _ = allocate_drop(controller, channels, index, drop)
+            outcome, *_ = allocate_drop(controller, channels, index, drop)
             outcomes.append(outcome)
             on_drop()
         controller.check_repeatable()

@@ -11,7 +11,8 @@ import pyarrow as pa
 from flada.allocation import UNREPEATABLE
 from flada.scenario.typed import flatten
 from flada.simulation.controller import warn_unrepeatable
-from flada.simulation.outcome import Columns, Outcome, name_classes
+from flada.simulation.delays import Columns
+from flada.simulation.outcome import Outcome, name_classes
 
 from ..config.manifest import MANIFEST_FILE, MANIFEST_FORMAT, Manifest
 from ..store.blocks import StoreEntry

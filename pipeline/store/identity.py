@@ -50,6 +50,8 @@ ADDED_KEYS = (
     "demand.options",
     "movement.bound",
     "metrics",
+    "traffic",
+    "duration_s",
 )
 # The same for the items of lists.
 ADDED_ITEM_KEYS = (
@@ -57,8 +59,9 @@ ADDED_ITEM_KEYS = (
     "room.zones.class_shares",
     "demand.classes.weight",
     "demand.classes.min_rate_mbps",
+    "demand.classes.traffic",
 )
-ITEMS = {"walls": Wall(), "zones": Zone(), "classes": Application()}
+ITEMS = {"walls": asdict(Wall()), "zones": asdict(Zone()), "classes": asdict(Application())}
 
 
 def digest(*parts: object) -> str:
@@ -74,7 +77,7 @@ def config_identity(config: Config) -> str:
     for key in ADDED_ITEM_KEYS:
         group, items, name = key.split(".")
         for item in data[group][items]:
-            if item[name] == getattr(ITEMS[items], name):
+            if item[name] == ITEMS[items][name]:
                 del item[name]
     for key in ADDED_KEYS:
         *groups, name = key.split(".")

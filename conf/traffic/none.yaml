@@ -1,0 +1,2 @@
+# Rates only, as in the paper.
+model: none

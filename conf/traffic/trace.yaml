@@ -1,0 +1,2 @@
+# Set traffic.file.
+model: trace

@@ -1,0 +1,85 @@
+"""The network as queues see it: each user's links at each step, and the limits of each AP."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...allocation import Allocation
+from ...arrays import Bools, Floats, Ints
+from ...channel.mac import Timing, timing_of
+from ...scenario.rules import Rules
+
+NONE = -1  # no AP, link or frame
+
+
+class Service(NamedTuple):
+    """What the allocations give. A user has a slot for each link that it can hold."""
+
+    ap: Ints  # (steps, users, slots) or NONE
+    units: Floats  # (steps, users, slots)
+    flow_mbps: Floats  # (steps, users, slots); 0 on a link that is blocked or not ready
+    rate_mbps: Floats  # (steps, users) what is left of those flows after the aggregation loss
+
+
+class Network(NamedTuple):
+    """Arrays by link are (steps, users, slots), and hold anything where `ap` is NONE."""
+
+    ap: Ints  # NONE unless the link carries
+    split: Floats  # the share of its user's traffic
+    radio_mbps: Floats  # on its AP's whole channel
+    airtime_share: Floats  # the share of its AP's RUs
+    backhaul_share: Floats  # its flow, as a share of its AP's
+    efficiency: Floats  # (steps, users) β where a user has several links, else 1
+    backhaul_mbps: Floats  # (APs,)
+    is_timed: Bools  # (APs,) that send with `timing`, and not at the plain rate
+    hears: Bools  # (APs, APs) that take turns
+    timing: Timing
+
+
+def standing_service(allocation: Allocation) -> Service:
+    """One step."""
+    has_units = allocation.resource_units > 0
+    slots = max(1, int(has_units.sum(axis=1).max()))
+    ap = np.argsort(~has_units, axis=1, kind="stable")[:, :slots]
+    units = np.take_along_axis(allocation.resource_units, ap, axis=1).astype(float)
+    flow_mbps = np.take_along_axis(allocation.link_rate_mbps, ap, axis=1) * (units > 0)
+    return Service(ap[None], units[None], flow_mbps[None], allocation.rate_mbps[None])
+
+
+def network_of(rules: Rules, sinr_db: Floats, service: Service) -> Network:
+    """With the (steps, users, APs) SINR of the same steps."""
+    site, mac = rules.site, rules.mac
+    timing = timing_of(mac.guard_ns, mac.payload_bytes, mac.block_ack_window)
+    ap = np.maximum(service.ap, 0)
+    plain_mbps = rules.unshared_rates_mbps(sinr_db) * site.resource_units
+    radio_mbps = np.where(
+        rules.is_timed[ap],
+        rules.symbol_bits(np.take_along_axis(sinr_db, ap, axis=2), ap) / timing.symbol_us,
+        np.take_along_axis(plain_mbps, ap, axis=2),
+    )
+    # Within the solvers' tolerance, a link that can carry nothing may have a flow.
+    can_carry = (radio_mbps > 0) & (site.backhaul_mbps[ap] > 0) & (service.rate_mbps > 0)[..., None]
+    flow_mbps = np.where(can_carry, service.flow_mbps, 0.0)
+    user_mbps = service.flow_mbps.sum(axis=2)
+    steps = np.arange(len(ap))[:, None, None]
+    ap_mbps = np.zeros((len(ap), len(site.names)))
+    np.add.at(ap_mbps, (steps, ap), flow_mbps)
+    hears = np.zeros((len(site.names), len(site.names)), bool)
+    if rules.radio.defers is not None:
+        hears[np.ix_(site.is_wifi, site.is_wifi)] = rules.radio.defers
+    return Network(
+        ap=np.where(flow_mbps > 0, ap, NONE),
+        split=_share(flow_mbps, flow_mbps.sum(axis=2, keepdims=True)),
+        radio_mbps=radio_mbps,
+        airtime_share=_share(service.units, site.resource_units[ap]),
+        backhaul_share=_share(flow_mbps, ap_mbps[steps, ap]),
+        efficiency=np.where(flow_mbps.any(axis=2), _share(service.rate_mbps, user_mbps), 1.0),
+        backhaul_mbps=site.backhaul_mbps,
+        is_timed=rules.is_timed,
+        hears=hears,
+        timing=timing,
+    )
+
+
+def _share(part: Floats, whole: Floats | Ints) -> Floats:
+    return np.asarray(part / np.where(whole > 0, whole, np.inf))

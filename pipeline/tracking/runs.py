@@ -29,10 +29,10 @@ from ..store.tables import (
     summarise,
     yaml_text,
 )
-from .classes import class_metrics
 from .client import TrackingError, connect
 from .database import is_own_database, lost_artifacts, note_logged, own_folder
 from .experiment import Experiment, shortened
+from .groups import class_metrics
 from .report_files import copy_report_files, note_waiting_run
 
 Refused = dict[str, str]  # the cause for each run that could not be logged

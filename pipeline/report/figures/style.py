@@ -59,6 +59,7 @@ COLOURS = {
 }
 SPARE_COLOURS = ("#332288", "#AA4499", "#44AA99", "#CC6677", "#DDCC77")
 MARKERS, DASHES = "vsoD^P<X>*hp", ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
+GUIDE: dict[str, Any] = {"color": "#888888", "linewidth": 0.6, "linestyle": ":"}  # marks a level
 WIFI, LIFI = "#332288", "#B8860B"
 NAMES, INKS = {"wifi": "WiFi", "lifi": "LiFi"}, {"wifi": WIFI, "lifi": LIFI}
 

@@ -22,6 +22,7 @@ class Estimate(NamedTuple):
     drops: int
     differing: int | None = None  # drops that differ from the rest, if that is none or too few
     left_out: int = 0  # further drops, in which the value is undefined
+    infinite: int = 0  # drops in which it is infinite, as a percentile of delay can be
 
     def scaled(self, factor: float, offset: float = 0.0) -> "Estimate":
         low, high = sorted((factor * self.low + offset, factor * self.high + offset))
@@ -46,8 +47,16 @@ def mean_interval(values: ArrayLike) -> Estimate:
     """Student's t, over the values that are not NaN."""
     given = np.asarray(values, float)
     sample = given[~np.isnan(given)]
-    estimate = students_interval(sample, count_differing(sample, sample))
+    estimate = infinite_mean(sample) or students_interval(sample, count_differing(sample, sample))
     return estimate._replace(left_out=len(given) - len(sample))
+
+
+def infinite_mean(sample: Floats) -> Estimate | None:
+    """None if all values are finite. Infinities of both signs make the mean NaN."""
+    if not (infinite := int((~np.isfinite(sample)).sum())):
+        return None
+    with np.errstate(invalid="ignore"):
+        return Estimate(float(sample.mean()), math.nan, math.nan, len(sample), infinite=infinite)
 
 
 def students_interval(sample: Floats, differing: int) -> Estimate:

@@ -73,6 +73,8 @@ class AssociationEnv(gymnasium.Env[Any, np.ndarray]):
         self._base = base = self.scenario.problem()
         if setup.keep_share is not None:
             warn_once("sleep.keep_share has no effect here, since the agent chooses the APs")
+        if setup.traffic:
+            warn_once("rewards come from rates, not from the delays of traffic")
         if base.lamps_per_user > 1:
             warn_once("an action names one lamp for each user, whatever lamps_per_user allows")
         shape = base.rate_per_ru_mbps.shape

@@ -33,6 +33,8 @@ class DesignSpace:
         setup = setup_of(scenario)
         self._config = build(Config, scenario.settings)
         _refuse_unplannable(self._config, setup)
+        if setup.traffic:
+            warn_once("APs are placed for the users' rates, not for the delays of their traffic")
         if self._config.allocator == Allocator():
             self._config.allocator = Allocator(name=PLANNING_ALLOCATOR)
             setup = replace(setup, method=method_of(self._config.allocator))

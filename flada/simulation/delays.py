@@ -18,8 +18,6 @@ DelayTables = dict[str, Columns]
 BINS_A_DECADE = 50
 SHORTEST_BIN_MS = 1e-3
 TIMELINE_FRAMES = 5_000
-# What a study keeps of the frames, beside columns in the tables of drops and of users.
-DELAY_TABLES = ("zone_delays", "class_delays", "delay_histogram", "frame_timeline")
 
 
 class Delivery(NamedTuple):
@@ -63,7 +61,7 @@ def deliver(setup: Setup, channels: Channels, index: int, drop: int, service: Se
 def delay_tables(
     setup: Setup, delivery: Delivery, channels: Channels, index: int, drop: int
 ) -> DelayTables:
-    """Their size does not grow with the frames. Classes are given by their numbers."""
+    """What a study keeps in place of the frames. Classes are given by their numbers."""
     user_class = channels.user_class[index]
     tables = {"delay_histogram": _histogram(delivery, user_class)}
     if (user_class != NO_CLASS).any():
@@ -84,10 +82,11 @@ def _histogram(delivery: Delivery, user_class: Ints) -> Columns:
     bins = np.ceil(BINS_A_DECADE * np.log10(np.maximum(delivery.delay_ms, SHORTEST_BIN_MS)))
     bins[np.isnan(bins)] = np.inf
     frame_class = user_class[delivery.frames.user]
-    columns: Columns = {"class": [], "delay_ms": [], "frame_count": []}
-    for number in np.unique(user_class).tolist():
+    columns: Columns = {"class": [], "deadline_ms": [], "delay_ms": [], "frame_count": []}
+    for number, first in zip(*np.unique(frame_class, return_index=True), strict=True):
         used, counts = np.unique(bins[frame_class == number], return_counts=True)
-        columns["class"] += [number] * len(used)
+        columns["class"] += [int(number)] * len(used)
+        columns["deadline_ms"] += [float(delivery.frames.deadline_ms[first])] * len(used)
         columns["delay_ms"] += (10 ** (used / BINS_A_DECADE)).tolist()
         columns["frame_count"] += counts.tolist()
     if (user_class == NO_CLASS).all():

@@ -42,6 +42,8 @@ def interval(estimate: Estimate, unit: str = "", write: Callable[[float], str] =
 
 
 def _spread(estimate: Estimate, write: Callable[[float], str]) -> str:
+    if estimate.infinite:
+        return f"(in {estimate.infinite} of {estimate.drops} drops)"
     if estimate.differing == 0:
         return "(no spread)"
     if estimate.differing:

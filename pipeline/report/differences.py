@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from flada.estimate import Estimate
-from flada.metrics import GUARANTEES_MET
+from flada.metrics import GUARANTEES_MET, ON_TIME
 
 from ..config.points import text_of
 from ..store.tables import label_table
@@ -14,7 +14,7 @@ from .cells import Section
 from .results import AIMS, Results, caveat, cell, difference_of, with_caveat
 
 # After the objective, and before the user's metrics.
-SHOWN = (GUARANTEES_MET, "p5_rate_mbps", "jain_index")
+SHOWN = (GUARANTEES_MET, ON_TIME, "p5_rate_mbps", "jain_index")
 
 
 class Comparison(NamedTuple):

@@ -16,6 +16,7 @@ from flada.estimate import (
     TAIL,
     Estimate,
     count_differing,
+    infinite_mean,
     rounding_error,
     students_interval,
 )
@@ -31,7 +32,10 @@ def paired(*series: pd.Series) -> Floats:
 def difference_interval(first: pd.Series, second: pd.Series) -> Estimate:
     """Student's t on the paired differences."""
     both = paired(first, second)
-    differences = both[0] - both[1]
+    with np.errstate(invalid="ignore"):  # one infinite delay less another is undefined
+        differences = both[0] - both[1]
+    if estimate := infinite_mean(differences):
+        return estimate
     differences[np.abs(differences) <= rounding_error(both)] = 0.0
     return students_interval(differences, count_differing(differences, both))
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from flada.metrics import GUARANTEES_MET
+from flada.metrics import GUARANTEES_MET, ON_TIME
 
 from ..config.points import text_of
-from .cells import Section, interval
+from .cells import Section, interval, number
 from .intervals import ratio_of_means
 from .results import (
     METRICS,
@@ -31,6 +31,7 @@ MODES = {
 }
 RATE, HANDOVERS = "sum_rate_mbps", "handovers_per_user_min"
 OUTAGES = ("outage_share", "longest_outage_s")
+LATE = ["Late frames without (%)", "Late frames with (%)", "Fewer late frames (points)"]
 BASELINES = {"hysteresis": "hysteresis", "flada": "FLADA solved afresh"}
 
 
@@ -66,6 +67,7 @@ def _at_walking_speed(results: Results, tables: dict[str, pd.DataFrame]) -> Sect
     speeds = distinct(results.drops, SPEED)
     case = {SPEED: min(speeds, key=lambda speed: abs(speed - 1))} if speeds else {}
     columns = [RATE, *OUTAGES, HANDOVERS] + [GUARANTEES_MET] * has_minimums(results.drops)
+    columns += [ON_TIME] * (ON_TIME in results.drops)
     return Section(
         "The modes" + "".join(f" at {speed:g} m/s" for speed in case.values()),
         "Means over walks, with 95 % intervals. A walk's longest interruption is that of the user "
@@ -88,7 +90,15 @@ def _gains(
         case = {key: None if pd.isna(value) else value for key, value in case.items()}
         gains = [difference_of(first, second, column, **case) for column in (RATE, *OUTAGES)]
         ratio = ratio_of_means(*(per_drop(table, HANDOVERS, **case) for table in (first, second)))
-        rows.append([*map(text_of, case.values()), *map(interval, gains), interval(ratio)])
+        late = _late_frames(first, second, case) if ON_TIME in first else []
+        rows.append([*map(text_of, case.values()), *late, *map(interval, gains), interval(ratio)])
     more = ["More delivered (Mbit/s)", "More outage (share)", "Longer interruption (s)"]
-    header = [*keys, *more, "Ratio of handovers"]
+    header = [*keys, *LATE * (ON_TIME in first), *more, "Ratio of handovers"]
     return Section(title, f"{text} Paired by drop, with 95 % intervals.".strip(), header, rows)
+
+
+def _late_frames(first: pd.DataFrame, second: pd.DataFrame, case: dict[str, Any]) -> list[str]:
+    """The cells under `LATE`. Lost frames are late too."""
+    late = [100 * (1 - mean_of(table, ON_TIME, **case).value) for table in (second, first)]
+    fewer = difference_of(first, second, ON_TIME, **case).scaled(100)
+    return [*map(number, late), interval(fewer)]

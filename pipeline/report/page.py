@@ -11,6 +11,7 @@ from plotly.offline import get_plotlyjs
 from ..store.output import write_text
 from ..store.tables import write_csv
 from .answer import answers, constant_sentence, undefined_sentence
+from .delays import delay_sections
 from .differences import comparisons, difference_sections, difference_table
 from .findings import paper_allocators, paper_findings
 from .intervals import DIFFERS, HOLDS, UNCLEAR
@@ -45,7 +46,8 @@ def write_report(folder: Path) -> list[Path]:
     scripts = [get_plotlyjs(), Path(__file__).with_name("floor_plan.js").read_text("utf-8")]
     opening = list(OPENINGS.get(kind, answers)(results)) or list(answers(results))
     compared = comparisons(results)
-    asked_for = [*difference_sections(results, compared), *own_metric_sections(results)]
+    asked_for = [*delay_sections(results), *difference_sections(results, compared)]
+    asked_for += own_metric_sections(results)
     means = means_section(results)
     source = Path(__file__).with_name("page.html").read_text("utf-8")
     page = jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined).render(

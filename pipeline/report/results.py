@@ -12,7 +12,7 @@ import pandas as pd
 from flada.allocation import FELL_BACK, NO_PROOF, TIME_LIMIT, UNREPEATABLE
 from flada.arrays import Bools
 from flada.estimate import Estimate, mean_interval
-from flada.metrics import GUARANTEES_MET
+from flada.metrics import GUARANTEES_MET, LOST, ON_TIME
 from flada.objective import RATE_SHARE, objective_name
 from flada.scenario.own_metrics import BUILT_IN_COLUMNS, metric_names
 from flada.scenario.setup import Setup
@@ -39,6 +39,11 @@ METRICS = {
     "power_w": "Power (W)",
     "handovers_per_user_min": "Handovers per user and minute",
     "longest_outage_s": "Longest interruption (s)",
+    ON_TIME: "Frames on time (share)",
+    LOST: "Frames lost (share)",
+    "delay_p50_ms": "Median delay (ms)",
+    "delay_p95_ms": "95th percentile of delay (ms)",
+    "delay_p99_ms": "99th percentile of delay (ms)",
     "runtime_s": "Run time (s)",
 }
 AIMS = {
@@ -54,7 +59,7 @@ HIGHEST_VALUES = {"satisfaction": 1.0, "weighted satisfaction": 1.0, "guarantees
 # Columns that end at 1. Of those that get an interval, only a user's own can be negative.
 SHARES = (
     "jain_index", "satisfaction", "outage_share", "wifi_share", "lifi_share",
-    "aggregation_loss_share", "ratio", "bound_ratio", GUARANTEES_MET,
+    "aggregation_loss_share", "ratio", "bound_ratio", GUARANTEES_MET, ON_TIME, LOST,
 )  # fmt: skip
 ROOMS = {"small": "room", "large": "hall"}
 

@@ -7,6 +7,7 @@ import math
 from typing import NamedTuple
 
 from flada.models.mobility import Walking
+from flada.plugins.randomness import restored_generators
 from flada.scenario.channels import ChannelModel
 from flada.scenario.method import Method
 from flada.scenario.setup import Setup
@@ -21,6 +22,7 @@ MODEL_S_A_SAMPLE = 1e-5
 SLOWER_MACHINE = 4.0
 PATCHES_IN_SIGHT = 150_000  # floors with more hide most of them behind walls
 BASE_MB, BYTES_A_LINK_SAMPLE, MB_A_USER_OF_A_SOLVER = 1000, 200, 2
+FRAME_S, BYTES_A_FRAME, BUSY_AP_S_A_SECOND = 1e-6, 250, 1e-4
 
 
 class Cost(NamedTuple):
@@ -76,14 +78,28 @@ def allocation_cost(setup: Setup) -> Cost:
     threads = threads_of(method)
     solver_mb = MB_A_USER_OF_A_SOLVER * users * threads if limit_s else 0
     bound_s = setup.bounds_walks * 2 * updates * _call_s(Method("", BOUNDING_ALLOCATOR), users, 0.0)
-    expected_s = calls * call_s + bound_s
+    queues_s, queues_mb = _queues_cost(setup)
+    expected_s = calls * call_s + bound_s + queues_s
     return Cost(
         expected_s,
-        calls * at_most_s + SLOWER_MACHINE * bound_s,
+        calls * at_most_s + SLOWER_MACHINE * (bound_s + queues_s),
         steps * users * aps,
-        solver_mb,
+        solver_mb + queues_mb,
         threads,
     )
+
+
+def _queues_cost(setup: Setup) -> tuple[float, int]:
+    """Seconds and MB, judged by the users of drop 0."""
+    if setup.traffic is None:
+        return 0.0, 0
+    with restored_generators():
+        users = setup.crowd.draw(setup.channel_model.seed, 0)
+    frames = setup.traffic.expected_frames(users.demand_mbps, users.user_class)
+    setup.traffic.check_count(frames)
+    busy_aps = min(len(setup.site.names), 2 * len(setup.crowd.names))
+    seconds = frames * FRAME_S + busy_aps * setup.traffic.duration_s * BUSY_AP_S_A_SECOND
+    return seconds, int(frames * BYTES_A_FRAME / 1e6)
 
 
 def threads_of(method: Method) -> int:

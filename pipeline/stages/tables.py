@@ -23,24 +23,31 @@ from ..store.output import write_text
 from ..store.rates import with_pooled_p5
 from ..store.tables import label_table, summarise, write_csv, write_parquet, yaml_text
 from .allocate import stored_outcomes
+from .histograms import Histograms
 from .metrics import OwnValues, own_values
 
 TIMED = ("runtime_s", "sum_rate_mbps", "objective_value", "proven_optimal", "note")
+BY_DROP = ("zone_delays", "class_delays", "frame_timeline")  # among the tables of delay
 SHOWN = ("path", "sha256", "size_bytes", "is_copied")  # of each input
 
 
 def write_tables(manifest: Manifest, folder: Path, own: OwnValues | None = None) -> pd.DataFrame:
     """Returns the summary. The user's metrics are computed now, unless they are given."""
     own = own or own_values(manifest)
-    drops, users, timeline, timings = [], [], [], []
+    drops, timings = [], []
+    parts: dict[str, list[pa.Table]] = defaultdict(list)
+    histograms = Histograms()
     for index, (point, key) in enumerate(zip(manifest.points, manifest.keys, strict=True)):
         for block in stored_outcomes(point, StoreEntry("allocations", key)):
             for outcome in block:
                 name_classes(outcome, point.config.demand)
                 outcome["metrics"] |= own[index][outcome["drop"]] if own[index] else {}
+                histograms.add(index, outcome)
             drops += [{"point": index, "drop": o["drop"]} | o["metrics"] for o in block]
-            users.append(_rows(index, block, [outcome["users"] for outcome in block]))
-            timeline.append(_rows(index, block, [outcome["timeline"] for outcome in block]))
+            parts["users"].append(_rows(index, block, [o["users"] for o in block]))
+            parts["timeline"].append(_rows(index, block, [o["timeline"] for o in block]))
+            for name in BY_DROP:
+                parts[name].append(_rows(index, block, [o["delays"].get(name, {}) for o in block]))
             # Here, so that results from the store or from a cluster's jobs are warned of too.
             if any(UNREPEATABLE in outcome["metrics"]["note"] for outcome in block):
                 warn_unrepeatable(point.config.allocator.name)
@@ -51,8 +58,9 @@ def write_tables(manifest: Manifest, folder: Path, own: OwnValues | None = None)
                 for o in block
             ]
     tables = {"drops": pd.DataFrame(drops), "timings": pd.DataFrame(timings)}
-    for name, parts in (("users", users), ("timeline", timeline)):
-        tables[name] = pa.concat_tables(parts, promote_options="permissive").to_pandas()
+    tables["delay_histogram"] = histograms.table()
+    for name, blocks in parts.items():
+        tables[name] = pa.concat_tables(blocks, promote_options="permissive").to_pandas()
     labels = label_table(manifest)
     copy_inputs(manifest, folder)
     for name, table in tables.items():
@@ -64,7 +72,8 @@ def write_tables(manifest: Manifest, folder: Path, own: OwnValues | None = None)
     write_csv(summary, folder / "summary.csv")
     for key, name in GROUP_FILES.items():
         if len(grouped := grouped_users(tables["users"], manifest.points, key)):
-            write_csv(labels.merge(group_summary(grouped, key), on="point"), folder / name)
+            by_group = group_summary(grouped, key, tables[f"{key}_delays"])
+            write_csv(labels.merge(by_group, on="point"), folder / name)
         else:
             (folder / name).unlink(missing_ok=True)
     write_text(folder / "config.yaml", yaml_text(_resolved(manifest)))
@@ -76,7 +85,7 @@ def _rows(point: int, block: list[Outcome], batches: list[Columns]) -> pa.Table:
     """Each drop's columns, end to end. Arrow holds them in a fraction of the memory."""
     stacked: Columns = defaultdict(list)
     for outcome, columns in zip(block, batches, strict=True):
-        if count := len(columns.get("user", ())):
+        if count := len(next(iter(columns.values()), ())):
             ids = {"point": [point] * count, "drop": [outcome["drop"]] * count}
             for name, values in (ids | columns).items():
                 stacked[name] += values

@@ -13,7 +13,8 @@ from .tables import read_table
 
 COMPARED = (
     "drops.parquet", "users.parquet", "timeline.parquet", "summary.csv", "zones.csv",
-    "classes.csv", "differences.csv",
+    "classes.csv", "differences.csv", "zone_delays.parquet", "class_delays.parquet",
+    "delay_histogram.parquet", "frame_timeline.parquet",
 )  # fmt: skip
 RUN_TIME = "runtime_s"
 # Another processor may round differently.

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from flada.metrics import GUARANTEES_MET, group_metrics, is_active
+from flada.metrics import DELAY_METRICS, GUARANTEES_MET, group_metrics, is_active
 
 from ..config.points import Point
 from .tables import means_of
@@ -10,6 +10,7 @@ from .tables import means_of
 GROUP_FILES = {"zone": "zones.csv", "class": "classes.csv"}
 GROUP_METRICS = (
     "demand_mbps", "mean_rate_mbps", "satisfaction", "outage_share", "lifi_share", GUARANTEES_MET,
+    *DELAY_METRICS,
 )  # fmt: skip
 
 
@@ -34,9 +35,14 @@ def groups_by_drop(users: pd.DataFrame, key: str) -> pd.DataFrame:
     return table.assign(**metrics).reset_index()
 
 
-def group_summary(users: pd.DataFrame, key: str) -> pd.DataFrame:
-    """Each point's and group's means over the drops with users there; `users` is over all drops."""
+def group_summary(users: pd.DataFrame, key: str, delays: pd.DataFrame) -> pd.DataFrame:
+    """Each point's and group's means over the drops with users there; `users` is over all drops.
+
+    `delays` is the table of these groups' delays by drop, which is empty without traffic.
+    """
     by_drop = groups_by_drop(users, key)
+    if len(delays):
+        by_drop = by_drop.merge(delays[["point", key, "drop", *DELAY_METRICS]], how="left")
     groups = by_drop.groupby(["point", key])
     summary = means_of(groups[[name for name in GROUP_METRICS if name in by_drop]])
     drops = users.groupby("point")["drop"].nunique()

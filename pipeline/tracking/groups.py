@@ -1,29 +1,35 @@
-"""Results by class, as MLflow's metrics."""
+"""Results by class and by zone, as MLflow's metrics."""
 
 import re
 from collections import defaultdict
 from pathlib import Path
 
-from flada.metrics import GUARANTEES_MET
+from flada.metrics import DELAY_METRICS, GUARANTEES_MET
 
 from ..config.manifest import Manifest
 from ..store.groups import group_summary, grouped_users
 from ..store.identity import digest
 from ..store.tables import read_table
 
-LOGGED = ("mean_rate_mbps", "satisfaction", "outage_share", GUARANTEES_MET)
+LOGGED = {
+    "class": ("mean_rate_mbps", "satisfaction", "outage_share", GUARANTEES_MET, *DELAY_METRICS),
+    "zone": DELAY_METRICS,
+}
 MOST_CHARACTERS = 60
 
 
-def class_metrics(manifest: Manifest, folder: Path) -> dict[int, dict[str, float]]:
+def metrics_by_group(manifest: Manifest, folder: Path) -> dict[int, dict[str, float]]:
     """For each point, its means under names such as class.video.satisfaction."""
     metrics: dict[int, dict[str, float]] = defaultdict(dict)
-    if not any(point.config.demand.model == "mix" for point in manifest.points):
-        return metrics
-    users = grouped_users(read_table(folder / "users.parquet"), manifest.points, "class")
-    for row in group_summary(users, "class").to_dict("records") if len(users) else ():
-        prefix = f"class.{_plain(row['class'])}"
-        metrics[row["point"]] |= {f"{prefix}.{name}": row[name] for name in LOGGED if name in row}
+    has_classes = any(point.config.demand.model == "mix" for point in manifest.points)
+    for key, logged in LOGGED.items():
+        delays = read_table(folder / f"{key}_delays.parquet")
+        if delays.empty and not (key == "class" and has_classes):
+            continue
+        users = grouped_users(read_table(folder / "users.parquet"), manifest.points, key)
+        for row in group_summary(users, key, delays).to_dict("records") if len(users) else ():
+            prefix = f"{key}.{_plain(row[key] or '(in no zone)')}"
+            metrics[row["point"]] |= {f"{prefix}.{n}": row[n] for n in logged if n in row}
     return metrics
 
 

@@ -10,6 +10,7 @@ from .database import note_logged
 REPORT_FILES = (
     "report.html", "allocators.tex", "summary.csv", "zones.csv", "config.yaml", "drops.parquet",
     "users.parquet", "differences.csv", "configurations.tex", "classes.csv",
+    "delay_histogram.parquet",
 )  # fmt: skip
 
 

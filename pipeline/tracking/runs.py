@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from flada import InputError
-from flada.metrics import GUARANTEES_MET
+from flada.metrics import DELAY_PERCENTILES, GUARANTEES_MET, ON_TIME
 from flada.scenario.own_metrics import metric_names
 from flada.scenario.typed import flatten
 
@@ -32,7 +32,7 @@ from ..store.tables import (
 from .client import TrackingError, connect
 from .database import is_own_database, lost_artifacts, note_logged, own_folder
 from .experiment import Experiment, shortened
-from .groups import class_metrics
+from .groups import metrics_by_group
 from .report_files import copy_report_files, note_waiting_run
 
 Refused = dict[str, str]  # the cause for each run that could not be logged
@@ -134,7 +134,7 @@ def _results(manifest: Manifest, folder: Path) -> Iterator[_Result]:
     means = summarise(drops).set_index("point").astype(float).to_dict("index")
     rows = for_spreadsheets(drops).drop(columns="point")
     rows_of = drops.groupby("point").indices
-    by_class = class_metrics(manifest, folder)
+    by_group = metrics_by_group(manifest, folder)
     seen = set()
     names = short_names(manifest.points)
     for index, (point, name) in enumerate(zip(manifest.points, names, strict=True)):
@@ -143,7 +143,7 @@ def _results(manifest: Manifest, folder: Path) -> Iterator[_Result]:
         seen.add(identity)
         # A count of 0 is there only because another point leaves values out.
         metrics = {k: v for k, v in means[index].items() if v or not k.endswith(LEFT_OUT)}
-        metrics |= by_class[index]
+        metrics |= by_group[index]
         if placed := manifest.placement:
             metrics["cost"] = placed.cost(placed.new_aps(point.setup.site))
         own_rows = rows.iloc[rows_of[index]]
@@ -192,16 +192,23 @@ def log_values(
     now_ms = int(time.time() * 1000)
     client.log_batch(
         run,
-        metrics=[Metric(k, v, now_ms, 0) for k, v in metrics.items() if math.isfinite(v)],
+        metrics=[Metric(k, v, now_ms, 0) for k, v in metrics.items() if _is_logged(k, v)],
         params=[Param(_param_name(k), _param(v)) for k, v in params.items()],
     )
+
+
+def _is_logged(name: str, value: float) -> bool:
+    """MLflow stores infinity as the largest number, which still sorts a delay as the worst."""
+    is_delay = name.rpartition(".")[2] in DELAY_PERCENTILES
+    return math.isfinite(value) or (is_delay and value == math.inf)
 
 
 def _further_metrics(results: Sequence[_Result]) -> list[str]:
     own = dict.fromkeys(name for each in results for name in metric_names(each.point.config))
     aimed = ["objective_value"] * any(map(_has_own_aim, results))
     met = any(math.isfinite(each.metrics.get(GUARANTEES_MET, math.nan)) for each in results)
-    return [*aimed, *[GUARANTEES_MET] * met, *own]
+    has_frames = any(each.metrics.get("frame_count", 0) > 0 for each in results)
+    return [*aimed, *[GUARANTEES_MET] * met, *[ON_TIME, *DELAY_PERCENTILES] * has_frames, *own]
 
 
 def _has_own_aim(result: _Result) -> bool:

@@ -14,7 +14,7 @@ from tqdm import tqdm
 
 from flada import FladaError
 from flada.errors import warn_once
-from flada.metrics import GUARANTEES_MET
+from flada.metrics import GUARANTEES_MET, LOST, ON_TIME
 from flada.scenario.own_metrics import metric_names
 
 from ..config.manifest import MANIFEST_FILE, Manifest
@@ -43,6 +43,11 @@ SUMMARY = {
 }
 AIM = {"objective_value": ("objective {}", ".4g")}
 MINIMUMS = {GUARANTEES_MET: ("minimums met {}", ".1%")}
+FRAMES = {
+    ON_TIME: ("frames on time {}", ".1%"),
+    LOST: ("lost {}", ".1%"),
+    "delay_p50_ms": ("median delay {} ms", ".4g"),
+}
 WALK_BOUND = {"objective_bound": ("bound {} without the cost of handovers", ".4g")}
 
 
@@ -140,6 +145,8 @@ def _run(manifest: Manifest, *, is_alone: bool) -> None:
     shown = SUMMARY if is_sum_rate else SUMMARY | AIM
     if "min_rate_mbps" in priorities:
         shown = shown | MINIMUMS
+    if point.setup.traffic:
+        shown = shown | FRAMES
     if point.setup.bounds_walks:
         shown = shown | WALK_BOUND
     shown = shown | {name: (f"{name} {{}}", ".4g") for name in metric_names(config)}

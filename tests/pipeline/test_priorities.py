@@ -20,7 +20,7 @@ from flada_pipeline.stages.tables import write_tables
 from flada_pipeline.store.identity import config_identity
 from flada_pipeline.store.inputs import manifest_of
 from flada_pipeline.store.sets import read_set
-from flada_pipeline.tracking.classes import class_metrics
+from flada_pipeline.tracking.groups import metrics_by_group
 from helpers import command, logged_runs, make
 
 AIMED = ["demand=guaranteed", "objective=guarantees", "gamma=0", "allocator=flada-plus"]
@@ -94,7 +94,7 @@ def test_results_by_class_follow_from_the_users(folder):
     assert table["guarantees_met_share"].tolist() == pytest.approx([by_hand, np.nan], nan_ok=True)
     summary = pd.read_csv("out/summary.csv")["guarantees_met_share"]
     assert summary.tolist() == pytest.approx([np.nan, by_hand], nan_ok=True)
-    logged = class_metrics(manifest, Path("out"))[1]
+    logged = metrics_by_group(manifest, Path("out"))[1]
     assert len([name for name in logged if name.endswith(".satisfaction")]) == 2
     (section,) = class_sections(Results(Path("out")))
     assert section.header[1:] == [

@@ -12,6 +12,7 @@ from flada.estimate import FEWEST_DROPS
 from ...store.output import atomic, write_text
 from ..results import Results
 from .baselines import baselines_figures
+from .delays import delay_figures
 from .energy import energy_figures
 from .mobility import mobility_figures, timeline_figures
 from .paper import paper_figures
@@ -41,7 +42,7 @@ def draw_figures(folder: Path) -> list[Path]:
     results, target, captions = Results(folder), folder / "figures", {}
     few = min(point.config.drops for point in results.points) < FEWEST_DROPS
     files = []
-    kinds = [FIGURES[results.manifest.report], own_metric_figures, rate_figures]
+    kinds = [FIGURES[results.manifest.report], delay_figures, own_metric_figures, rate_figures]
     kinds += [site_figures, timeline_figures]
     with matplotlib.rc_context(STYLE):
         for shown in (shown for figures in kinds for shown in figures(results)):

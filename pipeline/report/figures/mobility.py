@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from flada.metrics import ON_TIME
 from flada.problem import TECHNOLOGIES
 
 from ...config.points import text_of
@@ -11,6 +12,7 @@ from .style import INKS, ReportFigure, curve, legend, look, panels, tick_values
 from .sweep import sweep_figures
 
 LABELS = {
+    ON_TIME: METRICS[ON_TIME],
     "sum_rate_mbps": "Delivered sum rate (Mbit/s)",
     "handovers_per_user_min": METRICS["handovers_per_user_min"],
     "outage_share": "Time in outage (share)",
@@ -27,7 +29,7 @@ def mobility_figures(results: Results) -> Iterator[ReportFigure]:
     speeds = sorted(distinct(table, SPEED))
     tables = modes(results)
     notes = caveats(table)
-    for column, label in LABELS.items():
+    for column, label in ((column, label) for column, label in LABELS.items() if column in table):
         figure, axes = panels(list(tables), "Speed (m/s)", label, height_in=1.2, sharey=True)
         for panel, of_mode in zip(axes, tables.values(), strict=True):
             for name in results.allocators:

@@ -82,6 +82,10 @@ def varied_axes(results: Results, table: pd.DataFrame) -> list[str]:
 def _plots(
     results: Results, table: pd.DataFrame, column: str, label: str, axes: list[str], prefix: str
 ) -> Iterator[ReportFigure]:
+    infinite = np.isinf(table[column].to_numpy(float, na_value=np.nan))
+    is_infinite_at = pd.Series(infinite, table.index).groupby(table["point"]).any()
+    if is_infinite_at.all() or (is_infinite_at.any() and not axes):
+        return  # the table of delays says in how many drops
     if not axes:
         caption = f"{label} by allocator: quartiles, median and extremes over drops."
         figure = _by_allocator(results, table, column, label)
@@ -93,6 +97,9 @@ def _plots(
         pooled = ", ".join(key for key in axes if key not in (axis, *others))
         caption = f"{label} against {axis}: means over drops, with 95 % intervals."
         caption += f" Averaged over {pooled}." if pooled else ""
+        caption += (
+            " A mean is not drawn where lost frames make it infinite." * infinite.any().item()
+        )
         figure = against(results, table, column, label, axis, others)
         yield ReportFigure(f"{prefix}{column}-by-{axis}", caption, figure)
 

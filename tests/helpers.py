@@ -9,6 +9,7 @@ import numpy as np
 
 import flada
 from flada import allocators
+from flada.channel.mcs import EFFICIENCY_BIT_PER_S_HZ
 from flada.floor.positions import at_height_m
 from flada.scenario.setup import prepare
 from flada_pipeline.config.compose import Composer
@@ -89,3 +90,40 @@ def ns3_cells_mbps(cells_m, carrier_sense_dbm=-82):
     setup = prepare(scenario._config)
     sinr_db = setup.channel_model.radio.sinr_db(at_height_m(cells_m[:, 2:], 0.85))
     return np.diag(setup.rules.rates_per_ru_mbps(sinr_db)) * setup.site.resource_units
+
+
+def cells(users, efficiency=5.0, aps=1, bandwidth_mhz=20, backhaul_mbps=1e6, **settings):
+    """WiFi APs on one channel, with one fixed scheme. Without `mac`, 20 MHz carry 90 Mbit/s."""
+    wifi = {"backhaul_mbps": backhaul_mbps, "bandwidth_mhz": bandwidth_mhz, "grid": [aps, 1]}
+    usual = {
+        "room": {"users": users},
+        "ap": {"wifi": wifi, "lifi": {"grid": [0, 0]}},
+        "channel": {
+            "wifi": {"reuse": 1, "frequency_ghz": 5},
+            "mcs": {"lowest_sinr_db": [-100], "efficiency_bit_per_s_hz": [efficiency]},
+        },
+    }
+    return flada.Scenario(**usual | settings)
+
+
+def in_turn(problem):
+    """User k gets one RU of AP k mod APs."""
+    users, aps = problem.rate_per_ru_mbps.shape
+    units = np.arange(users)[:, None] % aps == np.arange(aps)
+    most_mbps = np.minimum(problem.demand_mbps[:, None], problem.backhaul_mbps / users)
+    return flada.Allocation(problem, units, units * np.minimum(problem.rate_per_ru_mbps, most_mbps))
+
+
+def ns3_frames_ms(case, file, aps=1):
+    """Our delays for one case of the ns-3 runs, whose rows are in the order of time."""
+    case.to_csv(file, index=False)
+    scenario = cells(
+        int(case["user"].max()) + 1,
+        efficiency=EFFICIENCY_BIT_PER_S_HZ[case["mcs"].iloc[0]],
+        aps=aps,
+        bandwidth_mhz=int(case["bandwidth_mhz"].iloc[0]),
+        mac={"model": "ax", "carrier_sense_dbm": -82},
+        traffic={"model": "trace", "file": file},
+        gamma=0 if aps > 1 else 0.5,
+    )
+    return flada.simulate(scenario, in_turn if aps > 1 else None).frames["delay_ms"]

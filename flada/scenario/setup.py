@@ -72,6 +72,11 @@ class Setup:
     def steps_per_update(self) -> int:
         return max(1, round(self.handover.update_s / self.crowd.time_grid.step_s))
 
+    @property
+    def last_update(self) -> int:
+        """Its step."""
+        return range(0, self.crowd.time_grid.steps, self.steps_per_update)[-1]
+
 
 def prepare(config: Config, earlier: Inputs | None = None) -> Setup:
     """What takes long, such as the routes among walls, is worked out on first use.

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..allocation import Allocation
 from ..arrays import Floats, Ints
 from ..metrics import delay_metrics
 from ..models.demand import NO_CLASS
@@ -11,7 +12,9 @@ from ..scenario.channels import Channels
 from ..scenario.setup import Setup
 from ..scenario.traffic import Frames
 from ..streams import stream
-from .queues.network import Service, network_of
+from .queues.network import network_of
+from .queues.service import standing_service, walking_service
+from .replay import Replay
 
 Columns = dict[str, list[Any]]
 DelayTables = dict[str, Columns]
@@ -42,8 +45,10 @@ class Delivery(NamedTuple):
 NO_DELIVERY = Delivery(Frames.none(), np.empty(0))
 
 
-def deliver(setup: Setup, channels: Channels, index: int, drop: int, service: Service) -> Delivery:
-    """For the drop at this index of a batch, in a scenario with traffic."""
+def deliver(
+    setup: Setup, channels: Channels, index: int, drop: int, last: Allocation, run: Replay | None
+) -> Delivery:
+    """For the drop at this index of a batch, with its last allocation and its walk, if any."""
     from .queues.events import delays_ms  # Numba takes long to load
 
     traffic, seed = setup.traffic, setup.channel_model.seed
@@ -52,9 +57,13 @@ def deliver(setup: Setup, channels: Channels, index: int, drop: int, service: Se
     frames = traffic.draw(
         seed, drop, channels.demand_mbps[index], channels.user_class[index], present
     )
+    step_s = setup.crowd.time_grid.step_s
+    service = (
+        walking_service(run, last, setup.last_update, step_s) if run else standing_service(last)
+    )
     network = network_of(setup.rules, channels.sinr_db[index], service)
     backoff_seed = int(stream(seed, drop, "backoff").integers(2**63))
-    delay_ms = delays_ms(network, frames, traffic.duration_s, traffic.scheduler, backoff_seed)
+    delay_ms = delays_ms(network, frames, step_s, traffic.scheduler, backoff_seed)
     return Delivery(frames, delay_ms)
 
 

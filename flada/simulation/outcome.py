@@ -20,7 +20,6 @@ from ..scenario.settings import Demand
 from .controller import Controller
 from .delays import NO_DELIVERY, Columns, DelayTables, Delivery, delay_tables, deliver
 from .energy import save_energy
-from .queues.network import Service, standing_service
 from .record import Record, record_of
 from .replay import Replay, longest_runs
 from .score import WalkScore
@@ -44,7 +43,7 @@ class Measured(NamedTuple):
     users: Columns
     timeline: Columns
     allocation: Allocation  # the last one, if users move
-    service: Service | None = None  # over the steps of a walk
+    run: Replay | None = None  # of a walk
 
 
 def allocate_drop(
@@ -77,8 +76,7 @@ def allocate_drop(
     )
     if setup.traffic is None:
         return outcome, measured.allocation, NO_DELIVERY
-    service = measured.service or standing_service(measured.allocation)
-    delivery = deliver(setup, channels, index, drop, service)
+    delivery = deliver(setup, channels, index, drop, measured.allocation, measured.run)
     numbers = np.arange(len(problem.user_names))
     of_everyone = delivery.metrics(np.zeros_like(numbers), 1)
     outcome["metrics"] |= {name: value for name, (value,) in of_everyone.items()}
@@ -189,8 +187,7 @@ def _moving(
     if setup.bounds_walks:
         metrics |= walk_bounds(spans, score, may_sleep=setup.keep_share is not None)
     timeline = _timeline(base, run, present, int(steps.argmax()), step_s)
-    service = Service(run.ap, run.units, run.flow_mbps, run.rate_mbps)
-    return Measured(metrics, users, timeline, walk.last, service)
+    return Measured(metrics, users, timeline, walk.last, run)
 
 
 def _timeline(base: Problem, run: Replay, present: Bools, user: int, step_s: float) -> Columns:

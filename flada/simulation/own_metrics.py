@@ -25,8 +25,7 @@ def own_metrics(
     users = pd.DataFrame(outcome["users"])
     allocation = None
     if channels is not None:
-        last_update = range(0, setup.crowd.time_grid.steps, setup.steps_per_update)[-1]
-        problem = setup.rules.problem_of_those_present(channels, index, last_update)
+        problem = setup.rules.problem_of_those_present(channels, index, setup.last_update)
         allocation = allocation_from(outcome["allocation"], problem)
     return {
         name: float(slot.call(outcome["drop"], (), _check, users=users, allocation=allocation))

@@ -22,7 +22,12 @@ class Replay:
     ap: Ints  # (steps, users, 2) the AP assigned, or -1
     units: Floats  # (steps, users, 2) its resource units
     flow_mbps: Floats  # (steps, users, 2) carried
-    handovers: Ints  # (users,) links set up for a user who was there before
+    links: Links  # as the last step left them
+
+    @property
+    def handovers(self) -> Ints:
+        """(users,) links set up for a user who was there before."""
+        return self.links.handovers
 
 
 def replay(
@@ -42,7 +47,7 @@ def replay(
         np.full((steps, users, 2), -1),
         np.zeros((steps, users, 2)),
         np.zeros((steps, users, 2)),
-        links.handovers,
+        links,
     )
     allocation: Allocation | None = None
     for step in range(steps):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,8 +17,8 @@ from ...models.traffic import BYTES_A_MBIT, LoopedTrace
 from .common import filled, from_file
 
 TABLE_COLUMNS = ("user", "time_s", "bytes")
-# The second pair is what the VR application of ns-3 calls them.
-STREAM_COLUMNS = (("bytes", "gap_s"), ("burstSizeBytes", "timeToNextFrameSeconds"))
+STREAM_COLUMNS = ("bytes", "gap_s")
+NS3_COLUMNS = ("burstSizeBytes", "timeToNextFrameSeconds")  # the same in ns-3's VR application
 SECONDS = ("", "s", "sec", "secs", "second", "seconds")
 SHAPE = (
     "a trace needs the columns user, time_s and bytes, or for one stream the columns bytes and "
@@ -77,17 +78,15 @@ def _frames(path: Path, table: Table) -> FrameTable:
 
 def _stream_table(text: str) -> tuple[Table, str, str] | None:
     """With the names of its columns of sizes and of gaps."""
-    for columns in STREAM_COLUMNS:
-        try:
-            return filled(parse_table(text, columns)), *columns
-        except NoTableError:
-            continue
-    try:
+    with suppress(NoTableError):
+        return filled(parse_table(text, STREAM_COLUMNS)), *STREAM_COLUMNS
+    with suppress(NoTableError):
+        # Any other header may name other quantities or units.
+        if has_title(text):
+            return filled(parse_table(text, NS3_COLUMNS)), *NS3_COLUMNS
         table = parse_table(text, (), has_header=False)
-    except NoTableError:
-        return None
-    # Any other header may name other quantities or units.
-    return (table, "1", "2") if len(table.header) == 2 and not has_title(text) else None
+        return (table, "1", "2") if len(table.header) == 2 else None
+    return None
 
 
 def _stream(path: Path, table: Table, size_column: str, gap_column: str) -> LoopedTrace:

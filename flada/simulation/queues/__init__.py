@@ -3,7 +3,8 @@
 docs/how-it-works/traffic.md has the model. Times are in µs here, so that a rate in Mbit/s is one
 in bits a µs.
 
-- network.py: what the allocations give each link, and what limits each AP.
+- service.py: what the allocations give each link, step by step.
+- network.py: the rates, shares and limits that follow from that.
 - state.py: the records that compiled code works on.
 - backhaul.py: how much of what waits for an AP has reached it.
 - access.py: when each AP may send, with carrier sense.

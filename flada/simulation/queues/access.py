@@ -54,7 +54,8 @@ def hold_channel(state: State, ap: int, end_us: float) -> None:
     own.idle_us = max(end_us, backhaul_done_us(state, ap))
     # Only among neighbours does chance decide anything. A lone AP waits for the mean.
     if own.stop_neighbour > own.first_neighbour:
-        own.backoff_us = 2 * own.mean_backoff_us * uniform(state)
+        mean_us = own.mean_backoff_us + own.backoff_share * (end_us - now_us)
+        own.backoff_us = 2 * mean_us * uniform(state)
     if own.waiting_bytes:
         contend(state, ap)
     else:

@@ -11,18 +11,14 @@ from .access import next_sender
 from .exchanges import serve
 from .network import NONE, Network
 from .parts import change_links, split
+from .service import FINISHING_S
 from .state import PART, State, initial_state
 
-# After the last frame's lifetime, this is left to the frames that are still being sent.
-FINISHING_S = 60.0
 
-
-def delays_ms(
-    network: Network, frames: Frames, duration_s: float, scheduler: str, seed: int
-) -> Floats:
-    """(frames,) NaN for those that never arrive. The last step's links serve what is left."""
-    state = initial_state(network, frames, duration_s, scheduler, seed)
-    run(state, duration_s + frames.lifetime_ms.max(initial=0.0) / 1e3 + FINISHING_S)
+def delays_ms(network: Network, frames: Frames, step_s: float, scheduler: str, seed: int) -> Floats:
+    """(frames,) NaN for those that never arrive."""
+    state = initial_state(network, frames, step_s, scheduler, seed)
+    run(state, state.frames["expiry_us"].max(initial=0.0) / 1e6 + FINISHING_S)
     totals = state.totals[0]
     waiting_bytes = state.part_bytes.sum(axis=1)
     counted_bytes = totals["sent_bytes"] + totals["lost_bytes"] + waiting_bytes.sum()
@@ -66,14 +62,14 @@ def _run(state: State, until_us: float) -> None:
 def _begin_step(state: State) -> None:
     totals = state.totals[0]
     totals.step += 1
-    slots = state.part_bytes.shape[1]
+    interfaces = state.part_bytes.shape[1]
     for ap in range(len(state.aps)):
         state.aps[ap].first_link = NONE
     for link in range(len(state.queues)):
         ap = state.links[totals.step, link].ap
         queue = state.queues[link]
         if queue.ap != ap:
-            change_links(state, link // slots)
+            change_links(state, link // interfaces)
         if ap != NONE:
             queue.next = state.aps[ap].first_link
             state.aps[ap].first_link = link

@@ -4,25 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...allocation import Allocation
 from ...arrays import Bools, Floats, Ints
 from ...channel.mac import Timing, timing_of
 from ...scenario.rules import Rules
+from .service import Service
 
 NONE = -1  # no AP, link or frame
 
 
-class Service(NamedTuple):
-    """What the allocations give. A user has a slot for each link that it can hold."""
-
-    ap: Ints  # (steps, users, slots) or NONE
-    units: Floats  # (steps, users, slots)
-    flow_mbps: Floats  # (steps, users, slots); 0 on a link that is blocked or not ready
-    rate_mbps: Floats  # (steps, users) what is left of those flows after the aggregation loss
-
-
 class Network(NamedTuple):
-    """Arrays by link are (steps, users, slots), and hold anything where `ap` is NONE."""
+    """Arrays by link are (steps, users, interfaces), and hold anything where `ap` is NONE."""
 
     ap: Ints  # NONE unless the link carries
     split: Floats  # the share of its user's traffic
@@ -36,18 +27,9 @@ class Network(NamedTuple):
     timing: Timing
 
 
-def standing_service(allocation: Allocation) -> Service:
-    """One step."""
-    has_units = allocation.resource_units > 0
-    slots = max(1, int(has_units.sum(axis=1).max()))
-    ap = np.argsort(~has_units, axis=1, kind="stable")[:, :slots]
-    units = np.take_along_axis(allocation.resource_units, ap, axis=1).astype(float)
-    flow_mbps = np.take_along_axis(allocation.link_rate_mbps, ap, axis=1) * (units > 0)
-    return Service(ap[None], units[None], flow_mbps[None], allocation.rate_mbps[None])
-
-
 def network_of(rules: Rules, sinr_db: Floats, service: Service) -> Network:
-    """With the (steps, users, APs) SINR of the same steps."""
+    """With the drop's (steps, users, APs) SINR."""
+    sinr_db = sinr_db[service.channel_step]
     site, mac = rules.site, rules.mac
     timing = timing_of(mac.guard_ns, mac.payload_bytes, mac.block_ack_window)
     ap = np.maximum(service.ap, 0)

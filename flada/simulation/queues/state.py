@@ -1,4 +1,4 @@
-"""The records that the compiled simulation works on. A link's number is user · slots + slot."""
+"""The records that the compiled simulation works on. A link's number is user · interfaces + interface."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -20,18 +20,19 @@ FRAME = record("user next unsplit_bytes is_lost", "time_us expiry_us arrival_us"
 before its time. `arrival_us` is when the latest of its parts arrived.
 """
 LINK = record("ap", "split_up_to radio_mbps airtime_share backhaul_share")
-"""At one step. `split_up_to` adds up the split over the user's slots, as far as this one."""
+"""At one step. `split_up_to` adds up the split over the user's interfaces, as far as this one."""
 QUEUE = record("ap head begun next", "finish_tag_us")
 """Of one link. `head` is its oldest frame, or EMPTY, and `begun` the latest that it has sent any
 of. `next` runs through the links of its AP. `finish_tag_us` is that of fair queueing.
 """
 AP = record(
     "is_timed first_link first_neighbour stop_neighbour waiting_bytes",
-    "backhaul_mbps fetched_bytes fetched_us arbitration_us mean_backoff_us backoff_us idle_us "
-    "virtual_time_us",
+    "backhaul_mbps fetched_bytes fetched_us arbitration_us mean_backoff_us backoff_share "
+    "backoff_us idle_us virtual_time_us",
 )
 """At `fetched_us`, `fetched_bytes` of the `waiting_bytes` had crossed the backhaul. `backoff_us` is
-what it still has to count down once the channel is idle, which is from `idle_us` on.
+what it still has to count down once the channel is idle, which is from `idle_us` on. Among
+neighbours, the mean backoff grows by `backoff_share` of the AP's last exchange.
 """
 TOTALS = record(
     "seed step offered_frames is_fair extra_bytes sent_bytes lost_bytes", "now_us step_us"
@@ -41,7 +42,7 @@ TOTALS = record(
 
 class State(NamedTuple):
     frames: Records  # (frames,) in the order of time
-    part_bytes: Ints  # (frames, slots) still to be sent
+    part_bytes: Ints  # (frames, interfaces) still to be sent
     links: Records  # (steps, links)
     efficiency: Floats  # (steps, users)
     queues: Records  # (links,)
@@ -56,11 +57,11 @@ class State(NamedTuple):
 
 
 def initial_state(
-    network: Network, frames: Frames, duration_s: float, scheduler: str, seed: int
+    network: Network, frames: Frames, step_s: float, scheduler: str, seed: int
 ) -> State:
     """All queues are empty, and no link is set up until the first step begins."""
-    steps, users, slots = network.ap.shape
-    queues = np.zeros(users * slots, QUEUE)
+    steps, users, interfaces = network.ap.shape
+    queues = np.zeros(users * interfaces, QUEUE)
     queues["ap"] = NONE
     queues["head"] = EMPTY
     queues["begun"] = NONE
@@ -72,11 +73,11 @@ def initial_state(
     totals["seed"] = seed
     totals["step"] = NONE
     totals["is_fair"] = scheduler == "shares"
-    totals["step_us"] = 1e6 * duration_s / steps
+    totals["step_us"] = 1e6 * step_s
     return State(
         frames=_frames(frames),
-        part_bytes=np.zeros((len(frames.user), slots), np.int64),
-        links=_links(network).reshape(steps, users * slots),
+        part_bytes=np.zeros((len(frames.user), interfaces), np.int64),
+        links=_links(network).reshape(steps, users * interfaces),
         efficiency=np.ascontiguousarray(network.efficiency),
         queues=queues,
         aps=_aps(network),
@@ -109,7 +110,7 @@ def _links(network: Network) -> Records:
         links[name] = getattr(network, name)
     up_to = network.split.cumsum(axis=2)
     total = up_to[..., -1:]
-    # The frames of a user without links wait in its first slot.
+    # The frames of a user without links wait in its first interface.
     links["split_up_to"] = np.divide(up_to, total, out=np.ones_like(up_to), where=total > 0)
     return links
 
@@ -122,7 +123,8 @@ def _aps(network: Network) -> Records:
     aps["is_timed"] = network.is_timed
     aps["backhaul_mbps"] = network.backhaul_mbps
     aps["arbitration_us"] = mac.ARBITRATION_US * network.is_timed
-    # Without a backoff, one of several neighbours would keep the channel.
-    aps["mean_backoff_us"] = mac.BACKOFF_US * (network.is_timed | (neighbour_counts > 0))
+    aps["mean_backoff_us"] = mac.BACKOFF_US * network.is_timed
+    # Plain APs need a backoff only to take turns. This one is that of the model of rates.
+    aps["backoff_share"] = mac.BACKOFF_US / mac.LONGEST_PPDU_US * ~network.is_timed
     aps["backoff_us"] = aps["mean_backoff_us"]
     return aps

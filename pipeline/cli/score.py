@@ -15,6 +15,9 @@ from flada.allocators import check_options
 from flada.errors import warn_once
 from flada.metrics import GUARANTEES_MET, HEADLINE
 from flada.objective import objective_name
+from flada.scenario.settings import Config
+from flada.scenario.sources import models_in_use
+from flada.scenario.typed import build
 
 from ..report.cells import interval
 from ..report.results import AIMS, METRICS, mean_of
@@ -60,6 +63,8 @@ def main(words: list[str]) -> int:
     drop_set = read_set(args.set)
     if any(metric["function"] for metric in drop_set.settings.get("metrics", {}).values()):
         warn_once("the set's scenario has metrics of its own, but a score runs no code from a set")
+    if models_in_use(build(Config, drop_set.settings)) != {"none"}:
+        warn_once("the set's scenario has traffic, but a score judges rates and gives no delays")
     table = evaluate(drop_set, read_answers(args.answers, drop_set), args.time_limit_s)
     write_csv(table, path)
     score = _summary(drop_set, table, path)

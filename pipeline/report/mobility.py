@@ -1,13 +1,14 @@
 """What standby links, aggregation and a handover-aware controller each buy."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import pandas as pd
 
 from flada.metrics import GUARANTEES_MET, ON_TIME
 
-from ..config.points import text_of
+from ..config.points import WHICH_ALLOCATOR, text_of
 from .cells import Section, interval, number
 from .intervals import ratio_of_means
 from .results import (
@@ -31,7 +32,7 @@ MODES = {
 }
 RATE, HANDOVERS = "sum_rate_mbps", "handovers_per_user_min"
 OUTAGES = ("outage_share", "longest_outage_s")
-LATE = ["Late frames without (%)", "Late frames with (%)", "Fewer late frames (points)"]
+LATE = ["Late frames (%)", "Fewer late frames (percentage points)"]
 BASELINES = {"hysteresis": "hysteresis", "flada": "FLADA solved afresh"}
 
 
@@ -48,7 +49,8 @@ def mobility_sections(results: Results) -> Iterator[Section]:
         return
     tables = modes(results)
     if results.manifest.report == "mobility":
-        yield _at_walking_speed(results, tables)
+        overview = _at_walking_speed(results, tables)
+        gains = []
         for title, first, second in (
             ("What standby links buy", MODES[True, False], MODES[False, False]),
             ("What aggregation itself buys", MODES[True, True], MODES[True, False]),
@@ -56,7 +58,10 @@ def mobility_sections(results: Results) -> Iterator[Section]:
             if first in tables and second in tables:
                 keys = [key for key in results.axes if key not in (STANDBY, "aggregation")]
                 text = f"{first} against {second.lower()}."
-                yield _gains(title, text, tables[first], tables[second], [*keys, "allocator"])
+                pair = tables[first], tables[second]
+                gains.append(_gains(title, text, *pair, [*keys, "allocator"]))
+        # A study of traffic asks about late frames, which the gains give.
+        yield from [*gains, overview] if ON_TIME in results.drops else [overview, *gains]
     for name, label in BASELINES.items():
         if {name, "handover-aware"} <= set(results.allocators):
             aware, other = (where(results.drops, allocator=n) for n in ("handover-aware", name))
@@ -68,26 +73,39 @@ def _at_walking_speed(results: Results, tables: dict[str, pd.DataFrame]) -> Sect
     case = {SPEED: min(speeds, key=lambda speed: abs(speed - 1))} if speeds else {}
     columns = [RATE, *OUTAGES, HANDOVERS] + [GUARANTEES_MET] * has_minimums(results.drops)
     columns += [ON_TIME] * (ON_TIME in results.drops)
+    others = other_axes(results)
+    rows = []
+    for other in _cases(results.drops, others):
+        for (mode, table), name in product(tables.items(), results.allocators):
+            means = [mean_of(table, column, allocator=name, **case, **other) for column in columns]
+            rows.append([*map(text_of, other.values()), mode, name, *map(interval, means)])
     return Section(
         "The modes" + "".join(f" at {speed:g} m/s" for speed in case.values()),
         "Means over walks, with 95 % intervals. A walk's longest interruption is that of the user "
         "who waited longest.",
-        ["Mode", "Allocator", *(METRICS[column] for column in columns)],
-        [
-            [mode, name] + [interval(mean_of(table, c, allocator=name, **case)) for c in columns]
-            for mode, table in tables.items()
-            for name in results.allocators
-        ],
+        [*others, "Mode", "Allocator", *(METRICS[column] for column in columns)],
+        rows,
     )
+
+
+def other_axes(results: Results) -> list[str]:
+    """Those that vary, besides the speed, the mode and the allocator."""
+    known = (SPEED, STANDBY, "aggregation", *WHICH_ALLOCATOR)
+    varied = (key for key in results.axes if len(distinct(results.drops, key)) > 1)
+    return [key for key in varied if key not in known]
+
+
+def _cases(table: pd.DataFrame, keys: list[str]) -> list[dict[str, Any]]:
+    """The combinations of these labels that the table has."""
+    cases = table[keys].drop_duplicates().to_dict("records") or [{}]
+    return [{key: None if pd.isna(label) else label for key, label in c.items()} for c in cases]
 
 
 def _gains(
     title: str, text: str, first: pd.DataFrame, second: pd.DataFrame, keys: list[str]
 ) -> Section:
-    cases: list[dict[Any, Any]] = first[keys].drop_duplicates().to_dict("records") or [{}]
     rows = []
-    for case in cases:
-        case = {key: None if pd.isna(value) else value for key, value in case.items()}
+    for case in _cases(first, keys):
         gains = [difference_of(first, second, column, **case) for column in (RATE, *OUTAGES)]
         ratio = ratio_of_means(*(per_drop(table, HANDOVERS, **case) for table in (first, second)))
         late = _late_frames(first, second, case) if ON_TIME in first else []
@@ -99,6 +117,6 @@ def _gains(
 
 def _late_frames(first: pd.DataFrame, second: pd.DataFrame, case: dict[str, Any]) -> list[str]:
     """The cells under `LATE`. Lost frames are late too."""
-    late = [100 * (1 - mean_of(table, ON_TIME, **case).value) for table in (second, first)]
+    late = [100 * (1 - mean_of(table, ON_TIME, **case).value) for table in (first, second)]
     fewer = difference_of(first, second, ON_TIME, **case).scaled(100)
-    return [*map(number, late), interval(fewer)]
+    return [" against ".join(map(number, late)), interval(fewer)]

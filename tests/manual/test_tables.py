@@ -21,6 +21,12 @@ sweeps:
   several lamps: {set: {divisible: true, lamps_per_user: 2}}
   walking:
     set: {demand: guaranteed, movement: waypoint, movement.duration_s: 0.2, handover.standby: true}
+  traffic:
+    set:
+      demand: guaranteed
+      traffic: video
+      duration_s: 0.2
+      room.zones: [{name: west, outline_m: [[0, 0], [2, 0], [2, 5], [0, 5]]}]
   sleeping: {set: {sleep.keep_share: 0.9}}
   zones:
     set:
@@ -39,6 +45,10 @@ STUDY_TABLES = [
     "differences.csv",
     "timeline.parquet",
     "timings.parquet",
+    "zone_delays.parquet",
+    "class_delays.parquet",
+    "delay_histogram.parquet",
+    "frame_timeline.parquet",
 ]
 # How the page writes a family of columns.
 FAMILIES = {r"^lamp\d": "lampN", r".+_left_out": "METRIC_left_out", r"room\.device_height_m": "KEY"}
@@ -67,6 +77,11 @@ def test_the_tables_of_a_study(folder):
     written = {path.name for path in results.iterdir() if path.suffix in (".parquet", ".csv")}
     assert written == set(STUDY_TABLES)
     expected = {name: listed("Columns of every table") | listed(name) for name in STUDY_TABLES}
+    delays = listed("Columns of delay")
+    for name in ("drops.parquet", "users.parquet", "zone_delays.parquet", "class_delays.parquet"):
+        expected[name] |= delays
+    for name in ("summary.csv", "zones.csv", "classes.csv"):
+        expected[name] |= delays - ({"frame_count"} if name != "summary.csv" else set())
     expected["summary.csv"] |= listed("drops.parquet") - {"drop", "note"}
     expected["classes.csv"] |= listed("zones.csv") - {"zone"}
     assert {name: columns_of(results / name) for name in STUDY_TABLES} == expected

@@ -11,6 +11,7 @@ import pytest
 
 import flada
 from flada.gym import AssociationEnv
+from flada.metrics import DELAY_METRICS
 from flada.problem import OBJECTIVES
 from flada.scenario.scenario import config_of
 from flada_pipeline.cli import main
@@ -57,6 +58,7 @@ def mix(seed, *, is_ample):
         {"model": "tracks", "tracks": {"file": "tracks.csv"}} | clock,
     ][seed % 3]
     delays = {"within_s": 0, "across_s": 0} if is_ample else maybe({"standby": True})
+    traffic = {"model": own.choice(["none", "video", "files"]), "file_bytes": 10_000}
     users = {} if movement.get("tracks") else maybe({"users": 3})
     return {
         "seed": seed,
@@ -66,6 +68,8 @@ def mix(seed, *, is_ample):
         "channel": {"wifi": {"noise_dbm_per_mhz": -107 if is_ample else -75}},
         "movement": movement,
         "handover": delays,
+        "traffic": traffic,
+        "duration_s": 0.6,
         "gamma": 0 if is_ample else rng.choice([0, 0.5]),
         "objective": rng.choice(OBJECTIVES),
         "allocator": {"name": rng.choice(["flada", "iterative", "flada-plus"])},
@@ -88,6 +92,7 @@ def test_one_zone_that_holds_everyone_equals_the_summary(folder, seed):
     summary, users = tables(mix(seed, is_ample=False))
     ((_, zone),) = pd.read_csv("out/zones.csv").iterrows()
     shared = SHARED_METRICS + ["guarantees_met_share"] * ("min_rate_mbps" in users)
+    shared += DELAY_METRICS * ("frame_count" in users)
     np.testing.assert_allclose(*(row[shared].to_numpy(float) for row in (zone, summary)))
     assert pd.read_csv("out/classes.csv")["users"].sum() == pytest.approx(zone["users"])
     active = users[users["demand_mbps"] > 0]
@@ -106,6 +111,7 @@ def test_a_network_that_meets_every_demand_scores_1(folder, seed):
     assert ones == pytest.approx([1, 1, 1])
     assert summary.get("guarantees_met_share", 1) == 1
     assert summary["wifi_share"] + summary["lifi_share"] == pytest.approx(1)
+    assert summary.get("lost_share", 0) == 0
     assert summary["outage_share"] == zone["outage_share"] == 0
 
     env = AssociationEnv(flada.Scenario(**settings))

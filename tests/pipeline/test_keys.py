@@ -50,6 +50,8 @@ FILES = {
     "other-tracks.csv": "id,time,x,y\nc,0,2,2\nc,1,3,3\n",
     # Its first row is a header only if that is asked for.
     "bare-tracks.csv": "1,2,3,4\n1,2.3,1,1\n1,2.6,2,2\n",
+    "stream.csv": "bytes,gap_s\n9000,0.01\n",
+    "other-stream.csv": "bytes,gap_s\n5000,0.01\n",
     "own.py": "import flada\n"
     "def f(p, handover, name='greedy'):\n"
     "  return flada.allocate(p, 'iterative' if handover.standby else name)\n",
@@ -102,7 +104,11 @@ CHANGES = {
     "handover.horizon_s": [1000],
     "movement.pause_s": [5],
     "movement.update_s": [0.2],
+    "duration_s": [0.3],
 }
+TRAFFIC = {"file": "other-stream.csv", "lifetime_ms": 2, "frame_rate_hz": 25, "file_bytes": 9000}
+for branch in ("traffic", "demand.classes.0.traffic"):
+    CHANGES |= {f"{branch}.{key}": [value] for key, value in TRAFFIC.items()}
 MODELS = {"channel.lifi": "light", "channel.wifi": "radio", "movement": "move", "demand": "want"}
 CHANGES |= {f"{slot}.function": [f"models.py:{name}"] for slot, name in MODELS.items()}
 CHANGES |= {f"{slot}.options": [{"by": 2}] for slot in MODELS}
@@ -212,6 +218,15 @@ SCENARIOS = {
         "movement": {"function": "models.py:move", "duration_s": 0},
         "demand": {"function": "models.py:want", "name": "own"},
         "allocator": {"name": "strongest-links"},
+    },
+    **{
+        model: {
+            "room": {"users": 4},
+            "demand": {"model": "mix", "classes": [{"rate_mbps": 90}]},
+            "traffic": {"model": model, "file": "stream.csv"},
+            "allocator": {"name": "strongest-signal"},
+        }
+        for model in ("video", "files", "trace")
     },
     "standing hysteresis": {"room": {"users": 60}, "allocator": {"name": "hysteresis"}},
 }

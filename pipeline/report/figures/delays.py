@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator
 
 from flada.arrays import Floats
 
@@ -15,6 +16,8 @@ from .cdf import MOST_PANELS, Distribution, cdf_figures
 from .style import GUIDE, ReportFigure, logarithmic, look, panels
 
 MOST_CLASSES = 6
+MOST_TICKS = 6
+MARGIN = 1.5  # of a logarithmic axis
 TIMELINE_S = 15.0
 LOST_COLOUR = "#CC3311"
 LABELS = "Delay (ms)", "Share of frames at or below"
@@ -54,6 +57,8 @@ def _annotate(
         for deadline_ms in deadlines_ms:
             panel.axvline(deadline_ms, **GUIDE)
     logarithmic(axes[-1], "x")
+    ends_ms = bins["delay_ms"][np.isfinite(bins["delay_ms"])].tolist() + deadlines_ms
+    axes[-1].set_xlim(min(ends_ms) / MARGIN, max(ends_ms) * MARGIN)
     whose = "all frames" if name is None else f"the frames of the class {name}"
     left_out = f" Only {MOST_CLASSES} of {classes} classes are drawn." * (classes > MOST_CLASSES)
     return (
@@ -83,6 +88,7 @@ def _timeline(results: Results) -> Iterator[ReportFigure]:
         lost_s = rows["time_s"][rows["delay_ms"].isna()]
         panel.vlines(lost_s, 0.93, 1, LOST_COLOUR, lw=0.5, transform=panel.get_xaxis_transform())
     logarithmic(axes[0], "y")
+    axes[0].yaxis.set_major_locator(LogLocator(numticks=MOST_TICKS))
     caption = (
         "The delay of each frame of one user in drop 0. The dotted line is the deadline, and red "
         "marks at the top are lost frames."

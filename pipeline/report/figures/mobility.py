@@ -1,4 +1,4 @@
-"""Moving users: metrics against speed, and one user's timeline."""
+"""Moving users: metrics against speed or another axis, and one user's timeline."""
 
 from collections.abc import Iterator
 
@@ -6,10 +6,10 @@ from flada.metrics import ON_TIME
 from flada.problem import TECHNOLOGIES
 
 from ...config.points import text_of
-from ..mobility import SPEED, modes
+from ..mobility import SPEED, modes, other_axes
 from ..results import METRICS, Results, caveats, distinct, mean_of, where
 from .style import INKS, ReportFigure, curve, legend, look, panels, tick_values
-from .sweep import sweep_figures
+from .sweep import AXIS_NAMES, sweep_figures
 
 LABELS = {
     ON_TIME: METRICS[ON_TIME],
@@ -23,24 +23,37 @@ TIMELINE_S = 15.0
 
 def mobility_figures(results: Results) -> Iterator[ReportFigure]:
     table = results.drops
-    if SPEED not in table or "handovers_per_user_min" not in table:
+    axis = _axis(results)
+    if axis is None or "handovers_per_user_min" not in table:
         yield from sweep_figures(results)
         return
-    speeds = sorted(distinct(table, SPEED))
+    values = sorted(distinct(table, axis))
+    x_label, ending = (
+        ("Speed (m/s)", "speed") if axis == SPEED else (AXIS_NAMES.get(axis, axis), axis)
+    )
     tables = modes(results)
     notes = caveats(table)
     for column, label in ((column, label) for column, label in LABELS.items() if column in table):
-        figure, axes = panels(list(tables), "Speed (m/s)", label, height_in=1.2, sharey=True)
+        figure, axes = panels(list(tables), x_label, label, height_in=1.2, sharey=True)
         for panel, of_mode in zip(axes, tables.values(), strict=True):
             for name in results.allocators:
                 rows = where(of_mode, allocator=name)
-                means = [mean_of(rows, column, **{SPEED: speed}) for speed in speeds]
-                curve(panel, speeds, means, name, **look(name, results.allocators))
+                means = [mean_of(rows, column, **{axis: value}) for value in values]
+                curve(panel, values, means, name, **look(name, results.allocators))
         axes[0].set_ylim(0, None)
-        tick_values(axes[-1], speeds)
+        tick_values(axes[-1], values)
         legend(figure, notes)
         caption = f"{label}: means over walks, with 95 % intervals."
-        yield ReportFigure(f"{column}-by-speed", caption, figure)
+        yield ReportFigure(f"{column}-by-{ending}", caption, figure)
+
+
+def _axis(results: Results) -> str | None:
+    """The speed, or in a study of traffic the only other axis, if that has numbers."""
+    if SPEED in results.drops:
+        return SPEED
+    others = other_axes(results) if ON_TIME in results.drops else []
+    values = distinct(results.drops, others[0]) if len(others) == 1 else [None]
+    return others[0] if all(type(value) in (int, float) for value in values) else None
 
 
 def timeline_figures(results: Results) -> Iterator[ReportFigure]:

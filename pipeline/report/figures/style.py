@@ -17,6 +17,7 @@ COLUMN_IN = 3.5
 TEXT_LINE_IN = 0.13  # of a legend or a footnote
 LEGEND_WIDTH_SHARE = 0.95  # text is a little wider at some resolutions
 LABEL_CHARACTERS = 45
+TITLE_CHARACTERS = 46
 AXIS_LETTERS, AXIS_DIGITS = 48, 42  # that fit along a panel's x axis
 FEWEST_LINE_CHARACTERS, MOST_TICK_LINES, TURNED_CHARACTERS = 7, 3, 16
 FOOTNOTE_CHARACTERS = 75
@@ -86,7 +87,7 @@ def panels(
     figure = Figure((COLUMN_IN, 0.75 + height_in * len(titles)), layout="constrained")
     axes = list(figure.subplots(len(titles), squeeze=False, **{"sharex": True} | sharing)[:, 0])
     for panel, title in zip(axes, titles, strict=True):
-        panel.set_title(textwrap.fill(title, 50), loc="left")
+        panel.set_title(textwrap.fill(title, TITLE_CHARACTERS), loc="left")
         panel.grid(axis="y")
     axes[-1].set_xlabel(x_label)
     if y_label:

@@ -35,6 +35,7 @@ from .style import (
 MOST_PANELS = 4
 AXIS_NAMES = {
     "room.users": "Users",
+    "demand.mean_mbps": "Mean demand (Mbit/s)",
     "gamma": "Fairness coefficient γ",
     "lamps_per_user": "Lamps a user",
     "beta": "Aggregation factor β",

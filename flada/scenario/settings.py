@@ -397,7 +397,7 @@ class Mac:
     payload_bytes: Annotated[int, Range(1, 11_000)] = 1500
     """The payload of a UDP packet."""
     block_ack_window: Annotated[int, Range(1, 1024)] = 256
-    """The largest number of packets in one aggregated frame."""
+    """The largest number of packets that are sent together, as one A-MPDU."""
     carrier_sense_dbm: Decibels | None = None
     """The signal level, within 20 MHz, from which WiFi APs on one channel hear each other and take
     turns. The standard's is -82. If null, all APs send at once."""

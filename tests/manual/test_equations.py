@@ -184,9 +184,9 @@ def test_goodput():
     packet_bits = 32 * math.ceil((1500 + 70) / 4)
     preamble_us = 36 + 6.4 + 0.8
     packets = min(256, ((5484 - preamble_us) // 13.6 * bits - 22) // packet_bits)
-    frame_us = preamble_us + 13.6 * math.ceil((packets * packet_bits + 22) / bits)
+    data_us = preamble_us + 13.6 * math.ceil((packets * packet_bits + 22) / bits)
     ack_us = 20 + 4 * math.ceil((214 + 256) / 96)
-    goodput_mbps = 8 * 1500 * packets / (43 + 67.5 + frame_us + 16 + ack_us)
+    goodput_mbps = 8 * 1500 * packets / (43 + 67.5 + data_us + 16 + ack_us)
     scenario = hall(mac={"model": "ax"}, channel={"wifi": {"noise_dbm_per_mhz": -114}})
     assert 9 * scenario.problem().rate_per_ru_mbps[0, 0] == pytest.approx(goodput_mbps)
     page = " ".join((PAGES / "wifi.md").read_text("utf-8").split())

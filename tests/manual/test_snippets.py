@@ -26,6 +26,7 @@ STAND_INS = {
     + ",".join(f"AP{k} RSS(dBm)" for k in range(1, 6))
     + "\n0,0,-50,-60,-70,-80,-200\n20,8,-200,-80,-70,-60,-50\n",
     "sinr_map.csv": "x,y,wifi,lamp1,lamp2\n2,5,25,20,-3\n8,5,22,,18\n",
+    "vr_frames.csv": "72000,0.0163\n84000,0.0169\n",
     "corridor_walkers.txt": "1 0 50 -600 170\n1 16 60 -500 170\n2 0 90 0 180\n2 16 90 90 180\n",
 }
 # They set up or serve; `.ci/run` and the tests of tracking cover what they need.
@@ -100,6 +101,8 @@ def test_commands(text):
     shortened = text.replace("--drops 3000", "--drops 30").replace(
         "--time-limit 10", "--time-limit 1"
     )
+    for name, content in STAND_INS.items():
+        Path(name).write_text(content)
     for line in filter(None, shortened.splitlines()):
         program, *words = shlex.split(line, comments=True)
         if program == "python":

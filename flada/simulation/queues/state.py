@@ -1,4 +1,7 @@
-"""The records that the compiled simulation works on. A link's number is user · interfaces + interface."""
+"""The records that the compiled simulation works on.
+
+The links are numbered user by user, and within a user by its interfaces.
+"""
 
 from pathlib import Path
 from typing import NamedTuple

@@ -268,6 +268,17 @@ def test_busy_users_get_the_shares_of_their_rus_and_a_lone_one_gets_all():
     assert delays_ms(cells(2, gamma=0, traffic=traffic), two_and_six) == pytest.approx([8, 8])
 
 
+def test_a_frame_that_overtakes_others_is_no_faster_than_the_backhaul():
+    """The far user's file is fetched faster than its radio sends it."""
+    Path("users.csv").write_text("x_m,y_m\n0.2,0.2\n2.5,2.5")
+    scenario = flada.Scenario(
+        room={"users_file": "users.csv"},
+        ap={"wifi": {"grid": [0, 0]}, "lifi": {"grid": [1, 1], "backhaul_mbps": 100}},
+        traffic=trace((0, 0, 2_000_000), (1, 0.104, 50_000), scheduler="shares"),
+    )
+    assert delays_ms(scenario, "flada-plus")[1] == pytest.approx(4)
+
+
 def random_settings(seed):
     rng = np.random.default_rng(seed)
 
@@ -329,6 +340,7 @@ def test_bytes_add_up_no_frame_beats_its_links_and_rates_stay_the_same(seed, mon
     setup = setup_of(scenario)
     sinr_db = np.array([scenario.sinr_db(0, step) for step in range(scenario.steps)])
     top_mbps = (setup.rules.unshared_rates_mbps(sinr_db) * setup.site.resource_units).max(axis=0)
+    top_mbps = np.minimum(top_mbps, setup.site.backhaul_mbps)
     # A frame need not wait for its last acknowledgement, which the goodput counts.
     top_mbps = 1.02 * np.sort(top_mbps)[:, -1 - setup.rules.lamps_per_user :].sum(axis=1)
     by_user = dict(zip(result.users["user"], top_mbps, strict=True))

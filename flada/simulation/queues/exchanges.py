@@ -127,4 +127,7 @@ def _deliver(state: State, link: int, size_bytes: int, end_us: float) -> None:
     state.totals[0].sent_bytes += size_bytes
     queue.begun = queue.head
     frame = state.frames[queue.head]
-    frame.arrival_us = max(frame.arrival_us, end_us, backhaul_done_us(state, queue.ap))
+    # A frame that overtakes others must not gain from what the backhaul brought before it came.
+    queue.crossed_us = max(queue.crossed_us, frame.time_us) + 8 * size_bytes / own.backhaul_mbps
+    crossed_us = max(queue.crossed_us, backhaul_done_us(state, queue.ap))
+    frame.arrival_us = max(frame.arrival_us, end_us, crossed_us)

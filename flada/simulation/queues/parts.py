@@ -87,6 +87,7 @@ def change_links(state: State, user: int) -> None:
             queue.ap = state.links[totals.step, link].ap
             queue.begun = NONE
             queue.finish_tag_us = 0.0
+            queue.crossed_us = totals.now_us
     frame = oldest
     while frame < totals.offered_frames:
         split(state, frame)

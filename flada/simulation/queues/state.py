@@ -24,9 +24,10 @@ before its time. `arrival_us` is when the latest of its parts arrived.
 """
 LINK = record("ap", "split_up_to radio_mbps airtime_share backhaul_share")
 """At one step. `split_up_to` adds up the split over the user's interfaces, as far as this one."""
-QUEUE = record("ap head begun next", "finish_tag_us")
+QUEUE = record("ap head begun next", "finish_tag_us crossed_us")
 """Of one link. `head` is its oldest frame, or EMPTY, and `begun` the latest that it has sent any
 of. `next` runs through the links of its AP. `finish_tag_us` is that of fair queueing.
+`crossed_us` is when what it has sent would have crossed a backhaul that carried nothing else.
 """
 AP = record(
     "is_timed first_link first_neighbour stop_neighbour waiting_bytes",

@@ -279,6 +279,22 @@ def test_a_frame_that_overtakes_others_is_no_faster_than_the_backhaul():
     assert delays_ms(scenario, "flada-plus")[1] == pytest.approx(4)
 
 
+def test_overloaded_users_get_their_allocated_rates_over_two_links_too():
+    scenario = flada.Scenario(
+        demand={"model": "fixed", "mean_mbps": 200},
+        traffic={"model": "video", "scheduler": "shares"},
+        duration_s=12,
+    )
+    aggregating = 0
+    for drop in range(5):
+        result = flada.simulate(scenario, drop=drop)
+        users = pd.DataFrame(result.users)
+        assert (delivered_mbps(result, 3, 12) >= 0.97 * users["rate_mbps"]).all()
+        assert np.nanmax(result.frames["delay_ms"]) < 2500
+        aggregating += (users["wifi_mbps"] * users["lifi_mbps"] > 0).sum()
+    assert aggregating
+
+
 def random_settings(seed):
     rng = np.random.default_rng(seed)
 

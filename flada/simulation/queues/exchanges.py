@@ -127,6 +127,9 @@ def _deliver(state: State, link: int, size_bytes: int, end_us: float) -> None:
     state.totals[0].sent_bytes += size_bytes
     queue.begun = queue.head
     frame = state.frames[queue.head]
+    if not frame.arrival_us:
+        # Or two overloaded links would each drop frames that the other has sent its part of.
+        frame.expiry_us = state.totals[0].now_us + frame.lifetime_us
     # A frame that overtakes others must not gain from what the backhaul brought before it came.
     queue.crossed_us = max(queue.crossed_us, frame.time_us) + 8 * size_bytes / own.backhaul_mbps
     crossed_us = max(queue.crossed_us, backhaul_done_us(state, queue.ap))

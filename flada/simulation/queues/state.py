@@ -18,9 +18,9 @@ from .network import NONE, Network
 PART = part_named_after("queues", Path(__file__).parent)
 EMPTY = 2**62  # in place of a frame's number, and later than any
 
-FRAME = record("user next unsplit_bytes is_lost", "time_us expiry_us arrival_us")
+FRAME = record("user next unsplit_bytes is_lost", "time_us lifetime_us expiry_us arrival_us")
 """`next` is its user's next frame, or EMPTY. `unsplit_bytes` are in none of the links' queues, as
-before its time. `arrival_us` is when the latest of its parts arrived.
+before its time. `arrival_us` is when the latest of its parts arrived, and 0 until one is begun.
 """
 LINK = record("ap", "split_up_to radio_mbps airtime_share backhaul_share")
 """At one step. `split_up_to` adds up the split over the user's interfaces, as far as this one."""
@@ -100,7 +100,8 @@ def _frames(frames: Frames) -> Records:
     records["user"] = frames.user
     records["unsplit_bytes"] = frames.size_bytes
     records["time_us"] = 1e6 * frames.time_s
-    records["expiry_us"] = records["time_us"] + 1e3 * frames.lifetime_ms
+    records["lifetime_us"] = 1e3 * frames.lifetime_ms
+    records["expiry_us"] = records["time_us"] + records["lifetime_us"]
     by_user = np.argsort(frames.user, kind="stable")
     is_followed = np.diff(frames.user[by_user]) == 0
     records["next"] = EMPTY

@@ -120,13 +120,13 @@ class ListedTrace:
     """Each user's own frames, the same in every drop."""
 
     by_user: tuple[Arrivals, ...]
-    length_s: float
+    stay_s: Floats  # (users,) for how much of the trace's time each is there
 
     @property
     def demand_mbps(self) -> Floats:
         """(users,)"""
         total_bytes = np.array([own.size_bytes.sum() for own in self.by_user], float)
-        return total_bytes / BYTES_A_MBIT / self.length_s
+        return total_bytes / BYTES_A_MBIT / np.where(self.stay_s > 0, self.stay_s, np.inf)
 
     def draw(
         self, rng: np.random.Generator, user: int, demand_mbps: float, duration_s: float
@@ -134,4 +134,4 @@ class ListedTrace:
         return self.by_user[user]
 
     def frames_per_s(self, user: int, demand_mbps: float) -> float:
-        return len(self.by_user[user].time_s) / self.length_s
+        return len(self.by_user[user].time_s) / float(self.stay_s[user])

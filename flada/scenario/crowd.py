@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, warn_once
 from ..floor.floor import Floor
 from ..limits import check_size
@@ -104,11 +104,16 @@ class Crowd:
             )
 
     @property
+    def present(self) -> Bools:
+        """(steps or 1, users) who is in the room. It is the same in every drop."""
+        if not isinstance(self.mobility, Recorded):
+            return np.ones((1, len(self.names)), bool)
+        return np.asarray(~np.isnan(self.mobility.replayed_m[..., 0]))
+
+    @property
     def most_present(self) -> int:
         """The most users who are in the room at one time."""
-        if not isinstance(self.mobility, Recorded):
-            return len(self.names)
-        return int((~np.isnan(self.mobility.replayed_m[..., 0])).sum(axis=1).max())
+        return int(self.present.sum(axis=1).max())
 
 
 def has_demand(position_m: Floats, demand_mbps: Floats) -> bool:

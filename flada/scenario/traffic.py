@@ -22,6 +22,7 @@ from .sources import SourceSettings
 # The delay budgets of virtual reality in 3GPP TR 38.838, and of downloads in TS 23.501.
 DEADLINES_MS = {"video": 10.0, "trace": 10.0, "files": 300.0}
 LIFETIME_MS = 1000.0
+LOWEST_BETA = 0.001  # which keeps the extra load within 64 bits
 
 
 class Frames(NamedTuple):
@@ -62,9 +63,7 @@ class TrafficSources:
         for user, source in self._senders(demand_mbps, user_class):
             rng = stream(seed, drop, f"traffic-{user}")
             time_s, size_bytes = source.model.draw(rng, user, demand_mbps[user], self.duration_s)
-            kept = (time_s >= 0) & (time_s < self.duration_s)
-            steps = (time_s[kept] / self.duration_s * len(present)).astype(int)
-            kept[kept] = present[np.minimum(steps, len(present) - 1), user]
+            kept = _is_there(present, self.duration_s, time_s, user)
             count = int(kept.sum())
             limits_ms = np.full(count, source.deadline_ms), np.full(count, source.lifetime_ms)
             parts.append(Frames(np.full(count, user), time_s[kept], size_bytes[kept], *limits_ms))
@@ -112,6 +111,10 @@ def traffic_of(
             f"the class {str(name)!r} has no traffic, so its users delay nobody's frames; "
             "set traffic.model for all classes that have none of their own"
         )
+    if 0 < config.beta < LOWEST_BETA:
+        raise InputError(
+            f"beta is {config.beta:g}; allowed with traffic: 0, or {LOWEST_BETA} and up"
+        )
     if any(each.trace for each in settings):
         _warn_of_replaced_demands(config, crowd)
     sources = tuple(_source(each, crowd) for each in settings)
@@ -148,17 +151,27 @@ def _listed(file: str, table: FrameTable, crowd: Crowd) -> ListedTrace:
     if missing := len(crowd.names) - len(np.unique(user)):
         warn_once(f"{file}: {missing} of {len(crowd.names)} users have no frames, and want nothing")
     duration_s = crowd.time_grid.duration_s
-    is_within = table.time_s < duration_s
-    if not is_within.all() or duration_s > table.length_s + crowd.time_grid.step_s:
-        warn_once(
-            f"{file} lasts {table.length_s:g} s, but a drop lasts {duration_s:g} s, "
-            "so the longer one is not used in full; duration_s changes that"
-        )
-    rows = np.flatnonzero(is_within)
+    lengths = f"{file} lasts {table.length_s:g} s, but a drop lasts {duration_s:g} s"
+    if table.time_s.max() >= duration_s:
+        warn_once(f"{lengths}, so its later frames are left out; duration_s changes that")
+    elif duration_s > table.length_s + crowd.time_grid.step_s:
+        warn_once(f"{lengths}, so no frames come after that; duration_s changes that")
+    present = crowd.present
+    is_kept = _is_there(present, duration_s, table.time_s, user)
+    if absent := int((~is_kept & (table.time_s < duration_s)).sum()):
+        warn_once(f"{file}: {absent:,} frames are for users who are absent, and are left out")
+    step_ends_s = np.minimum(np.linspace(0, duration_s, len(present) + 1), table.length_s)
+    rows = np.flatnonzero(is_kept)
     rows = rows[np.argsort(user[rows], kind="stable")]
     by_user = np.split(rows, np.searchsorted(user[rows], np.arange(1, len(crowd.names))))
     arrivals = tuple(Arrivals(table.time_s[own], table.size_bytes[own]) for own in by_user)
-    return ListedTrace(arrivals, min(table.length_s, duration_s))
+    return ListedTrace(arrivals, np.diff(step_ends_s) @ present)
+
+
+def _is_there(present: Bools, duration_s: float, time_s: Floats, user: Ints | int) -> Bools:
+    """Whether each time lies in the drop, at one of the (steps, users) steps that have its user."""
+    step = np.clip(time_s / duration_s * len(present), 0, len(present) - 1).astype(int)
+    return np.asarray((time_s >= 0) & (time_s < duration_s) & present[step, user])
 
 
 def _user_numbers(labels: list[str], names: Sequence[str]) -> list[int]:
@@ -184,7 +197,8 @@ def _warn_of_replaced_demands(config: Config, crowd: Crowd) -> None:
     givers = {
         f"the demands in {config.room.users_file}": isinstance(crowd.demand, ListedDemand),
         "the demands of demand.function": isinstance(crowd.demand, OwnDemand),
-        "the demands of room.zones": any(zone.demand_mbps for zone in config.room.zones),
     }
     for giver in (giver for giver, gives in givers.items() if gives):
         warn_once(f"{giver} have no effect on users whose traffic is a trace")
+    if any(zone.demand_mbps for zone in config.room.zones):
+        warn_once("a trace sets its users' demands, so room.zones do not get their demand_mbps")

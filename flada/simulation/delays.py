@@ -53,9 +53,8 @@ def deliver(
 
     traffic, seed = setup.traffic, setup.channel_model.seed
     assert traffic is not None
-    present = ~np.isnan(channels.position_m[index, ..., 0])
     frames = traffic.draw(
-        seed, drop, channels.demand_mbps[index], channels.user_class[index], present
+        seed, drop, channels.demand_mbps[index], channels.user_class[index], setup.crowd.present
     )
     step_s = setup.crowd.time_grid.step_s
     service = (

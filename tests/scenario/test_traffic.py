@@ -193,6 +193,20 @@ def test_a_user_has_frames_only_while_it_is_there():
     np.testing.assert_allclose(spans_s.agg(["min", "max"]), [[0, 2], [0.5, 1.05]], atol=0.025)
 
 
+def test_a_table_gives_a_user_the_demand_of_its_stay(warned):
+    Path("tracks.csv").write_text("id,time,x,y\na,0,1,1\na,2,2,2\nb,0.5,3,3\nb,0.95,3,3.2\n")
+    movement = {"model": "tracks", "tracks": {"file": "tracks.csv"}}
+    text = "user,time_s,bytes\na,1.95,500000\nb,0.7,125000\nb,1.5,999\n"
+    scenario = flada.Scenario(**traced(text, movement=movement, room={}))
+    assert flada.simulate(scenario).users["demand_mbps"] == pytest.approx([2, 2])
+    assert warned == {"trace.csv: 1 frames are for users who are absent, and are left out"}
+
+
+def test_a_stream_without_a_header_may_end_its_rows_with_a_comma():
+    scenario = flada.Scenario(**traced(STREAM.replace("\n", ",\n")))
+    assert scenario.problem().demand_mbps == pytest.approx([STREAM_MBPS] * 2)
+
+
 @pytest.mark.parametrize(
     ("settings", "duration_s"),
     [
@@ -238,7 +252,9 @@ def test_settings_that_do_not_act_as_they_read_are_warned_of(settings, message, 
     assert [message in each for each in warned] == [True]
 
 
-def test_a_missing_file_and_too_many_frames_are_refused():
+def test_a_missing_file_and_too_much_load_are_refused():
+    with pytest.raises(flada.InputError, match="beta is 1e-16; allowed with traffic"):
+        flada.Scenario(traffic="video", beta=1e-16)
     with pytest.raises(flada.InputError, match=r"traffic\.file is missing"):
         flada.Scenario(traffic="trace")
     with pytest.raises(flada.InputError, match="the limit is 10,000,000 a drop"):

@@ -85,7 +85,8 @@ def _stream_table(text: str) -> tuple[Table, str, str] | None:
         if has_title(text):
             return filled(parse_table(text, NS3_COLUMNS)), *NS3_COLUMNS
         table = parse_table(text, (), has_header=False)
-        return (table, "1", "2") if len(table.header) == 2 else None
+        used = [column for column in table.header if any(table.cells(column))]
+        return (table, used[0], used[1]) if len(used) == 2 else None
     return None
 
 

@@ -18,22 +18,23 @@ METHOD = (
 
 
 def delay_sections(results: Results) -> Iterator[Section]:
-    """One table, if the study has traffic."""
+    """If the study has traffic. Classes come first, since each has a deadline of its own."""
     if "frame_count" not in results.drops:
         return
     names = short_names(results.points)
     drops = results.drops[results.drops["frame_count"].notna()]
     labels = {point: with_caveat(names[point], own) for point, own in drops.groupby("point")}
-    rows = [[labels[point], *_cells(own)] for point, own in drops.groupby("point")]
-    yield Section("Delay of frames", METHOD, ["Configuration", *HEADER], rows)
-
-
-def group_delay_sections(results: Results) -> Iterator[Section]:
-    names = short_names(results.points)
+    text = METHOD
     if len(by_class := _with_frames(results.table("class_delays"))):
-        groups = by_class.groupby(["point", "class"])
-        rows = [[names[point], name, *_cells(own)] for (point, name), own in groups]
-        yield Section("Delay by class", METHOD, ["Configuration", "Class", *HEADER], rows)
+        groups = by_class.groupby(["class", "point"])
+        rows = [[name, labels[point], *_cells(own)] for (name, point), own in groups]
+        yield Section("Delay by class", METHOD, ["Class", "Configuration", *HEADER], rows)
+        text = f"The frames of all classes together. {METHOD}"
+    rows = [[labels[point], *_cells(own)] for point, own in drops.groupby("point")]
+    yield Section("Delay of all frames", text, ["Configuration", *HEADER], rows)
+
+
+def zone_delay_sections(results: Results) -> Iterator[Section]:
     if len(by_zone := _with_frames(results.table("zone_delays"))):
         point = min(distinct(by_zone, "point"), key=results.rank_for_display)
         zones = where(by_zone, point=point).groupby("zone")

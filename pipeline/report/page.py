@@ -46,8 +46,10 @@ def write_report(folder: Path) -> list[Path]:
     scripts = [get_plotlyjs(), Path(__file__).with_name("floor_plan.js").read_text("utf-8")]
     opening = list(OPENINGS.get(kind, answers)(results)) or list(answers(results))
     compared = comparisons(results)
-    asked_for = [*delay_sections(results), *difference_sections(results, compared)]
-    asked_for += own_metric_sections(results)
+    asked_for = [*difference_sections(results, compared), *own_metric_sections(results)]
+    delays = list(delay_sections(results))
+    # Whoever sweeps with traffic asks about delays. The other reports have questions of their own.
+    opening = delays + opening if kind == "sweep" else opening + delays
     means = means_section(results)
     source = Path(__file__).with_name("page.html").read_text("utf-8")
     page = jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined).render(

@@ -9,7 +9,7 @@ from flada.metrics import GUARANTEES_MET, HEADLINE, LOW_SHARE
 from ..config.points import short_names, text_of
 from .cells import Section, interval, number
 from .claims import RULES, claims_of
-from .delays import group_delay_sections
+from .delays import zone_delay_sections
 from .groups import class_sections, zones_section
 from .intervals import pooled_quantile_interval
 from .mobility import mobility_sections
@@ -37,13 +37,13 @@ def sections(results: Results) -> Iterator[Section]:
     if results.manifest.placement:  # which opens with its zones
         yield parts_section(results)
         yield from class_sections(results)
-        yield from group_delay_sections(results)
+        yield from zone_delay_sections(results)
         return
     zoned = [bool(point.config.room.zones) for point in results.points]
     if any(zoned) and zoned[results.shown_point]:  # finding that point prepares every floor
         yield zones_section(results)
     yield from class_sections(results)
-    yield from group_delay_sections(results)
+    yield from zone_delay_sections(results)
     if results.manifest.report == "readings":
         yield from readings_sections(results)
         yield explanations(results)

@@ -17,7 +17,7 @@ from flada.scenario.scenario import config_of
 from flada_pipeline.cli import main
 from flada_pipeline.config.points import Point
 from flada_pipeline.report.cells import interval
-from flada_pipeline.report.delays import delay_sections, group_delay_sections
+from flada_pipeline.report.delays import delay_sections, zone_delay_sections
 from flada_pipeline.report.figures import draw_figures
 from flada_pipeline.report.intervals import difference_interval
 from flada_pipeline.report.page import write_report
@@ -115,11 +115,13 @@ def test_a_report_shows_delays_beside_points_that_lose_everything_or_have_no_tra
         write_report(Path("out"))
     captions = json.loads(Path("out/figures/index.json").read_text())
     assert {"delay-cdf-1", "delay-cdf-2", "delay-cdf-3", "delay-timeline"} <= captions.keys()
+    assert captions["class-1-on_time_share-by-case"].count("Frames of ") == 1
+    assert "pools the frames of all classes" in captions["on_time_share-by-case"]
     results = Results(Path("out"))
-    (section,) = delay_sections(results)
+    by_class, section = delay_sections(results)
     assert len(section.rows) == 3 and section.rows[1][3:] == ["∞ (in 3 of 3 drops)"] * 3
-    by_class, by_zone = group_delay_sections(results)
-    assert [row[1] for row in by_class.rows] == ["<vr>", "download"] * 2
+    (by_zone,) = zone_delay_sections(results)
+    assert [row[0] for row in by_class.rows] == ["<vr>", "<vr>", "download", "download"]
     assert [row[0] for row in by_zone.rows] == ["(in no zone)", "=west"]
     assert "<vr>" not in Path("out/report.html").read_text("utf-8")
 

@@ -42,7 +42,7 @@ def draw_figures(folder: Path) -> list[Path]:
     results, target, captions = Results(folder), folder / "figures", {}
     few = min(point.config.drops for point in results.points) < FEWEST_DROPS
     files = []
-    kinds = [FIGURES[results.manifest.report], delay_figures, own_metric_figures, rate_figures]
+    kinds = [delay_figures, FIGURES[results.manifest.report], own_metric_figures, rate_figures]
     kinds += [site_figures, timeline_figures]
     with matplotlib.rc_context(STYLE):
         for shown in (shown for figures in kinds for shown in figures(results)):

@@ -1,4 +1,4 @@
-"""The CDF of frames' delays, and one user's delay over time."""
+"""The CDF of frames' delays, each class's frames on time, and one user's delay over time."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -9,11 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator
 
 from flada.arrays import Floats
+from flada.metrics import ON_TIME
 
 from ...config.points import short_names
 from ..results import Results, distinct, where
 from .cdf import MOST_PANELS, Distribution, cdf_figures
 from .style import GUIDE, ReportFigure, logarithmic, look, panels
+from .sweep import metric_plots, varied_axes
 
 MOST_CLASSES = 6
 MOST_TICKS = 6
@@ -35,10 +37,26 @@ def delay_figures(results: Results) -> Iterator[ReportFigure]:
             continue
         ends_ms = own["delay_ms"][np.isfinite(own["delay_ms"])].agg(["min", "max"]).tolist()
         steps = {point: _steps(bins, *ends_ms) for point, bins in own.groupby("point")}
+        labels = LABELS if name is None else (f"Delay of {name} (ms)", LABELS[1])
         annotate = partial(_annotate, own, name, len(names))
         figure_name = "delay-cdf" if len(names) == 1 else f"delay-cdf-{number + 1}"
-        yield from cdf_figures(results, Distribution(figure_name, *LABELS, steps, annotate))
+        yield from cdf_figures(results, Distribution(figure_name, *labels, steps, annotate))
+    yield from _on_time_by_class(results)
     yield from _timeline(results)
+
+
+def _on_time_by_class(results: Results) -> Iterator[ReportFigure]:
+    """Against each axis of the first sweep that has classes."""
+    by_class = results.table("class_delays")
+    names = distinct(by_class, "class")
+    for number, name in enumerate(names[:MOST_CLASSES] if len(names) > 1 else ()):
+        own = where(by_class, **{"class": name})[["point", "drop", "class", ON_TIME]].dropna()
+        table = results.drops.drop(columns=ON_TIME).merge(own)
+        if len(table):
+            table = where(table, sweep=table["sweep"].iloc[0])
+            label = f"Frames of {name} on time (share)"
+            axes = varied_axes(results, table)
+            yield from metric_plots(results, table, ON_TIME, label, axes, f"class-{number + 1}-")
 
 
 def _steps(bins: pd.DataFrame, first_ms: float, last_ms: float) -> tuple[Floats, Floats]:
@@ -73,7 +91,8 @@ def _timeline(results: Results) -> Iterator[ReportFigure]:
     if table.empty:
         return
     points = distinct(table, "point")
-    if len(points) > MOST_PANELS:
+    count = len(points)
+    if count > MOST_PANELS:
         own = distinct(where(table, allocator=table["allocator"].iloc[0]), "point")
         points = (own if len(own) > 1 else points)[:MOST_PANELS]
     names = short_names(results.points)
@@ -93,4 +112,5 @@ def _timeline(results: Results) -> Iterator[ReportFigure]:
         "The delay of each frame of one user in drop 0. The dotted line is the deadline, and red "
         "marks at the top are lost frames."
     )
+    caption += f" It shows {len(points)} of {count} configurations." * (len(points) < count)
     yield ReportFigure("delay-timeline", caption, figure)

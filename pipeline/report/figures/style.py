@@ -18,6 +18,7 @@ TEXT_LINE_IN = 0.13  # of a legend or a footnote
 LEGEND_WIDTH_SHARE = 0.95  # text is a little wider at some resolutions
 LABEL_CHARACTERS = 45
 TITLE_CHARACTERS = 46
+NO_BREAK = "\N{NO-BREAK SPACE}"
 AXIS_LETTERS, AXIS_DIGITS = 48, 42  # that fit along a panel's x axis
 FEWEST_LINE_CHARACTERS, MOST_TICK_LINES, TURNED_CHARACTERS = 7, 3, 16
 FOOTNOTE_CHARACTERS = 75
@@ -87,12 +88,18 @@ def panels(
     figure = Figure((COLUMN_IN, 0.75 + height_in * len(titles)), layout="constrained")
     axes = list(figure.subplots(len(titles), squeeze=False, **{"sharex": True} | sharing)[:, 0])
     for panel, title in zip(axes, titles, strict=True):
-        panel.set_title(textwrap.fill(title, TITLE_CHARACTERS), loc="left")
+        panel.set_title(_wrapped_title(title), loc="left")
         panel.grid(axis="y")
     axes[-1].set_xlabel(x_label)
     if y_label:
         figure.supylabel(y_label)
     return figure, axes
+
+
+def _wrapped_title(title: str) -> str:
+    """A key stays on one line with its value."""
+    joined = title.replace(" = ", f"{NO_BREAK}={NO_BREAK}")
+    return textwrap.fill(joined, TITLE_CHARACTERS).replace(NO_BREAK, " ")
 
 
 def legend(figure: Figure, caveats: Mapping[str, str] | None = None) -> None:

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from flada.metrics import DELAY_METRICS
+
 from ...config.points import text_of
 from ..results import (
     AIMS,
@@ -50,13 +52,15 @@ def sweep_figures(results: Results) -> Iterator[ReportFigure]:
         prefix = f"{sweep}-" if len(sweeps) > 1 else ""
         for column, label in METRICS.items():
             if column in table and not is_constant(table, column):
-                yield from _plots(results, table, column, label, axes, prefix)
+                yield from metric_plots(results, table, column, label, axes, prefix)
         # The values of different objectives have nothing in common, so each gets its own plots.
         for aim in [aim for aim in distinct(table, "objective") if aim != "sum-rate"]:
             rows, rest = where(table, objective=aim), [key for key in axes if key != "objective"]
             if not is_constant(rows, "objective_value"):
                 own_prefix = f"{prefix}{aim}-"
-                yield from _plots(results, rows, "objective_value", AIMS[aim], rest, own_prefix)
+                yield from metric_plots(
+                    results, rows, "objective_value", AIMS[aim], rest, own_prefix
+                )
 
 
 def own_metric_figures(results: Results) -> Iterator[ReportFigure]:
@@ -71,7 +75,7 @@ def own_metric_figures(results: Results) -> Iterator[ReportFigure]:
         parts = [(drops, ["sweep"], "")]
     for name, (table, axes, prefix) in product(results.own_metrics, parts):
         if not is_constant(table, name):
-            yield from _plots(results, table, name, name, axes, prefix)
+            yield from metric_plots(results, table, name, name, axes, prefix)
 
 
 def varied_axes(results: Results, table: pd.DataFrame) -> list[str]:
@@ -80,17 +84,23 @@ def varied_axes(results: Results, table: pd.DataFrame) -> list[str]:
     return [key for key in keys if len(distinct(table, key)) > 1]
 
 
-def _plots(
+def metric_plots(
     results: Results, table: pd.DataFrame, column: str, label: str, axes: list[str], prefix: str
 ) -> Iterator[ReportFigure]:
-    infinite = np.isinf(table[column].to_numpy(float, na_value=np.nan))
-    is_infinite_at = pd.Series(infinite, table.index).groupby(table["point"]).any()
-    if is_infinite_at.all() or (is_infinite_at.any() and not axes):
+    is_infinite = table[column].astype(float) == np.inf
+    has_infinite_mean = is_infinite.groupby(table["point"]).any()
+    if has_infinite_mean.all() or (has_infinite_mean.any() and not axes):
         return  # the table of delays says in how many drops
+    remarks = ""
+    if has_infinite_mean.any():
+        remarks += " A mean is not drawn where lost frames make it infinite."
+    has_classes = any(results.points[k].config.demand.model == "mix" for k in set(table["point"]))
+    if column in DELAY_METRICS and has_classes and "class" not in table:
+        remarks += " It pools the frames of all classes."
     if not axes:
         caption = f"{label} by allocator: quartiles, median and extremes over drops."
         figure = _by_allocator(results, table, column, label)
-        yield ReportFigure(f"{prefix}{column}", caption, figure)
+        yield ReportFigure(f"{prefix}{column}", caption + remarks, figure)
     for axis in axes:
         others = [key for key in axes if key != axis]
         while np.prod([len(distinct(table, key)) for key in others]) > MOST_PANELS:
@@ -98,11 +108,8 @@ def _plots(
         pooled = ", ".join(key for key in axes if key not in (axis, *others))
         caption = f"{label} against {axis}: means over drops, with 95 % intervals."
         caption += f" Averaged over {pooled}." if pooled else ""
-        caption += (
-            " A mean is not drawn where lost frames make it infinite." * infinite.any().item()
-        )
         figure = against(results, table, column, label, axis, others)
-        yield ReportFigure(f"{prefix}{column}-by-{axis}", caption, figure)
+        yield ReportFigure(f"{prefix}{column}-by-{axis}", caption + remarks, figure)
 
 
 def _by_allocator(results: Results, table: pd.DataFrame, column: str, label: str) -> Figure:

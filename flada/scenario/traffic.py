@@ -103,13 +103,13 @@ def traffic_of(
     config: Config, settings: list[SourceSettings], crowd: Crowd
 ) -> TrafficSources | None:
     """None if nobody sends frames."""
-    is_silent = [each.traffic.model == "none" for each in settings]
-    if all(is_silent):
+    silent = [index for index, each in enumerate(settings) if each.traffic.model == "none"]
+    if len(silent) == len(settings):
         return None
-    for name in np.compress(is_silent, class_names(config.demand)) if any(is_silent) else ():
+    for index in silent:
         warn_once(
-            f"the class {str(name)!r} has no traffic, so its users delay nobody's frames; "
-            "set traffic.model for all classes that have none of their own"
+            f"the class {class_names(config.demand)[index]!r} has no traffic, so its users delay "
+            "nobody's frames; set traffic.model for all classes that have none of their own"
         )
     if 0 < config.beta < LOWEST_BETA:
         raise InputError(

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from flada.arrays import Floats
 
@@ -42,9 +41,15 @@ def cdf_figures(results: Results, distribution: Distribution) -> Iterator[Report
             cases.setdefault(title, []).append(point)
         is_alone = len(distinct(table, "allocator")) == 1 and len(cases) > 1
         shown = _spread_over(cases, len(SPARE_COLOURS) if is_alone else MOST_PANELS)
-        figure = (_by_setting if is_alone else _by_allocator)(results, distribution, shown)
-        points = [point for own in shown.values() for point in own]
-        caption = distribution.annotate(figure.axes, points)
+        titles = distinct(table, "allocator") if is_alone else list(shown)
+        figure, axes = panels(titles, distribution.x_label, distribution.y_label, PANEL_IN)
+        for panel in axes:
+            panel.set_ylim(0, 1.02)
+        caption = distribution.annotate(axes, [point for own in shown.values() for point in own])
+        if is_alone:
+            _by_setting(axes[0], distribution, shown)
+        else:
+            _by_allocator(axes, results, distribution, shown)
         legend(figure, None if is_alone else caveats(table))
         if len(shown) < len(cases):
             caption += f" It shows {len(shown)} of {len(cases)} settings."
@@ -58,30 +63,20 @@ def _spread_over(cases: Cases, most: int) -> Cases:
     return {titles[index]: cases[titles[index]] for index in chosen}
 
 
-def _by_allocator(results: Results, distribution: Distribution, cases: Cases) -> Figure:
-    figure, axes = _panels(distribution, list(cases))
+def _by_allocator(
+    axes: list[Axes], results: Results, distribution: Distribution, cases: Cases
+) -> None:
     allocators = results.allocators
     for panel, points in zip(axes, cases.values(), strict=True):
         for point in points:
             name = results.points[point].config.allocator.name
             colour = look(name, allocators)["color"]
             _curve(panel, *distribution.steps[point], name, colour, allocators.index(name))
-    return figure
 
 
-def _by_setting(results: Results, distribution: Distribution, cases: Cases) -> Figure:
-    first = next(iter(cases.values()))[0]
-    figure, (panel,) = _panels(distribution, [results.points[first].config.allocator.name])
+def _by_setting(panel: Axes, distribution: Distribution, cases: Cases) -> None:
     for index, (title, (point,)) in enumerate(cases.items()):
         _curve(panel, *distribution.steps[point], title, SPARE_COLOURS[index], index)
-    return figure
-
-
-def _panels(distribution: Distribution, titles: list[str]) -> tuple[Figure, list[Axes]]:
-    figure, axes = panels(titles, distribution.x_label, distribution.y_label, PANEL_IN)
-    for panel in axes:
-        panel.set_ylim(0, 1.02)
-    return figure, axes
 
 
 def _curve(

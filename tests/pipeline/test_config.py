@@ -33,9 +33,9 @@ def test_a_config_pieced_together_from_earlier_ones_equals_its_own_composition()
 @pytest.mark.long
 def test_every_shipped_option_composes():
     composer = Composer()
-    options = [(g, o) for g in GROUPS for o in composer.options[g] if o != "tracks"]
+    options = [(g, o) for g in GROUPS for o in composer.options[g] if o not in ("tracks", "trace")]
     configs = {repr(composer.resolve([option])) for option in options}
-    assert len(configs) == len(options) - 9  # ten groups, each with a default
+    assert len(configs) == len(options) - 10  # eleven groups, each with a default
 
 
 @pytest.mark.parametrize(("room", "wifi", "lifi"), [("small", 1, 4), ("large", 3, 12)])

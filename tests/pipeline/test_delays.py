@@ -16,16 +16,19 @@ from flada.metrics import DELAY_METRICS
 from flada.scenario.scenario import config_of
 from flada_pipeline.cli import main
 from flada_pipeline.config.points import Point
+from flada_pipeline.config.study import load_study
 from flada_pipeline.report.cells import interval
 from flada_pipeline.report.delays import delay_sections, zone_delay_sections
 from flada_pipeline.report.figures import draw_figures
+from flada_pipeline.report.figures.mobility import mobility_figures
 from flada_pipeline.report.intervals import difference_interval
+from flada_pipeline.report.mobility import mobility_sections
 from flada_pipeline.report.page import write_report
 from flada_pipeline.report.results import Results
 from flada_pipeline.stages.tables import write_tables
 from flada_pipeline.store.inputs import manifest_of
 from flada_pipeline.tracking.groups import metrics_by_group
-from helpers import command, logged_runs
+from helpers import EXAMPLES, command, logged_runs
 
 WEST = {"name": "=west", "outline_m": [[0, 0], [2, 0], [2, 5], [0, 5]]}
 CLASSES = [
@@ -138,6 +141,27 @@ def test_a_run_prints_and_logs_its_delays_and_can_be_run_again(folder):
     Path("stream.csv").unlink()
     (results,) = Path("results/runs").iterdir()
     command("rerun", results)
+
+
+@pytest.mark.long
+def test_the_study_of_virtual_reality_opens_with_the_late_frames_that_standby_saves(folder):
+    study = load_study("virtual-reality", ["drops=2", "duration_s=2", "allocator=hysteresis"])
+    write_tables(manifest_of(study.name, study.report, study.points), Path("out"))
+    results = Results(Path("out"))
+    standby = next(mobility_sections(results))
+    assert standby.title == "What standby links buy"
+    drops = results.drops.query("`demand.mean_mbps` == 30 and not aggregation")
+    late = 100 - 100 * drops.groupby("handover.standby")["on_time_share"].mean()
+    cell = standby.rows[0][standby.header.index("Late frames (%)")]
+    shown = [float(figure) for figure in cell.split(" against ")]
+    assert shown == pytest.approx([late[True], late[False]], rel=0.01) and shown[0] < shown[1]
+    assert next(mobility_figures(results)).name == "on_time_share-by-demand.mean_mbps"
+
+
+def test_the_example_that_always_aggregates_uses_both_links():
+    allocator = {"function": f"{EXAMPLES}/both_links.py:both_links"}
+    result = flada.simulate(flada.Scenario(room={"users": 6}, gamma=0, allocator=allocator))
+    assert min(result.users["wifi_mbps"]) > 0 and min(result.users["lifi_mbps"]) > 0
 
 
 def test_a_key_of_traffic_without_traffic_is_refused():

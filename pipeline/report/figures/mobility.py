@@ -33,6 +33,7 @@ def mobility_figures(results: Results) -> Iterator[ReportFigure]:
     )
     tables = modes(results)
     notes = caveats(table)
+    pooled = ", ".join(key for key in other_axes(results) if key != axis)
     for column, label in ((column, label) for column, label in LABELS.items() if column in table):
         figure, axes = panels(list(tables), x_label, label, height_in=1.2, sharey=True)
         for panel, of_mode in zip(axes, tables.values(), strict=True):
@@ -44,6 +45,7 @@ def mobility_figures(results: Results) -> Iterator[ReportFigure]:
         tick_values(axes[-1], values)
         legend(figure, notes)
         caption = f"{label}: means over walks, with 95 % intervals."
+        caption += f" Averaged over {pooled}." if pooled else ""
         yield ReportFigure(f"{column}-by-{ending}", caption, figure)
 
 

@@ -143,7 +143,7 @@ class Rules:
 
     def _turn_us(self, width_mhz: float) -> float:
         """How long an AP holds the channel, at its fastest scheme."""
-        is_timed = self.mac.model == "ax" and self.rate_models["wifi"] == "mcs"
+        is_timed = self.is_timed[self.site.is_wifi].all()
         if not is_timed or not self.mcs.efficiency_bit_per_s_hz:
             return LONGEST_PPDU_US
         exchanges = self._exchanges(width_mhz)

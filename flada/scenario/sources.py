@@ -8,7 +8,7 @@ from ..errors import InputError, warn_once
 from .inputs import Inputs
 from .measurements.traces import FrameTable, Trace, load_trace
 from .measurements.users import load_users
-from .settings import ClassTraffic, Config, Traffic
+from .settings import Application, ClassTraffic, Config, Demand, Traffic
 
 FOR_ANY_MODEL = ("deadline_ms", "lifetime_ms", "scheduler")
 KEYS_OF_MODELS = {
@@ -65,10 +65,13 @@ def unused_traffic_keys(config: Config) -> Iterator[tuple[str, str]]:
     return ((f"traffic.{name}", reason) for name in vars(config.traffic) if name not in used)
 
 
+def _classes(demand: Demand) -> list[Application]:
+    """Those that users are drawn from, unless a file gives their demands."""
+    return demand.classes if demand.model == "mix" and not demand.function else []
+
+
 def _own_settings(config: Config) -> list[ClassTraffic]:
-    demand = config.demand
-    classes = demand.classes if demand.model == "mix" and not demand.function else []
-    return [each.traffic for each in classes] or [ClassTraffic()]
+    return [each.traffic for each in _classes(config.demand)] or [ClassTraffic()]
 
 
 def _given(own: ClassTraffic) -> dict[str, Any]:
@@ -76,12 +79,12 @@ def _given(own: ClassTraffic) -> dict[str, Any]:
 
 
 def _draws_classes(config: Config, inputs: Inputs) -> bool:
-    room, demand = config.room, config.demand
+    room = config.room
     if room.users_file:
         listed = load_users(inputs, room.users_file, room.size_m, room.device_height_m)
         if listed.demand_mbps is not None:
             return False
-    return demand.model == "mix" and bool(demand.classes) and not demand.function
+    return bool(_classes(config.demand))
 
 
 def _read(key: str, traffic: Traffic, inputs: Inputs) -> SourceSettings:

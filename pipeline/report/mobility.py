@@ -90,9 +90,7 @@ def _at_walking_speed(results: Results, tables: dict[str, pd.DataFrame]) -> Sect
 
 def other_axes(results: Results) -> list[str]:
     """Those that vary, besides the speed, the mode and the allocator."""
-    known = (SPEED, STANDBY, "aggregation", *WHICH_ALLOCATOR)
-    varied = (key for key in results.axes if len(distinct(results.drops, key)) > 1)
-    return [key for key in varied if key not in known]
+    return results.varied_axes_besides(SPEED, STANDBY, "aggregation", *WHICH_ALLOCATOR)
 
 
 def _cases(table: pd.DataFrame, keys: list[str]) -> list[dict[str, Any]]:

@@ -24,8 +24,7 @@ USERS = "room.users"
 
 def other_axes(results: Results) -> list[str]:
     """Those that vary, besides the objective, γ and the number of users."""
-    others = [axis for axis in results.axes if axis not in ("objective", "gamma", USERS)]
-    return [axis for axis in others if len(distinct(results.drops, axis)) > 1]
+    return results.varied_axes_besides("objective", "gamma", USERS)
 
 
 def cases(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:

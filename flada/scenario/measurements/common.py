@@ -8,7 +8,7 @@ from typing import Concatenate, ParamSpec, TypeVar
 
 from ...errors import InputError, warn_once
 from ...files.delimited import parse_table
-from ...files.table import METRES, Table
+from ...files.table import METRES, Table, refuse_total
 from ...files.text import Vocabulary, decoded, located
 from ..inputs import Inputs
 
@@ -52,6 +52,18 @@ def fixed_table(path: Path, text: str, required: Sequence[str], known: Sequence[
     table = filled(parse_table(text, required))
     table.allow_only(Vocabulary("column", known), path)
     return table
+
+
+def labels_in(table: Table, column: str, what: str) -> list[str]:
+    """Of a column that says whose each row is, such as "an id"."""
+
+    def label(cell: str) -> str:
+        if not cell:
+            raise InputError(f"{what} is missing")
+        refuse_total(cell)
+        return cell
+
+    return table.convert(column, label)
 
 
 def inside(side_m: float, scale_m: float = 1.0, offset_m: float = 0.0) -> Callable[[float], float]:

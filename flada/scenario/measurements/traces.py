@@ -1,7 +1,6 @@
 """Traces of traffic: a table of all users' frames, or one stream's sizes and gaps."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,10 +10,10 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...errors import InputError, warn_once
 from ...files.delimited import NoTableError, has_title, parse_table
-from ...files.table import Table, refuse_total
+from ...files.table import Table
 from ...limits import MAX_DURATION_S, MAX_FRAME_BYTES
 from ...models.traffic import BYTES_A_MBIT, LoopedTrace
-from .common import filled, from_file
+from .common import filled, from_file, labels_in
 
 TABLE_COLUMNS = ("user", "time_s", "bytes")
 STREAM_COLUMNS = ("bytes", "gap_s")
@@ -64,7 +63,7 @@ def load_trace(path: Path, text: str) -> Trace:
 
 
 def _frames(path: Path, table: Table) -> FrameTable:
-    labels = table.convert("user", _label)
+    labels = labels_in(table, "user", "a user")
     numbers = {label: number for number, label in enumerate(dict.fromkeys(labels))}
     time_s = _seconds(table, "time_s", "a time")
     if time_s.min() > max(np.ptp(time_s), LONGEST_USUAL_GAP_S):
@@ -104,13 +103,6 @@ def _stream(path: Path, table: Table, size_column: str, gap_column: str) -> Loop
     return LoopedTrace(size_bytes, gap_s)
 
 
-def _label(cell: str) -> str:
-    if not cell:
-        raise InputError("a user is missing")
-    refuse_total(cell)
-    return cell
-
-
 def _sizes(table: Table, column: str) -> Ints:
     def check(size_bytes: float) -> float:
         if not (1 <= size_bytes <= MAX_FRAME_BYTES and size_bytes.is_integer()):
@@ -125,13 +117,10 @@ def _sizes(table: Table, column: str) -> Ints:
 def _seconds(table: Table, column: str, what: str) -> Floats:
     if (unit := table.unit(column)).casefold() not in SECONDS:
         raise InputError(f"column {column!r} is in {unit}; convert it to s")
-    return table.numbers(column, check=_within_a_drop(what))
 
-
-def _within_a_drop(what: str) -> Callable[[float], float]:
     def check(seconds: float) -> float:
         if not 0 <= seconds <= MAX_DURATION_S:
             raise InputError(f"{what} is {seconds:.10g} s; allowed: 0 to {MAX_DURATION_S:,.0f}")
         return seconds
 
-    return check
+    return table.numbers(column, check=check)

@@ -11,13 +11,13 @@ from ...errors import InputError, warn_once
 from ...files.clock import clock_seconds, holds_clock_times
 from ...files.delimited import NoTableError, parse_table
 from ...files.ns2 import is_ns2, read_ns2
-from ...files.table import MISSING, Table, refuse_total
+from ...files.table import MISSING, Table
 from ...floor.floor import Floor
 from ...limits import check_size
 from ...models.mobility import Recording
 from ..inputs import Inputs
 from ..settings import Tracks
-from .common import check_length_unit, filled, from_file, warn_of_lookalikes
+from .common import check_length_unit, filled, from_file, labels_in, warn_of_lookalikes
 
 RATES_HZ = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e3, "µs": 1e6, "us": 1e6, "min": 1 / 60}
 FASTEST_WALK_M_PER_S = 10.0
@@ -72,7 +72,7 @@ def _from_table(path: Path, text: str, tracks: Tracks) -> Recording:
     places = zip(table.cells(tracks.x_column), table.cells(tracks.y_column), strict=True)
     seen = [x.casefold() not in MISSING or y.casefold() not in MISSING for x, y in places]
     table = filled(table.only(seen))
-    ids = table.convert(tracks.id_column, _identifier)
+    ids = labels_in(table, tracks.id_column, "an id")
     index = {name: k for k, name in enumerate(dict.fromkeys(ids))}
     warn_of_lookalikes(path, index)
     clock = _clock(path, table, tracks)
@@ -119,13 +119,6 @@ def _warn_of_timing(path: Path, recording: Recording, tracks: Tracks) -> None:
                 f"{path}: people typically move at {speed:.3g} m/s; "
                 "check movement.tracks.scale_m and frame_rate_hz"
             )
-
-
-def _identifier(cell: str) -> str:
-    if not cell:
-        raise InputError("an id is missing")
-    refuse_total(cell)
-    return cell
 
 
 def _refuse_repeated_samples(table: Table, ids: list[str], clock: list[float]) -> None:

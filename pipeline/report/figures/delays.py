@@ -14,13 +14,12 @@ from flada.metrics import ON_TIME
 from ...config.points import short_names
 from ..results import Results, distinct, where
 from .cdf import MOST_PANELS, Distribution, cdf_figures
-from .style import GUIDE, ReportFigure, logarithmic, look, panels
+from .style import GUIDE, TIMELINE_S, ReportFigure, logarithmic, look, panels
 from .sweep import metric_plots, varied_axes
 
 MOST_CLASSES = 6
 MOST_TICKS = 6
 MARGIN = 1.5  # of a logarithmic axis
-TIMELINE_S = 15.0
 LOST_COLOUR = "#CC3311"
 LABELS = "Delay (ms)", "Share of frames at or below"
 

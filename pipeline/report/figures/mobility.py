@@ -8,7 +8,7 @@ from flada.problem import TECHNOLOGIES
 from ...config.points import text_of
 from ..mobility import SPEED, modes, other_axes
 from ..results import METRICS, Results, caveats, distinct, mean_of, where
-from .style import INKS, ReportFigure, curve, legend, look, panels, tick_values
+from .style import INKS, TIMELINE_S, ReportFigure, curve, legend, look, panels, tick_values
 from .sweep import AXIS_NAMES, sweep_figures
 
 LABELS = {
@@ -18,7 +18,6 @@ LABELS = {
     "outage_share": "Time in outage (share)",
     "longest_outage_s": METRICS["longest_outage_s"],
 }
-TIMELINE_S = 15.0
 
 
 def mobility_figures(results: Results) -> Iterator[ReportFigure]:

@@ -14,6 +14,7 @@ from flada.arrays import Floats
 from flada.estimate import Estimate
 
 COLUMN_IN = 3.5
+TIMELINE_S = 15.0  # the most time that a figure of one user shows
 TEXT_LINE_IN = 0.13  # of a legend or a footnote
 LEGEND_WIDTH_SHARE = 0.95  # text is a little wider at some resolutions
 LABEL_CHARACTERS = 45

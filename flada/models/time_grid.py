@@ -14,9 +14,7 @@ class TimeGrid:
     moving: bool
     steps: int
     step_s: float
-    duration_s: (
-        float  # of all steps. The one step of users who stand lasts as long as their traffic
-    )
+    duration_s: float  # of all steps; for users who stand, that of their traffic
 
     @property
     def times_s(self) -> Floats:

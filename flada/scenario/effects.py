@@ -108,9 +108,8 @@ def unused_keys(config: Config) -> Iterator[tuple[str, str]]:
         # An allocator that is given the handover settings may act on them while nobody moves.
         gets_handover = "handover" in context_of(allocator)
         given = ["model", "function", "options"]
-        given += ["update_s"] * gets_handover + ["duration_s"] * (
-            bool(movement.function) or has_traffic
-        )
+        given += ["update_s"] * gets_handover
+        given += ["duration_s"] * (bool(movement.function) or has_traffic)
         if not gets_handover:
             yield "handover", "movement is static"
         yield from all_but("movement", given, "movement is static")

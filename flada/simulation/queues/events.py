@@ -31,8 +31,9 @@ def delays_ms(network: Network, frames: Frames, step_s: float, scheduler: str, s
 
 def run(state: State, until_s: float) -> None:
     """All events up to this time."""
-    with compiling(PART):
-        _run(state, -1.0)  # no event, so that other jobs wait only for the compiler
+    if not getattr(_run, "signatures", None):  # Numba has neither compiled nor loaded it yet
+        with compiling(PART):
+            _run(state, -1.0)  # no event, so that other jobs wait only for the compiler
     _run(state, 1e6 * until_s)
 
 

@@ -16,7 +16,7 @@ class Network(NamedTuple):
     """Arrays by link are (steps, users, interfaces), and hold anything where `ap` is NONE."""
 
     ap: Ints  # NONE unless the link carries
-    split: Floats  # the share of its user's traffic
+    flow_mbps: Floats  # by which its user's frames are split
     radio_mbps: Floats  # on its AP's whole channel
     airtime_share: Floats  # the share of its AP's RUs
     backhaul_share: Floats  # its flow, as a share of its AP's
@@ -51,7 +51,7 @@ def network_of(rules: Rules, sinr_db: Floats, service: Service) -> Network:
         hears[np.ix_(site.is_wifi, site.is_wifi)] = rules.radio.defers
     return Network(
         ap=np.where(flow_mbps > 0, ap, NONE),
-        split=_share(flow_mbps, flow_mbps.sum(axis=2, keepdims=True)),
+        flow_mbps=flow_mbps,
         radio_mbps=radio_mbps,
         airtime_share=_share(service.units, site.resource_units[ap]),
         backhaul_share=_share(flow_mbps, ap_mbps[steps, ap]),

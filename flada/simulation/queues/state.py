@@ -113,7 +113,7 @@ def _links(network: Network) -> Records:
     links = np.zeros(network.ap.shape, LINK)
     for name in ("ap", "radio_mbps", "airtime_share", "backhaul_share"):
         links[name] = getattr(network, name)
-    up_to = network.split.cumsum(axis=2)
+    up_to = network.flow_mbps.cumsum(axis=2)
     total = up_to[..., -1:]
     # The frames of a user without links wait in its first interface.
     links["split_up_to"] = np.divide(up_to, total, out=np.ones_like(up_to), where=total > 0)

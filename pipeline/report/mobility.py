@@ -19,6 +19,7 @@ from .results import (
     has_minimums,
     mean_of,
     per_drop,
+    varied_axes_besides,
     where,
 )
 
@@ -90,7 +91,7 @@ def _at_walking_speed(results: Results, tables: dict[str, pd.DataFrame]) -> Sect
 
 def other_axes(results: Results) -> list[str]:
     """Those that vary, besides the speed, the mode and the allocator."""
-    return results.varied_axes_besides(SPEED, STANDBY, "aggregation", *WHICH_ALLOCATOR)
+    return varied_axes_besides(results, SPEED, STANDBY, "aggregation", *WHICH_ALLOCATOR)
 
 
 def _cases(table: pd.DataFrame, keys: list[str]) -> list[dict[str, Any]]:

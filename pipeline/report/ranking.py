@@ -14,6 +14,7 @@ from .results import (
     distinct,
     has_minimums,
     per_drop,
+    varied_axes_besides,
     walk_bound_caveat,
     where,
     with_caveat,
@@ -24,7 +25,7 @@ USERS = "room.users"
 
 def other_axes(results: Results) -> list[str]:
     """Those that vary, besides the objective, γ and the number of users."""
-    return results.varied_axes_besides("objective", "gamma", USERS)
+    return varied_axes_besides(results, "objective", "gamma", USERS)
 
 
 def cases(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:

@@ -163,9 +163,10 @@ class Results:
     def axes(self) -> list[str]:
         return list(dict.fromkeys(key for point in self.points for key in point.axes))
 
-    def varied_axes_besides(self, *known: str) -> list[str]:
-        others = (axis for axis in self.axes if axis not in known)
-        return [axis for axis in others if len(distinct(self.drops, axis)) > 1]
+
+def varied_axes_besides(results: Results, *known: str) -> list[str]:
+    others = (axis for axis in results.axes if axis not in known)
+    return [axis for axis in others if len(distinct(results.drops, axis)) > 1]
 
 
 def where(table: pd.DataFrame, **labels: Any) -> pd.DataFrame:

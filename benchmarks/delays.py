@@ -32,15 +32,20 @@ TIMED = {
     "the same, overloaded": f"room=large {CONTENDING}",
     "walking, mac=ax, carrier sense": f"{HALL} {CONTENDING} movement=waypoint",
 }
-Case = tuple[pd.DataFrame, int]  # its frames with ns-3's delays, and its number of APs
+FRESH = {  # the numbers of APs to choose from, and of spatial streams
+    "fresh": ([1], 1),
+    "fresh, with carrier sense": ([2, 3], 1),
+    "fresh, with two streams": ([1], 2),
+}
+Case = tuple[pd.DataFrame, int, int]  # its frames with ns-3's delays, its APs and their streams
 
 
-def fresh_case(rng: np.random.Generator, program: Path, aps: int) -> Case:
+def fresh_case(rng: np.random.Generator, program: Path, aps: int, streams: int) -> Case:
     """Video or files of random sizes, at 0.2 to 0.8 of the channel's goodput."""
     width_mhz, mcs = int(rng.choice([20, 40, 80, 160])), int(rng.integers(1, 12))
     users = int(rng.integers(max(2, aps), 9))
     efficiency = np.array(EFFICIENCY_BIT_PER_S_HZ[mcs])
-    goodput_mbps = exchange(efficiency, width_mhz, 800, 1500, 256).goodput_mbps
+    goodput_mbps = exchange(efficiency, width_mhz, 800, 1500, 256, streams).goodput_mbps
     rates_mbps = rng.uniform(0.2, 0.8) * goodput_mbps * rng.dirichlet(np.full(users, 5))
     is_video = rng.random() < 0.5
     frames_per_s = rng.choice([30, 60, 90, 120]) if is_video else rng.choice([10, 25, 100])
@@ -55,15 +60,17 @@ def fresh_case(rng: np.random.Generator, program: Path, aps: int) -> Case:
     size_bytes = np.ceil(size * rates_mbps[:, None] * 1e6 / 8 / frames_per_s).astype(int)
     columns = {"user": np.arange(users).repeat(count), "time_s": time_s.ravel().round(6)}
     case = pd.DataFrame(columns | {"bytes": size_bytes.ravel()}).sort_values(["time_s", "user"])
-    text = f"{width_mhz} {mcs} {aps} {users}\n{case.to_csv(sep=' ', header=False, index=False)}"
+    frames = case.to_csv(sep=" ", header=False, index=False)
+    text = f"{width_mhz} {mcs} {streams} {aps} {users}\n{frames}"
     delay_ms = np.array(subprocess.check_output([program], input=text, text=True).split(), float)
-    return case.assign(bandwidth_mhz=width_mhz, mcs=mcs, delay_ms=delay_ms), aps
+    return case.assign(bandwidth_mhz=width_mhz, mcs=mcs, delay_ms=delay_ms), aps, streams
 
 
 def compare(name: str, cases: list[Case], folder: Path) -> None:
     errors = []
-    for case, aps in cases:
-        both_ms = np.array([ns3_frames_ms(case, folder / "trace.csv", aps), case["delay_ms"]])
+    for case, aps, streams in cases:
+        ours_ms = ns3_frames_ms(case, folder / "trace.csv", aps, streams)
+        both_ms = np.array([ours_ms, case["delay_ms"]])
         means_ms, highs_ms = both_ms.mean(axis=1), np.percentile(both_ms, 95, axis=1)
         errors.append([100 * abs(ours / theirs - 1) for ours, theirs in (means_ms, highs_ms)])
     cells = (f"{np.median(own):.1f} | {np.max(own):.1f}" for own in np.transpose(errors))
@@ -91,13 +98,13 @@ def peak_mb(drops: int, folder: Path) -> float:
 def main(fresh_count: int, folder: Path) -> None:
     row("Cases", "Count", "Mean: median error, %", "worst", "95th percentile: median", "worst")
     stored = pd.read_csv(DATA / "ns3_frames.csv").groupby("case")
-    compare("stored", [(case, 1) for _, case in stored], folder)
+    compare("stored", [(case, 1, 1) for _, case in stored], folder)
     if fresh_count:
         rng = np.random.default_rng(FRESH_SEED)
         program = ns3_program("frames", folder)
-        for name, choices in (("fresh", [1]), ("fresh, with carrier sense", [2, 3])):
+        for name, (choices, streams) in FRESH.items():
             counts = rng.choice(choices, fresh_count).tolist()
-            compare(name, [fresh_case(rng, program, aps) for aps in counts], folder)
+            compare(name, [fresh_case(rng, program, aps, streams) for aps in counts], folder)
     row("30 users for a minute", "Without traffic, s", "Added, s", "Added in 4 minutes, as a ratio")
     for name, overrides in TIMED.items():
         plain_s, minute_s = added_s(overrides, 60)

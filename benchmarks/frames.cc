@@ -1,6 +1,7 @@
 // The delay of frames that 802.11ax APs send to their stations, in ns-3 3.37. See delays.py.
-// Reads the width in MHz, the MCS and the numbers of APs and users, and then each frame's user,
-// seconds and bytes. User k belongs to AP k mod APs. Prints each frame's ms, or nan if it is lost.
+// Reads the width in MHz, the MCS and the numbers of spatial streams, APs and users, and then each
+// frame's user, seconds and bytes. User k belongs to AP k mod APs. Prints each frame's ms, or nan
+// if it is lost.
 
 #include "ns3/core-module.h"
 #include "ns3/internet-module.h"
@@ -62,8 +63,8 @@ void Receive(Ptr<Socket> socket)
 
 int main()
 {
-    int width_mhz, mcs, ap_count, user_count;
-    std::cin >> width_mhz >> mcs >> ap_count >> user_count;
+    int width_mhz, mcs, streams, ap_count, user_count;
+    std::cin >> width_mhz >> mcs >> streams >> ap_count >> user_count;
     for (Frame frame; std::cin >> frame.user >> frame.time_s >> frame.missing_bytes;)
     {
         frames.push_back(frame);
@@ -82,6 +83,9 @@ int main()
     radio.SetChannel(YansWifiChannelHelper::Default().Create());
     radio.Set("ChannelSettings",
               StringValue("{0, " + std::to_string(width_mhz) + ", BAND_5GHZ, 0}"));
+    radio.Set("Antennas", UintegerValue(streams));
+    radio.Set("MaxSupportedTxSpatialStreams", UintegerValue(streams));
+    radio.Set("MaxSupportedRxSpatialStreams", UintegerValue(streams));
     WifiHelper wifi;
     wifi.SetStandard(WIFI_STANDARD_80211ax);
     wifi.ConfigHeOptions("GuardInterval", TimeValue(NanoSeconds(800)),

@@ -92,9 +92,10 @@ def ns3_cells_mbps(cells_m, carrier_sense_dbm=-82):
     return np.diag(setup.rules.rates_per_ru_mbps(sinr_db)) * setup.site.resource_units
 
 
-def cells(users, efficiency=5.0, aps=1, bandwidth_mhz=20, backhaul_mbps=1e6, **settings):
+def cells(users, efficiency=5.0, aps=1, bandwidth_mhz=20, backhaul_mbps=1e6, streams=1, **settings):
     """WiFi APs on one channel, with one fixed scheme. Without `mac`, 20 MHz carry 90 Mbit/s."""
     wifi = {"backhaul_mbps": backhaul_mbps, "bandwidth_mhz": bandwidth_mhz, "grid": [aps, 1]}
+    wifi["streams"] = streams
     usual = {
         "room": {"users": users},
         "ap": {"wifi": wifi, "lifi": {"grid": [0, 0]}},
@@ -114,16 +115,34 @@ def in_turn(problem):
     return flada.Allocation(problem, units, units * np.minimum(problem.rate_per_ru_mbps, most_mbps))
 
 
-def ns3_frames_ms(case, file, aps=1):
+def ns3_frames_ms(case, file, aps=1, streams=1):
     """Our delays for one case of the ns-3 runs, whose rows are in the order of time."""
     case.to_csv(file, index=False)
     scenario = cells(
         int(case["user"].max()) + 1,
         efficiency=EFFICIENCY_BIT_PER_S_HZ[case["mcs"].iloc[0]],
         aps=aps,
+        streams=streams,
         bandwidth_mhz=int(case["bandwidth_mhz"].iloc[0]),
         mac={"model": "ax", "carrier_sense_dbm": -82},
         traffic={"model": "trace", "file": file},
         gamma=0 if aps > 1 else 0.5,
     )
     return flada.simulate(scenario, in_turn if aps > 1 else None).frames["delay_ms"]
+
+
+def ns3_goodput_errors(cases):
+    """How far a lone user's rate is from ns-3's in each row of a table, as a share of ns-3's."""
+    errors = []
+    for case in cases.to_dict("records"):
+        mac = {key: case[key] for key in ("guard_ns", "payload_bytes", "block_ack_window")}
+        problem = cells(
+            1,
+            efficiency=EFFICIENCY_BIT_PER_S_HZ[case["mcs"]],
+            bandwidth_mhz=case["bandwidth_mhz"],
+            streams=case.get("streams", 1),
+            mac=mac | {"model": "ax"},
+        ).problem()
+        rate_mbps = problem.rate_per_ru_mbps[0, 0] * problem.resource_units[0]
+        errors.append(abs(rate_mbps / case["goodput_mbps"] - 1))
+    return np.array(errors)

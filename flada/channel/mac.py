@@ -1,6 +1,6 @@
 """Saturated downlink goodput of one station, from the timing of IEEE 802.11ax.
 
-One stream sends A-MPDUs of UDP packets without A-MSDU, RTS or errors. Each exchange is a wait for
+The AP sends A-MPDUs of UDP packets without A-MSDU, RTS or errors. Each exchange is a wait for
 the channel, a PPDU, and a block acknowledgement.
 """
 
@@ -18,8 +18,9 @@ MOST_BITS_PER_TONE = 10 * 5 / 6
 WIDEST_MHZ, LARGEST_WINDOW = 160, 256
 GUARDS_NS = (800, 1600, 3200)
 SYMBOL_US, LONGEST_PPDU_US = 12.8, 5484.0
-# L-STF, L-LTF, L-SIG, RL-SIG, HE-SIG-A and HE-STF. The HE-LTF follows.
+# L-STF, L-LTF, L-SIG, RL-SIG, HE-SIG-A and HE-STF. The HE-LTFs follow.
 PREAMBLE_US = 8 + 8 + 4 + 4 + 8 + 4
+TRAINING_SYMBOLS = {1: 1, 2: 2, 3: 4, 4: 4, 5: 6, 6: 6, 7: 8, 8: 8}  # HE-LTFs, by spatial streams
 SERVICE_AND_TAIL_BITS = 16 + 6
 # UDP, IP, LLC, the MAC header with QoS, the checksum, and the A-MPDU delimiter.
 OVERHEAD_BYTES = 8 + 20 + 8 + 26 + 4 + 4
@@ -48,7 +49,7 @@ class Exchange(NamedTuple):
 
 
 class Timing(NamedTuple):
-    """What all exchanges share, whatever their channel and scheme."""
+    """What all exchanges of an AP share, whatever their scheme."""
 
     preamble_us: float
     symbol_us: float
@@ -59,10 +60,11 @@ class Timing(NamedTuple):
     most_packets: int
 
 
-def timing_of(guard_ns: int, payload_bytes: int, block_ack_window: int) -> Timing:
+def timing_of(guard_ns: int, payload_bytes: int, block_ack_window: int, streams: int) -> Timing:
     guard_us = guard_ns / 1000
     # The longest guard goes with a full-length training symbol, the others with a half.
-    preamble_us = PREAMBLE_US + guard_us + SYMBOL_US / (1 if guard_ns == max(GUARDS_NS) else 2)
+    training_us = guard_us + SYMBOL_US / (1 if guard_ns == max(GUARDS_NS) else 2)
+    preamble_us = PREAMBLE_US + TRAINING_SYMBOLS[streams] * training_us
     symbol_us = SYMBOL_US + guard_us
     return Timing(
         preamble_us=preamble_us,
@@ -75,9 +77,10 @@ def timing_of(guard_ns: int, payload_bytes: int, block_ack_window: int) -> Timin
     )
 
 
-def bits_per_symbol(bits_per_tone: Floats, bandwidth_mhz: float) -> Floats:
+def bits_per_symbol(bits_per_tone: Floats, bandwidth_mhz: float, streams: int) -> Floats:
     """Spectral efficiencies count up to 802.11ax's highest."""
-    return np.asarray(np.minimum(bits_per_tone, MOST_BITS_PER_TONE) * DATA_TONES[bandwidth_mhz])
+    tones = streams * DATA_TONES[bandwidth_mhz]
+    return np.asarray(np.minimum(bits_per_tone, MOST_BITS_PER_TONE) * tones)
 
 
 def exchange(
@@ -86,10 +89,11 @@ def exchange(
     guard_ns: int,
     payload_bytes: int,
     block_ack_window: int,
+    streams: int = 1,
 ) -> Exchange:
     """With a full A-MPDU."""
-    timing = timing_of(guard_ns, payload_bytes, block_ack_window)
-    symbol_bits = bits_per_symbol(bits_per_tone, bandwidth_mhz)
+    timing = timing_of(guard_ns, payload_bytes, block_ack_window, streams)
+    symbol_bits = bits_per_symbol(bits_per_tone, bandwidth_mhz, streams)
     room_bits = timing.most_symbols * symbol_bits - SERVICE_AND_TAIL_BITS
     packets = np.clip(room_bits // timing.packet_bits, 1, timing.most_packets)
     symbols = np.ceil((packets * timing.packet_bits + SERVICE_AND_TAIL_BITS) / symbol_bits)

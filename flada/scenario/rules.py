@@ -90,7 +90,8 @@ class Rules:
             if model in EFFICIENCIES:
                 aps = site.aps_of(technology)
                 per_ru_mhz = site.bandwidth_mhz[aps] / np.maximum(site.resource_units[aps], 1)
-                alone_mbps[..., aps] = per_ru_mhz * EFFICIENCIES[model](sinr_db[..., aps])
+                efficiency = site.streams[aps] * EFFICIENCIES[model](sinr_db[..., aps])
+                alone_mbps[..., aps] = per_ru_mhz * efficiency
         return alone_mbps
 
     @cached_property
@@ -114,7 +115,7 @@ class Rules:
         for timed in np.flatnonzero(self.is_timed):
             width_mhz = float(site.bandwidth_mhz[timed])
             share = min(1.0, site.resource_units[timed] / mcs.resource_units(width_mhz))
-            by_scheme[timed] = share * bits_per_symbol(efficiency, width_mhz)
+            by_scheme[timed] = share * bits_per_symbol(efficiency, width_mhz, site.streams[timed])
         return by_scheme[ap, np.searchsorted(self.mcs.lowest_sinr_db, sinr_db, "right")]
 
     def _by_schemes_mbps(self, sinr_db: Floats) -> Floats:
@@ -123,7 +124,7 @@ class Rules:
             schemes = np.searchsorted(table.lowest_sinr_db, sinr_db, "right")
             return np.asarray(self._goodputs_mbps[np.arange(len(self.site.names)), schemes])
         symbol_rate_mhz = mcs.SYMBOL_RATE_MHZ[table.symbol_rate]
-        return mcs.rate_per_ru_mbps(
+        return self.site.streams * mcs.rate_per_ru_mbps(
             sinr_db, symbol_rate_mhz, table.lowest_sinr_db, table.efficiency_bit_per_s_hz
         )
 
@@ -138,23 +139,23 @@ class Rules:
     @cached_property
     def intensity(self) -> Floats:
         """(WiFi APs,) the length of each one's turn, over the mean backoff."""
-        widths_mhz = self.radio.aps.bandwidth_mhz.tolist()
-        return np.array([self._turn_us(width) for width in widths_mhz]) / BACKOFF_US
+        return np.array([self._turn_us(ap) for ap in self.site.aps_of("wifi")]) / BACKOFF_US
 
-    def _turn_us(self, width_mhz: float) -> float:
+    def _turn_us(self, ap: int) -> float:
         """How long an AP holds the channel, at its fastest scheme."""
         is_timed = self.is_timed[self.site.is_wifi].all()
         if not is_timed or not self.mcs.efficiency_bit_per_s_hz:
             return LONGEST_PPDU_US
-        exchanges = self._exchanges(width_mhz)
+        exchanges = self._exchanges(ap)
         return float(exchanges.busy_us[exchanges.goodput_mbps.argmax()])
 
-    def _exchanges(self, width_mhz: float) -> Exchange:
+    def _exchanges(self, ap: int) -> Exchange:
         """For each scheme."""
         mac = self.mac
+        width_mhz, streams = self.site.bandwidth_mhz[ap], self.site.streams[ap]
         efficiency = np.array(self.mcs.efficiency_bit_per_s_hz)
         return exchange(
-            efficiency, width_mhz, mac.guard_ns, mac.payload_bytes, mac.block_ack_window
+            efficiency, width_mhz, mac.guard_ns, mac.payload_bytes, mac.block_ack_window, streams
         )
 
     @cached_property
@@ -162,8 +163,9 @@ class Rules:
         """(APs, 1 + schemes) of a resource unit, as its share of the airtime; first, no link."""
         site = self.site
         per_ru_mbps = np.zeros((len(site.names), 1 + len(self.mcs.efficiency_bit_per_s_hz)))
-        for width_mhz in np.unique(site.bandwidth_mhz[self.uses_schemes]).tolist():
-            aps = site.bandwidth_mhz == width_mhz
+        radios = np.column_stack([site.bandwidth_mhz, site.streams])
+        for width_mhz, streams in np.unique(radios[self.uses_schemes], axis=0).tolist():
+            aps = np.flatnonzero((site.bandwidth_mhz == width_mhz) & (site.streams == streams))
             units = np.maximum(site.resource_units[aps], mcs.resource_units(width_mhz))
-            per_ru_mbps[aps, 1:] = self._exchanges(width_mhz).goodput_mbps / units[:, None]
+            per_ru_mbps[aps, 1:] = self._exchanges(aps[0]).goodput_mbps / units[:, None]
         return per_ru_mbps

@@ -10,7 +10,7 @@ from typing import Annotated, Any, TypeVar
 from .. import limits
 from ..allocators import ALGORITHMS, HYSTERESIS, MOST_THREADS, OPTION_RANGES, READINGS
 from ..allocators.paper.relaxation import DEFAULT_SOLVER, SOLVERS
-from ..channel import mcs
+from ..channel import mac, mcs
 from ..channel.capacity import EFFICIENCIES
 from ..handover import Handover
 from ..problem import FAIRNESS_RULES, OBJECTIVES, TECHNOLOGIES
@@ -26,6 +26,7 @@ MeanDemand = Annotated[float, Range(limits.MIN_RATE_MBPS, 1e5)]
 Units = Annotated[int, Range(0, limits.MAX_RESOURCE_UNITS)]
 Count = Annotated[int, Range(0, limits.MAX_ACCESS_POINTS)]
 Reuse = Annotated[int, Range(1, limits.MAX_ACCESS_POINTS)]
+Streams = Annotated[int, Range(1, max(mac.TRAINING_SYMBOLS))]
 Drops = Annotated[int, Range(1, limits.MAX_DROPS)]
 TimeLimit = Annotated[float, Range(*OPTION_RANGES["time_limit_s"], open_low=True)]
 RateModel = Annotated[str, OneOf(("mcs", *EFFICIENCIES))]
@@ -147,6 +148,9 @@ class WifiAps:
     resource_units: Units | None = None
     """How many resource units (RUs) it can hand out. If null, it has as many as IEEE 802.11ax gives
     a channel of its width, which is 9 in 20 MHz."""
+    streams: Streams = 1
+    """How many spatial streams it sends to a device. That is at most the device's number of
+    antennas, which is 2 for most phones and laptops."""
 
 
 @dataclass
@@ -173,6 +177,8 @@ class ListedAp:
     """The highest rate that its wired link, the backhaul, can carry."""
     resource_units: Units | None = None
     """How many resource units (RUs) it can hand out."""
+    streams: Streams | None = None
+    """How many spatial streams a WiFi AP sends to a device."""
 
 
 @dataclass

@@ -15,8 +15,11 @@ from ..files.problems import checked_rate
 from ..files.text import located
 from ..floor.floor import Floor
 from ..floor.positions import fitted_grid
-from ..problem import TECHNOLOGIES, numbered
+from ..problem import NOUNS, TECHNOLOGIES, numbered
 from .settings import Aps, Channel, LifiAps, ListedAp, WifiAps
+
+# The keys of a listed AP that only one technology has.
+OWN_KEYS = {"wifi": ("streams",), "lifi": ()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +45,7 @@ class Site:
     bandwidth_mhz: Floats
     backhaul_mbps: Floats
     resource_units: Ints
+    streams: Ints
 
     @property
     def is_wifi(self) -> Bools:
@@ -87,6 +91,7 @@ def site_of(
         bandwidth_mhz=np.array([ap.bandwidth_mhz for ap in found]),
         backhaul_mbps=np.array([ap.backhaul_mbps for ap in found]),
         resource_units=np.array([ap.resource_units for ap in found]),
+        streams=np.array([ap.streams or 1 for ap in found]),
     )
 
 
@@ -94,6 +99,10 @@ def _check_listed(ap: ListedAp, floor: Floor, is_measured: bool) -> None:
     position_m = ap.position_m
     if ap.technology is None:
         raise InputError(f"technology is missing; allowed: {', '.join(TECHNOLOGIES)}")
+    for kind, keys in OWN_KEYS.items():
+        given = [key for key in keys if getattr(ap, key) is not None]
+        if given and kind != ap.technology:
+            raise InputError(f"{given[0]} is for a {NOUNS[kind]}, not a {NOUNS[ap.technology]}")
     if ap.power_w is not None and ap.power_dbm is not None:
         raise InputError("give power_w or power_dbm, not both")
     if position_m is None and is_measured:
@@ -146,6 +155,7 @@ def _access_points(
             bandwidth_mhz=bandwidth_mhz,
             backhaul_mbps=backhaul_mbps,
             resource_units=units,
+            **{key: _first(getattr(ap, key), getattr(common, key)) for key in OWN_KEYS[technology]},
         )
 
 
@@ -167,7 +177,7 @@ def _grid(technology: str, common: WifiAps | LifiAps, reuse: int, floor: Floor) 
 
 
 def _first(*values: Any) -> Any:
-    return next(value for value in values if value is not None)
+    return next((value for value in values if value is not None), None)
 
 
 def _watts(power_dbm: float) -> float:

@@ -7,7 +7,7 @@ from functools import reduce
 from operator import getitem
 
 from flada.plugins.source import function_name
-from flada.scenario.settings import Application, Config, Wall, Zone
+from flada.scenario.settings import Application, Config, ListedAp, Wall, Zone
 
 from ..config.points import Point
 
@@ -52,6 +52,7 @@ ADDED_KEYS = (
     "metrics",
     "traffic",
     "duration_s",
+    "ap.wifi.streams",
 )
 # The same for the items of lists.
 ADDED_ITEM_KEYS = (
@@ -60,8 +61,14 @@ ADDED_ITEM_KEYS = (
     "demand.classes.weight",
     "demand.classes.min_rate_mbps",
     "demand.classes.traffic",
+    "ap.listed.streams",
 )
-ITEMS = {"walls": asdict(Wall()), "zones": asdict(Zone()), "classes": asdict(Application())}
+ITEMS = {
+    "walls": asdict(Wall()),
+    "zones": asdict(Zone()),
+    "classes": asdict(Application()),
+    "listed": asdict(ListedAp()),
+}
 
 
 def digest(*parts: object) -> str:

@@ -54,6 +54,11 @@ def test_the_timing_of_802_11ax_worked_by_hand():
     assert 1e3 * delays_ms(cells(1, mac=AX, traffic=traffic)) == pytest.approx(expected_us)
 
 
+def test_two_streams_halve_the_symbols_and_double_the_training():
+    scenario = cells(1, streams=2, mac=AX, traffic=trace((0, 0, 1500)))
+    assert 1e3 * delays_ms(scenario) == pytest.approx([153.7 + 7.2 + 13.6 * 6])
+
+
 def test_an_ampdu_takes_all_that_its_user_has_waiting():
     traffic = trace((0, 0, 1500), (1, 1e-5, 1500), (0, 2e-5, 1500))
     first, other, second = delays_ms(cells(2, mac=AX, traffic=traffic))

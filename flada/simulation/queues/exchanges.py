@@ -84,8 +84,8 @@ def _send_plain(state: State, link: int) -> float:
 def _send_ampdu(state: State, link: int) -> float:
     """As many packets as have reached the AP and fit, but at least one. Returns the same."""
     totals = state.totals[0]
-    timing = state.timing
     queue = state.queues[link]
+    timing = state.timings[queue.ap]
     symbol_bits = state.links[totals.step, link].radio_mbps * timing.symbol_us
     packets = 0
     bits = state.service_bits

@@ -22,21 +22,25 @@ class Network(NamedTuple):
     backhaul_share: Floats  # its flow, as a share of its AP's
     efficiency: Floats  # (steps, users) β where a user has several links, else 1
     backhaul_mbps: Floats  # (APs,)
-    is_timed: Bools  # (APs,) that send with `timing`, and not at the plain rate
+    is_timed: Bools  # (APs,) that send with their timing, and not at the plain rate
     hears: Bools  # (APs, APs) that take turns
-    timing: Timing
+    timings: list[Timing]  # (APs,)
 
 
 def network_of(rules: Rules, sinr_db: Floats, service: Service) -> Network:
     """With the drop's (steps, users, APs) SINR."""
     sinr_db = sinr_db[service.channel_step]
     site, mac = rules.site, rules.mac
-    timing = timing_of(mac.guard_ns, mac.payload_bytes, mac.block_ack_window)
+    timings = [
+        timing_of(mac.guard_ns, mac.payload_bytes, mac.block_ack_window, streams)
+        for streams in site.streams.tolist()
+    ]
+    symbol_us = np.array([timing.symbol_us for timing in timings])
     ap = np.maximum(service.ap, 0)
     plain_mbps = rules.unshared_rates_mbps(sinr_db) * site.resource_units
     radio_mbps = np.where(
         rules.is_timed[ap],
-        rules.symbol_bits(np.take_along_axis(sinr_db, ap, axis=2), ap) / timing.symbol_us,
+        rules.symbol_bits(np.take_along_axis(sinr_db, ap, axis=2), ap) / symbol_us[ap],
         np.take_along_axis(plain_mbps, ap, axis=2),
     )
     # Within the solvers' tolerance, a link that can carry nothing may have a flow.
@@ -59,7 +63,7 @@ def network_of(rules: Rules, sinr_db: Floats, service: Service) -> Network:
         backhaul_mbps=site.backhaul_mbps,
         is_timed=rules.is_timed,
         hears=hears,
-        timing=timing,
+        timings=timings,
     )
 
 

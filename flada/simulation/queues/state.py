@@ -4,7 +4,7 @@ The links are numbered user by user, and within a user by its interfaces.
 """
 
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, get_type_hints
 
 import numpy as np
 
@@ -38,6 +38,7 @@ AP = record(
 what it still has to count down once the channel is idle, which is from `idle_us` on. Among
 neighbours, the mean backoff grows by `backoff_share` of the AP's last exchange.
 """
+TIMING = np.dtype(list(get_type_hints(mac.Timing).items()))
 TOTALS = record(
     "seed step offered_frames is_fair extra_bytes sent_bytes lost_bytes", "now_us step_us"
 )
@@ -55,7 +56,7 @@ class State(NamedTuple):
     start_us: Floats  # (leaves,) when each AP next sends, or infinity
     earliest: Ints  # (2 · leaves,) a tournament tree over `start_us`, with its root at 1
     totals: Records  # (1,)
-    timing: mac.Timing
+    timings: Records  # (APs,)
     longest_ppdu_us: float
     service_bits: int
 
@@ -89,7 +90,7 @@ def initial_state(
         start_us=np.full(leaves, np.inf),
         earliest=earliest,
         totals=totals,
-        timing=network.timing,
+        timings=np.array(network.timings, TIMING),
         longest_ppdu_us=mac.LONGEST_PPDU_US,
         service_bits=mac.SERVICE_AND_TAIL_BITS,
     )

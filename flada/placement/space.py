@@ -16,6 +16,7 @@ from ..scenario.method import method_of
 from ..scenario.scenario import Scenario, scenario_from, setup_of
 from ..scenario.settings import Allocator, Config, ListedAp
 from ..scenario.setup import Setup, with_aps
+from ..scenario.site import mounting_height_m
 from ..scenario.typed import as_data, build
 from .layout import Layout, NewAp
 from .spots import ceiling_spots, read_spots
@@ -59,7 +60,11 @@ class DesignSpace:
         self.installed_names = {names[ap] for aps in self.installed.values() for ap in aps}
         self.is_anywhere = spots_file is None
         path = None if spots_file is None else Path(spots_file)
-        spots_of = read_spots(path, self.floor) if path else ceiling_spots(self.floor)
+        self.heights_m = {
+            k: mounting_height_m(self._config.ap, k, self.floor) for k in TECHNOLOGIES
+        }
+        place = self.floor, self.heights_m
+        spots_of = read_spots(path, *place) if path else ceiling_spots(*place)
         installed_m = {kind: setup.site.position_m[aps] for kind, aps in self.installed.items()}
         free = {kind: spots_of[kind].apart_from(installed_m[kind]) for kind in kinds}
         self.spots = {kind: spots for kind, spots in free.items() if len(spots)}

@@ -80,7 +80,8 @@ def _kd_tree(xy_m: Floats) -> Any:
     return KDTree(xy_m)
 
 
-def ceiling_spots(floor: Floor) -> dict[str, Spots]:
+def ceiling_spots(floor: Floor, heights_m: dict[str, float]) -> dict[str, Spots]:
+    """`heights_m` are by technology."""
     free = floor.clear_ceiling
     finest_m = math.sqrt(free.area / LATTICE.most_lamp_spots)
     coarsest_m = max(LATTICE.finest_spacing_m, math.sqrt(free.area / LATTICE.fewest_lamp_spots))
@@ -92,13 +93,15 @@ def ceiling_spots(floor: Floor) -> dict[str, Spots]:
     missed = [room for room in areas_of(free) if not covers(room, lattice_m).any()]
     middles_m = shapely.get_coordinates(shapely.point_on_surface(missed)).round(DECIMALS)
     xy_m = np.concatenate([lattice_m, middles_m])
-    lamps = Spots(at_height_m(xy_m, floor.size_m[2]), (None,) * len(xy_m))
+    lamps = Spots(at_height_m(xy_m, heights_m["lifi"]), (None,) * len(xy_m))
     cell_m = max(LATTICE.finest_wifi_spacing_m, math.sqrt(floor.area_m2 / LATTICE.most_wifi_spots))
     centres_m = (np.unique(xy_m // cell_m, axis=0) + 0.5) * cell_m
-    return {"lifi": lamps, "wifi": lamps.only(np.unique(lamps.nearest(centres_m, 1)))}
+    wifi_m = at_height_m(xy_m[np.unique(lamps.nearest(centres_m, 1))], heights_m["wifi"])
+    return {"lifi": lamps, "wifi": Spots(wifi_m, (None,) * len(wifi_m))}
 
 
-def read_spots(path: Path, floor: Floor) -> dict[str, Spots]:
+def read_spots(path: Path, floor: Floor, heights_m: dict[str, float]) -> dict[str, Spots]:
+    """`heights_m` are by technology, for the spots that state none."""
     with located(path):
         table = fixed_table(path, read_text(path), COLUMNS[:2], COLUMNS)
         if len(table.rows) > MAX_ACCESS_POINTS:
@@ -108,9 +111,9 @@ def read_spots(path: Path, floor: Floor) -> dict[str, Spots]:
         names = table.names("name") if table.has("name") else unstated
         kinds = table.convert("technology", _kind) if table.has("technology") else unstated
         usable = _usable(table, position_m, floor, path)
-    spots = Spots(position_m, tuple(names))
     found = {}
     for kind in TECHNOLOGIES:
+        spots = Spots(np.nan_to_num(position_m, nan=heights_m[kind]), tuple(names))
         own = spots.only(usable & np.array([stated in (kind, None) for stated in kinds]))
         _, firsts = np.unique(own.position_m, axis=0, return_index=True)
         if len(firsts) < len(own):
@@ -120,6 +123,7 @@ def read_spots(path: Path, floor: Floor) -> dict[str, Spots]:
 
 
 def _positions_m(table: Table, floor: Floor) -> Floats:
+    """A height that is not stated is NaN."""
     width_m, depth_m, height_m = floor.size_m
 
     def above_devices(z_m: float) -> float:
@@ -132,9 +136,9 @@ def _positions_m(table: Table, floor: Floor) -> Floats:
 
     x_m = table.numbers("x_m", check=inside(width_m))
     y_m = table.numbers("y_m", check=inside(depth_m))
-    position_m = at_height_m(np.column_stack([x_m, y_m]), height_m)
+    position_m = at_height_m(np.column_stack([x_m, y_m]), np.nan)
     if table.has("z_m"):
-        position_m[:, 2] = table.numbers("z_m", empty=height_m, check=above_devices)
+        position_m[:, 2] = table.numbers("z_m", empty=np.nan, check=above_devices)
     return position_m
 
 

@@ -131,14 +131,14 @@ def unused_keys(config: Config) -> Iterator[tuple[str, str]]:
     if config.survey.file:
         receiving = ("reuse", "noise_dbm_per_mhz", "rate")
         yield from all_but("channel.wifi", receiving, "a survey replaces the WiFi model")
-        yield from keys("ap.wifi", (*GRID, "power_dbm"), "a survey gives the WiFi APs")
+        yield from keys("ap.wifi", (*GRID, "power_dbm", "gain_dbi"), "a survey gives the WiFi APs")
     else:
         yield from all_but("survey", ("file",), "survey.file is not set")
     if config.sinr_map.file:
         reason = "sinr_map.file replaces the channel model"
         for kind in ("wifi", "lifi"):
             yield from all_but(f"channel.{kind}", ("rate",), reason)
-            yield from keys(f"ap.{kind}", (*GRID, "power_w", "power_dbm"), reason)
+            yield from keys(f"ap.{kind}", (*GRID, "power_w", "power_dbm", "gain_dbi"), reason)
         yield "room.device_height_m", reason
     else:
         yield from all_but("sinr_map", ("file",), "sinr_map.file is not set")

@@ -140,7 +140,8 @@ class Radio:
         else:
             aps = np.arange(len(self.places_m))
             blocks = np.array_split(aps, 1 + len(aps) // BLOCK_APS)
-            signal_mw = self._received_mw(np.vstack([*map(self.model.loss_between_db, blocks)]))
+            loss_db = np.vstack([*map(self.model.loss_between_db, blocks)])
+            signal_mw = self._received_mw(loss_db - self.aps.gain_dbi[:, None])
         # A sender spreads its power over its whole channel, of which a listener senses a part.
         sensed_share = np.minimum(SENSED_MHZ / self.aps.bandwidth_mhz, 1.0)
         hears = signal_mw * sensed_share >= radio.from_db(threshold_dbm)
@@ -172,7 +173,7 @@ class Radio:
         return signal_mw
 
     def _received_mw(self, loss_db: Floats) -> Floats:
-        return 1000 * self.aps.power_w * radio.from_db(-loss_db)
+        return 1000 * self.aps.power_w * radio.from_db(self.aps.gain_dbi - loss_db)
 
 
 def _surveyed_mw(survey: Survey, position_m: Floats, fading: Floats | None) -> Floats:

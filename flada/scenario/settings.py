@@ -27,6 +27,7 @@ Units = Annotated[int, Range(0, limits.MAX_RESOURCE_UNITS)]
 Count = Annotated[int, Range(0, limits.MAX_ACCESS_POINTS)]
 Reuse = Annotated[int, Range(1, limits.MAX_ACCESS_POINTS)]
 Streams = Annotated[int, Range(1, max(mac.TRAINING_SYMBOLS))]
+AntennaGain = Annotated[float, Range(-50, 50)]
 Drops = Annotated[int, Range(1, limits.MAX_DROPS)]
 TimeLimit = Annotated[float, Range(*OPTION_RANGES["time_limit_s"], open_low=True)]
 RateModel = Annotated[str, OneOf(("mcs", *EFFICIENCIES))]
@@ -113,8 +114,8 @@ class LifiAps:
     """The lamps, which are the LiFi access points. They point straight down."""
 
     spacing_m: Positive = 2.5
-    """The distance between lamps on the ceiling. It is rounded so that a whole number of equal
-    cells fills the room."""
+    """The distance between lamps. It is rounded so that a whole number of equal cells fills the
+    room."""
     grid: Grid | None = None
     """How many columns along x and rows along y the grid has. If it is set, `spacing_m` is
     ignored."""
@@ -127,6 +128,8 @@ class LifiAps:
     resource_units: Units | None = None
     """How many resource units (RUs) it can hand out. If null, it has as many as IEEE 802.11ax gives
     a channel of its width, which is 9 in 20 MHz."""
+    height_m: NonNegative | None = None
+    """How high it hangs above the floor. If null, it is on the ceiling."""
 
 
 @dataclass
@@ -134,8 +137,8 @@ class WifiAps:
     """The WiFi access points."""
 
     spacing_m: Positive = 5.0
-    """The distance between APs on the ceiling. It is rounded so that a whole number of equal cells
-    fills the room."""
+    """The distance between APs. It is rounded so that a whole number of equal cells fills the
+    room."""
     grid: Grid | None = None
     """How many columns along x and rows along y the grid has. If it is set, `spacing_m` is
     ignored."""
@@ -151,6 +154,10 @@ class WifiAps:
     streams: Streams = 1
     """How many spatial streams it sends to a device. That is at most the device's number of
     antennas, which is 2 for most phones and laptops."""
+    gain_dbi: AntennaGain = 0.0
+    """The gain of its antennas, which is taken to be the same in all directions."""
+    height_m: NonNegative | None = None
+    """How high it is mounted above the floor. If null, it is on the ceiling."""
 
 
 @dataclass
@@ -162,8 +169,8 @@ class ListedAp:
     name: str | None = None
     """Its name. If null, it gets a numbered name."""
     position_m: list[float] | None = None
-    """Its x and y, and also its z if it is not on the ceiling. It is required, unless the AP is a
-    column of a survey or of a map of SINR."""
+    """Its x and y, and also its z if that is not its technology's `height_m`. It is required,
+    unless the AP is a column of a survey or of a map of SINR."""
     channel: Annotated[int, Range(0, 10**6)] | None = None
     """The number of its channel. APs of one technology on the same channel interfere. If null, the
     APs take the channels in turn."""
@@ -179,6 +186,8 @@ class ListedAp:
     """How many resource units (RUs) it can hand out."""
     streams: Streams | None = None
     """How many spatial streams a WiFi AP sends to a device."""
+    gain_dbi: AntennaGain | None = None
+    """The gain of a WiFi AP's antennas."""
 
 
 @dataclass

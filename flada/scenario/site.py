@@ -1,8 +1,8 @@
 """The access points of a scenario: WiFi first, then LiFi."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -19,30 +19,31 @@ from ..problem import NOUNS, TECHNOLOGIES, numbered
 from .settings import Aps, Channel, LifiAps, ListedAp, WifiAps
 
 # The keys of a listed AP that only one technology has.
-OWN_KEYS = {"wifi": ("streams",), "lifi": ()}
+OWN_KEYS = {"wifi": ("streams", "gain_dbi"), "lifi": ()}
 
 
 @dataclass(frozen=True, eq=False)
 class Transmitters:
-    """The APs of one technology, as far as their signals go."""
+    """Some APs, as far as their signals go."""
 
-    position_m: Floats  # (APs, 3)
-    channel: Ints
-    power_w: Floats
-    bandwidth_mhz: Floats
-
-    def only(self, aps: Ints) -> "Transmitters":
-        return Transmitters(*(column[aps] for column in vars(self).values()))
-
-
-@dataclass(frozen=True, eq=False)
-class Site:
-    names: tuple[str, ...]
-    technology: tuple[str, ...]
     position_m: Floats  # (APs, 3); NaN for a measured AP whose place is not given
     channel: Ints
     power_w: Floats
     bandwidth_mhz: Floats
+    gain_dbi: Floats
+
+    def only(self, aps: Ints) -> Self:
+        columns = {
+            name: tuple(column[ap] for ap in aps) if isinstance(column, tuple) else column[aps]
+            for name, column in vars(self).items()
+        }
+        return replace(self, **columns)
+
+
+@dataclass(frozen=True, eq=False)
+class Site(Transmitters):
+    names: tuple[str, ...]
+    technology: tuple[str, ...]
     backhaul_mbps: Floats
     resource_units: Ints
     streams: Ints
@@ -54,14 +55,8 @@ class Site:
     def aps_of(self, technology: str) -> Ints:
         return np.flatnonzero(np.array(self.technology) == technology)
 
-    def only(self, aps: Ints) -> "Site":
-        names = tuple(self.names[ap] for ap in aps)
-        technology = tuple(self.technology[ap] for ap in aps)
-        arrays = {key: each[aps] for key, each in vars(self).items() if not isinstance(each, tuple)}
-        return Site(names, technology, **arrays)
-
     def transmitters(self, technology: str) -> Transmitters:
-        every = Transmitters(self.position_m, self.channel, self.power_w, self.bandwidth_mhz)
+        every = Transmitters(*(getattr(self, each.name) for each in fields(Transmitters)))
         return every.only(self.aps_of(technology))
 
 
@@ -92,7 +87,24 @@ def site_of(
         backhaul_mbps=np.array([ap.backhaul_mbps for ap in found]),
         resource_units=np.array([ap.resource_units for ap in found]),
         streams=np.array([ap.streams or 1 for ap in found]),
+        gain_dbi=np.array([ap.gain_dbi or 0.0 for ap in found]),
     )
+
+
+def mounting_height_m(aps: Aps, technology: str, floor: Floor) -> float:
+    """Of an AP whose position has no z."""
+    ceiling_m = floor.size_m[2]
+    height_m: float = _first(getattr(aps, technology).height_m, ceiling_m)
+    if height_m > ceiling_m:
+        raise InputError(
+            f"ap.{technology}.height_m is {height_m:g}; allowed: up to the ceiling at {ceiling_m:g}"
+        )
+    if technology == "lifi" and height_m <= floor.device_height_m:
+        raise InputError(
+            f"ap.lifi.height_m is {height_m:g}; "
+            f"allowed: above the devices at {floor.device_height_m:g}"
+        )
+    return height_m
 
 
 def _check_listed(ap: ListedAp, floor: Floor, is_measured: bool) -> None:
@@ -136,6 +148,7 @@ def _access_points(
             f"allowed: none, or one for each of the {len(measured)} in the survey or the map"
         )
     usual_w = _watts(common.power_dbm) if isinstance(common, WifiAps) else common.power_w
+    height_m = mounting_height_m(aps, technology, floor)
     for index, ap in enumerate(listed):
         bandwidth_mhz = ap.bandwidth_mhz or common.bandwidth_mhz
         units = _first(ap.resource_units, common.resource_units, resource_units(bandwidth_mhz))
@@ -149,7 +162,7 @@ def _access_points(
         yield ListedAp(
             name=ap.name or (measured[index] if measured else None),
             technology=technology,
-            position_m=[*ap.position_m, floor.size_m[2]][:3] if ap.position_m else [np.nan] * 3,
+            position_m=[*ap.position_m, height_m][:3] if ap.position_m else [np.nan] * 3,
             channel=_first(ap.channel, index % reuse),
             power_w=(ap.power_w or usual_w) if ap.power_dbm is None else _watts(ap.power_dbm),
             bandwidth_mhz=bandwidth_mhz,
@@ -172,7 +185,7 @@ def _grid(technology: str, common: WifiAps | LifiAps, reuse: int, floor: Floor) 
             f"ap.{technology}.grid gives {len(places_m)} APs, since {left_out} of its cells lie "
             "mostly outside room.outline_m"
         )
-    aps = zip(places_m.tolist(), channels.tolist(), strict=True)
+    aps = zip(places_m[:, :2].tolist(), channels.tolist(), strict=True)
     return [ListedAp(position_m=place_m, channel=channel) for place_m, channel in aps]
 
 

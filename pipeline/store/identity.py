@@ -53,6 +53,9 @@ ADDED_KEYS = (
     "traffic",
     "duration_s",
     "ap.wifi.streams",
+    "ap.wifi.gain_dbi",
+    "ap.wifi.height_m",
+    "ap.lifi.height_m",
 )
 # The same for the items of lists.
 ADDED_ITEM_KEYS = (
@@ -62,6 +65,7 @@ ADDED_ITEM_KEYS = (
     "demand.classes.min_rate_mbps",
     "demand.classes.traffic",
     "ap.listed.streams",
+    "ap.listed.gain_dbi",
 )
 ITEMS = {
     "walls": asdict(Wall()),

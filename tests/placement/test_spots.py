@@ -8,6 +8,8 @@ import flada
 from flada.placement.spots import ceiling_spots, read_spots
 from flada.scenario.scenario import setup_of
 
+ON_THE_CEILING = {"lifi": 3.0, "wifi": 3.0}
+
 ROOM = {
     "size_m": [12, 10, 3],
     "outline_m": [[0, 0], [12, 0], [12, 4], [5, 4], [5, 10], [0, 10]],
@@ -22,14 +24,14 @@ def floor():
 
 def read(tmp_path, floor, text):
     (path := tmp_path / "spots.csv").write_text(text, "utf-8")
-    return read_spots(path, floor)
+    return read_spots(path, floor, ON_THE_CEILING)
 
 
 def test_the_lattice_is_inside_the_floor_and_clear_of_walls(floor):
     lines = shapely.union(
         shapely.LinearRing(ROOM["outline_m"]), shapely.LineString([(5, 0), (5, 4)])
     )
-    for spots in ceiling_spots(floor).values():
+    for spots in ceiling_spots(floor, ON_THE_CEILING).values():
         points = shapely.points(spots.position_m[:, :2])
         assert shapely.contains(shapely.Polygon(ROOM["outline_m"]), points).all()
         assert shapely.distance(lines, points).min() >= 0.2 - 1e-9

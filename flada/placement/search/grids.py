@@ -80,6 +80,7 @@ def regular_grid(space: DesignSpace, kind: str, columns: int, rows: int) -> Grid
     places_m, indexes = fitted_grid(floor, columns, rows, len(space.channels[kind]))
     channels = [space.channels[kind][index] for index in indexes]
     if space.is_anywhere:
+        places_m[:, 2] = space.heights_m[kind]
         by_wall = ~covers(floor.clear_ceiling, places_m)
         lines = shapely.shortest_line(floor.clear_ceiling, shapely.points(places_m[by_wall, :2]))
         places_m[by_wall, :2] = shapely.get_coordinates(lines)[::2]

@@ -22,5 +22,18 @@ def sinr_db(signal: Floats, noise: Floats, channel: Ints, defers: Bools | None =
             interferes = (channel == channel[ap]) & ~defers[ap]
             interferes[ap] = False
             interference[..., ap] = np.ascontiguousarray(signal[..., interferes]).sum(axis=-1)
+    return _ratio_db(signal, noise, interference)
+
+
+def coupled_sinr_db(signal: Floats, noise: Floats, coupling: Floats) -> Floats:
+    """The same, if `coupling[k]` is the share of each AP's signal that interferes with AP k."""
+    interference = np.empty_like(signal)
+    for ap, share in enumerate(coupling):
+        others = np.flatnonzero(share)
+        interference[..., ap] = np.ascontiguousarray(signal[..., others] * share[others]).sum(-1)
+    return _ratio_db(signal, noise, interference)
+
+
+def _ratio_db(signal: Floats, noise: Floats, interference: Floats) -> Floats:
     ratio = signal / (noise + np.maximum(interference, 0))
     return np.asarray(10 * np.log10(ratio, out=np.full_like(ratio, -np.inf), where=ratio > 0))

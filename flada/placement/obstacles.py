@@ -70,10 +70,12 @@ def _lifted(setup: Setup, config: Config) -> Iterator[tuple[str, Setup]]:
     for ap in [wired.ap.lifi, wired.ap.wifi, *wired.ap.listed]:
         ap.backhaul_mbps = MAX_RATE_MBPS  # type: ignore[attr-defined]
     yield "With unlimited backhaul", with_aps(setup, wired)
-    apart = replace(config, ap=deepcopy(config.ap))
+    apart = replace(config, ap=deepcopy(config.ap), channel=deepcopy(config.channel))
+    apart.channel.wifi.channels = []
     for channel, listed in enumerate(apart.ap.listed):
         listed.channel = channel
-    keys = "channel.lifi.reuse, channel.wifi.reuse"
+    wifi_key = "channels" if config.channel.wifi.channels else "reuse"
+    keys = f"channel.lifi.reuse, channel.wifi.{wifi_key}"
     yield f"With a channel for each AP ({keys})", with_aps(setup, apart)
     model = setup.channel_model
     if model.blockage.model != "none" or model.tilt.model != "flat":

@@ -6,10 +6,14 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats
+from ..channel.bands import overlaps_mhz
 from ..errors import InputError, warn_once
+from ..files.text import located
 from ..problem import TECHNOLOGIES
 from ..scenario.checks import checked
 from ..scenario.method import method_of
@@ -17,11 +21,19 @@ from ..scenario.scenario import Scenario, scenario_from, setup_of
 from ..scenario.settings import Allocator, Config, ListedAp
 from ..scenario.setup import Setup, with_aps
 from ..scenario.site import mounting_height_m
+from ..scenario.spectrum import channel_numbers, checked_low_edge_mhz
 from ..scenario.typed import as_data, build
 from .layout import Layout, NewAp
 from .spots import ceiling_spots, read_spots
 
 PLANNING_ALLOCATOR = "flada-plus"
+
+
+class ChannelTable(NamedTuple):
+    """Its first channels are those that new APs may take."""
+
+    of_installed: list[int]  # the index of each installed AP's channel
+    coupling: Floats  # (channels, channels) the share of the second that lies within the first
 
 
 class DesignSpace:
@@ -74,11 +86,31 @@ class DesignSpace:
         self._check_new_aps()
 
     def _channels(self, kind: str) -> list[int]:
-        """The labels that new APs may take: those in use, and more until there are `reuse`."""
-        reuse = getattr(self._config.channel, kind).reuse
+        """Those that new APs may take. Labels are those in use, and more up to `reuse`."""
+        numbers = channel_numbers(self._config.channel, kind)
+        if kind == "wifi" and self._config.channel.wifi.channels:
+            return list(numbers)
         labels = set(self._setup.site.channel[self.installed[kind]].tolist())
-        further = [label for label in range(reuse) if label not in labels]
-        return sorted([*labels, *further[: max(0, reuse - len(labels))]])
+        further = [label for label in numbers if label not in labels]
+        return sorted([*labels, *further[: max(0, len(numbers) - len(labels))]])
+
+    @cached_property
+    def wifi_channels(self) -> ChannelTable:
+        """The channels of new and of installed WiFi APs."""
+        site = self._setup.site
+        installed = self.installed["wifi"]
+        numbers = self.channels["wifi"]
+        wifi = self._config.channel.wifi
+        if not wifi.channels:
+            indexes = [numbers.index(label) for label in site.channel[installed]]
+            return ChannelTable(indexes, np.eye(len(numbers)))
+        new_mhz = self._config.ap.wifi.bandwidth_mhz
+        with located("channel.wifi.channels"):
+            low_mhz = [checked_low_edge_mhz(wifi, number, new_mhz) for number in numbers]
+        low_mhz += site.low_edge_mhz[installed].tolist()
+        width_mhz = np.append(np.full(len(numbers), new_mhz), site.bandwidth_mhz[installed])
+        coupling = overlaps_mhz(np.array(low_mhz), width_mhz) / width_mhz
+        return ChannelTable(list(range(len(numbers), len(low_mhz))), coupling)
 
     def _check_new_aps(self) -> None:
         """One of each kind, since a scenario checks only the technologies that it has."""

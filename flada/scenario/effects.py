@@ -128,8 +128,11 @@ def unused_keys(config: Config) -> Iterator[tuple[str, str]]:
         yield from keys("mac", ("guard_ns", "payload_bytes", "block_ack_window"), "mac is none")
     else:
         yield "channel.mcs.symbol_rate", "mac=ax sets the symbol rate"
+    if config.channel.wifi.channels:
+        yield "channel.wifi.reuse", "channel.wifi.channels is set"
     if config.survey.file:
-        receiving = ("reuse", "noise_dbm_per_mhz", "rate")
+        receiving = ["reuse", "channels", "noise_dbm_per_mhz", "rate"]
+        receiving += ["frequency_ghz"] * bool(config.channel.wifi.channels)
         yield from all_but("channel.wifi", receiving, "a survey replaces the WiFi model")
         yield from keys("ap.wifi", (*GRID, "power_dbm", "gain_dbi"), "a survey gives the WiFi APs")
     else:

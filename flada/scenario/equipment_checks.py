@@ -1,12 +1,11 @@
 """Warnings of equipment that the model can compute with, but that nobody could build."""
 
 from collections import Counter
-from itertools import combinations
 
 import numpy as np
 
 from ..arrays import Floats
-from ..channel.bands import band_at, span_mhz
+from ..channel.bands import BAND_5, band_at, low_edge_mhz, overlaps_mhz
 from ..errors import warn_once
 from ..problem import NOUNS
 from .links import Radio
@@ -15,14 +14,15 @@ from .site import Site
 
 
 def check_frequency_plan(radio: Radio) -> None:
-    """A survey does not tell its band."""
+    """Of channels whose numbers are labels. A survey does not tell its band."""
     aps = radio.aps
-    if radio.survey or not (band := band_at(radio.settings.frequency_ghz)):
+    band = band_at(radio.settings.frequency_ghz)
+    if radio.survey or radio.has_standard_channels or not band:
         return
     channels = np.unique(aps.channel).tolist()
     widths_mhz: Floats = np.array([aps.bandwidth_mhz[aps.channel == c].max() for c in channels])
-    if band.name == "5 GHz":
-        _check_overlap(dict(zip(channels, widths_mhz.tolist(), strict=True)))
+    if band is BAND_5:
+        _check_overlap(channels, widths_mhz)
     if not band.has_room_for(widths_mhz):
         warn_once(
             f"the {band.name} band has no room for the WiFi channels in use, "
@@ -32,23 +32,22 @@ def check_frequency_plan(radio: Radio) -> None:
         )
 
 
-def _check_overlap(widths_mhz: dict[int, float]) -> None:
+def _check_overlap(channels: list[int], widths_mhz: Floats) -> None:
     """Only at 5 GHz can the standard's numbers be told from labels that count from 0."""
-    spans_mhz = {
-        channel: span for channel, width in widths_mhz.items() if (span := span_mhz(channel, width))
-    }
-    for first, second in combinations(spans_mhz, 2):
-        (low, high), (other_low, other_high) = spans_mhz[first], spans_mhz[second]
-        if low < other_high and other_low < high:
-            warn_once(
-                f"WiFi channels {first} and {second} overlap at their widths, but the model takes "
-                "different numbers for separate channels; give those APs the same number"
-            )
-            return
+    edges = (low_edge_mhz(BAND_5, *pair) for pair in zip(channels, widths_mhz, strict=True))
+    low_mhz = np.array([edge_mhz or np.nan for edge_mhz in edges])
+    if len(pairs := np.argwhere(np.triu(overlaps_mhz(low_mhz, widths_mhz) > 0, 1))):
+        first, second = (channels[index] for index in pairs[0])
+        warn_once(
+            f"WiFi channels {first} and {second} overlap at their widths, but different numbers "
+            "count as separate channels unless channel.wifi.channels is set"
+        )
 
 
 def check_numbering(site: Site, config: Config, technology: str) -> None:
     """Listed APs without a channel count from 0, whatever numbers the others have."""
+    if technology == "wifi" and config.channel.wifi.channels:
+        return
     given = {ap.channel for ap in config.ap.listed if ap.technology == technology}
     in_use = set(site.channel[site.aps_of(technology)].tolist())
     reuse = getattr(config.channel, technology).reuse

@@ -9,8 +9,9 @@ import numpy as np
 
 from ..arrays import Bools, Floats
 from ..channel import optical, radio
+from ..channel.bands import overlaps_mhz
 from ..channel.mac import SENSED_MHZ
-from ..channel.sinr import sinr_db
+from ..channel.sinr import coupled_sinr_db, sinr_db
 from ..channel.survey import Survey
 from ..floor.floor import Floor
 from ..models.light import Devices, DiffuseWalls, Heights, LambertianLight, LightModel, OwnLight
@@ -117,7 +118,29 @@ class Radio:
         else:
             signal_mw = self._modelled_mw(position_m, shadowing, fading, scenes)
         noise_mw = radio.from_db(self.settings.noise_dbm_per_mhz) * self.aps.bandwidth_mhz
-        return sinr_db(signal_mw, noise_mw, self.aps.channel, self.defers)
+        if not self.has_standard_channels:
+            return sinr_db(signal_mw, noise_mw, self.aps.channel, self.defers)
+        return coupled_sinr_db(signal_mw, noise_mw, self._coupling)
+
+    @property
+    def has_standard_channels(self) -> bool:
+        """Or else their numbers are only labels."""
+        return not np.isnan(self.aps.low_edge_mhz).any()
+
+    @cached_property
+    def _common_mhz(self) -> Floats:
+        """(APs, APs) how much of the second one's channel the first one uses too."""
+        aps = self.aps
+        if self.has_standard_channels:
+            return overlaps_mhz(aps.low_edge_mhz, aps.bandwidth_mhz)
+        return np.asarray((aps.channel[:, None] == aps.channel) * aps.bandwidth_mhz)
+
+    @cached_property
+    def _coupling(self) -> Floats:
+        """(APs, APs) the share of the second one's signal that interferes with the first."""
+        share = self._common_mhz / self.aps.bandwidth_mhz
+        np.fill_diagonal(share, 0)
+        return share if self.defers is None else share * ~self.defers
 
     @cached_property
     def defers(self) -> Bools | None:
@@ -125,14 +148,13 @@ class Radio:
         return None if self.carrier_sense_dbm is None else self.hearing(self.carrier_sense_dbm)
 
     def hearing(self, threshold_dbm: float) -> Bools:
-        """(APs, APs) pairs on one channel, of which either gets this mean signal from the other."""
-        channel = self.aps.channel
-        shares: Bools = channel[:, None] == channel
+        """(APs, APs) pairs of which either gets this mean signal from the other in its channel."""
+        shares = self._common_mhz > 0
         np.fill_diagonal(shares, False)
-        return shares & self.would_hear(threshold_dbm) if shares.any() else shares
+        return self.would_hear(threshold_dbm, self._common_mhz) if shares.any() else shares
 
-    def would_hear(self, threshold_dbm: float) -> Bools:
-        """(APs, APs) pairs that would hear each other on one channel."""
+    def would_hear(self, threshold_dbm: float, common_mhz: Floats | float = np.inf) -> Bools:
+        """(APs, APs) pairs that would hear each other with this much spectrum in common."""
         if self.survey:
             points_m, median_dbm = self.survey.median_dbm
             distance_m = np.linalg.norm(self.places_m[:, None] - points_m, axis=-1)
@@ -143,7 +165,7 @@ class Radio:
             loss_db = np.vstack([*map(self.model.loss_between_db, blocks)])
             signal_mw = self._received_mw(loss_db - self.aps.gain_dbi[:, None])
         # A sender spreads its power over its whole channel, of which a listener senses a part.
-        sensed_share = np.minimum(SENSED_MHZ / self.aps.bandwidth_mhz, 1.0)
+        sensed_share = np.minimum(np.minimum(common_mhz, SENSED_MHZ) / self.aps.bandwidth_mhz, 1.0)
         hears = signal_mw * sensed_share >= radio.from_db(threshold_dbm)
         np.fill_diagonal(hears, False)
         return np.asarray(hears | hears.T)

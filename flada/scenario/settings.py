@@ -172,8 +172,8 @@ class ListedAp:
     """Its x and y, and also its z if that is not its technology's `height_m`. It is required,
     unless the AP is a column of a survey or of a map of SINR."""
     channel: Annotated[int, Range(0, 10**6)] | None = None
-    """The number of its channel. APs of one technology on the same channel interfere. If null, the
-    APs take the channels in turn."""
+    """The number of its channel. APs of one technology on the same channel interfere. It is only a
+    label, unless `channel.wifi.channels` is set. If null, the APs take the channels in turn."""
     power_w: Positive | None = None
     """Its power, in watts."""
     power_dbm: Decibels | None = None
@@ -370,6 +370,10 @@ class WifiChannel:
     the loss to use."""
     options: dict[str, Any] = field(default_factory=dict)
     """The keyword arguments for that function."""
+    channels: list[Annotated[int, Range(1, 233)]] = items()
+    """The channels that the APs use, by their numbers in IEEE 802.11, such as `[1, 6, 11]`. They
+    replace `reuse`, and must lie in the band of `frequency_ghz`. APs then interfere as far as their
+    channels overlap."""
 
 
 @dataclass

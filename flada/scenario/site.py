@@ -16,7 +16,8 @@ from ..files.text import located
 from ..floor.floor import Floor
 from ..floor.positions import fitted_grid
 from ..problem import NOUNS, TECHNOLOGIES, numbered
-from .settings import Aps, Channel, LifiAps, ListedAp, WifiAps
+from .settings import Aps, Channel, LifiAps, ListedAp, WifiAps, WifiChannel
+from .spectrum import channel_numbers, checked_low_edge_mhz
 
 # The keys of a listed AP that only one technology has.
 OWN_KEYS = {"wifi": ("streams", "gain_dbi"), "lifi": ()}
@@ -30,6 +31,7 @@ class Transmitters:
     channel: Ints
     power_w: Floats
     bandwidth_mhz: Floats
+    low_edge_mhz: Floats  # of its channel; NaN if that is only a label
     gain_dbi: Floats
 
     def only(self, aps: Ints) -> Self:
@@ -67,8 +69,8 @@ def site_of(
     for index, ap in enumerate(aps.listed):
         with located(f"ap.listed[{index}]"):
             _check_listed(ap, floor, ap.technology in measured)
-    found = list(_access_points("wifi", aps, channel.wifi.reuse, floor, measured.get("wifi")))
-    found += _access_points("lifi", aps, channel.lifi.reuse, floor, measured.get("lifi"))
+    found = list(_access_points("wifi", aps, channel, floor, measured.get("wifi")))
+    found += _access_points("lifi", aps, channel, floor, measured.get("lifi"))
     if not found:
         raise InputError(
             "ap: there is no access point; set ap.lifi.grid, ap.wifi.grid or ap.listed"
@@ -87,8 +89,20 @@ def site_of(
         backhaul_mbps=np.array([ap.backhaul_mbps for ap in found]),
         resource_units=np.array([ap.resource_units for ap in found]),
         streams=np.array([ap.streams or 1 for ap in found]),
+        low_edge_mhz=_low_edges_mhz(found, names, channel.wifi),
         gain_dbi=np.array([ap.gain_dbi or 0.0 for ap in found]),
     )
+
+
+def _low_edges_mhz(aps: list[ListedAp], names: Sequence[str], wifi: WifiChannel) -> Floats:
+    edges_mhz = np.full(len(aps), np.nan)
+    for index, ap in enumerate(aps):
+        if ap.technology == "wifi":
+            with located(f"the WiFi AP {names[index]!r}"):
+                edges_mhz[index] = checked_low_edge_mhz(
+                    wifi, _first(ap.channel), _first(ap.bandwidth_mhz)
+                )
+    return edges_mhz
 
 
 def mounting_height_m(aps: Aps, technology: str, floor: Floor) -> float:
@@ -130,7 +144,7 @@ def _check_listed(ap: ListedAp, floor: Floor, is_measured: bool) -> None:
 
 
 def _access_points(
-    technology: str, aps: Aps, reuse: int, floor: Floor, measured: Sequence[str] | None
+    technology: str, aps: Aps, channel: Channel, floor: Floor, measured: Sequence[str] | None
 ) -> Iterator[ListedAp]:
     """Those of one technology: the listed ones, else the measured ones, else a grid.
 
@@ -138,8 +152,9 @@ def _access_points(
     """
     common = aps.wifi if technology == "wifi" else aps.lifi
     listed = [ap for ap in aps.listed if ap.technology == technology]
+    numbers = channel_numbers(channel, technology)
     if measured is None:
-        listed = listed or _grid(technology, common, reuse, floor)
+        listed = listed or _grid(technology, common, numbers, floor)
     elif not listed:
         listed = [ListedAp() for _ in measured]
     elif len(listed) != len(measured):
@@ -163,7 +178,7 @@ def _access_points(
             name=ap.name or (measured[index] if measured else None),
             technology=technology,
             position_m=[*ap.position_m, height_m][:3] if ap.position_m else [np.nan] * 3,
-            channel=_first(ap.channel, index % reuse),
+            channel=_first(ap.channel, numbers[index % len(numbers)]),
             power_w=(ap.power_w or usual_w) if ap.power_dbm is None else _watts(ap.power_dbm),
             bandwidth_mhz=bandwidth_mhz,
             backhaul_mbps=backhaul_mbps,
@@ -172,21 +187,23 @@ def _access_points(
         )
 
 
-def _grid(technology: str, common: WifiAps | LifiAps, reuse: int, floor: Floor) -> list[ListedAp]:
+def _grid(
+    technology: str, common: WifiAps | LifiAps, numbers: Sequence[int], floor: Floor
+) -> list[ListedAp]:
     by_spacing = [max(1, round(side_m / common.spacing_m)) for side_m in floor.size_m[:2]]
     columns, rows = common.grid or by_spacing
     with located(f"ap.{technology}"):
         limits.check_size(0, columns * rows)
     if not columns * rows:
         return []
-    places_m, channels = fitted_grid(floor, columns, rows, reuse)
+    places_m, indexes = fitted_grid(floor, columns, rows, len(numbers))
     if common.grid and (left_out := columns * rows - len(places_m)):
         warn_once(
             f"ap.{technology}.grid gives {len(places_m)} APs, since {left_out} of its cells lie "
             "mostly outside room.outline_m"
         )
-    aps = zip(places_m[:, :2].tolist(), channels.tolist(), strict=True)
-    return [ListedAp(position_m=place_m, channel=channel) for place_m, channel in aps]
+    aps = zip(places_m[:, :2].tolist(), indexes.tolist(), strict=True)
+    return [ListedAp(position_m=place_m, channel=numbers[index]) for place_m, index in aps]
 
 
 def _first(*values: Any) -> Any:

@@ -56,6 +56,7 @@ ADDED_KEYS = (
     "ap.wifi.gain_dbi",
     "ap.wifi.height_m",
     "ap.lifi.height_m",
+    "channel.wifi.channels",
 )
 # The same for the items of lists.
 ADDED_ITEM_KEYS = (

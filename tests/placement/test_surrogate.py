@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import flada
-from flada.channel.sinr import sinr_db
+from flada.channel.sinr import coupled_sinr_db, sinr_db
 from flada.placement.layout import counts_of
 from flada.placement.monitor import Monitor
 from flada.placement.sample import draw_sample
@@ -122,3 +122,23 @@ def test_users_take_their_best_link_if_the_allocator_does_not_balance():
     )
     taken = state.flows["link"][:-2:2]
     assert (np.where(taken == NONE, 0, state.links["ru_mbps"][taken]) == best_mbps).all()
+
+
+@pytest.mark.parametrize("carrier_sense_dbm", [None, -82])
+def test_overlapping_channels_interfere_as_in_the_scenario(carrier_sense_dbm):
+    installed = {"technology": "wifi", "position_m": [1, 1], "channel": 7, "bandwidth_mhz": 40}
+    surrogate, _ = surrogate_of(
+        ap={"listed": [installed]},
+        channel={"wifi": {"channels": [3, 5], "noise_dbm_per_mhz": -107}},
+        mac={"carrier_sense_dbm": carrier_sense_dbm},
+    )
+    surrogate.change("wifi", {3: 0, 20: 1})
+    rules = surrogate._space.setup_with(surrogate.layout).rules
+    links = surrogate._state.links
+    signal = np.column_stack(
+        [links["signal"][links["spot"] == 0], by_ap(surrogate, "wifi", "signal")]
+    )
+    sinrs_db = coupled_sinr_db(signal, rules.site.bandwidth_mhz, rules.radio._coupling)
+    true_mbps = rules.rates_per_ru_mbps(sinrs_db)[:, 1:]
+    assert by_ap(surrogate, "wifi", "ru_mbps") == pytest.approx(true_mbps, rel=1e-6)
+    assert rules.site.channel.tolist() == [7, 3, 5]

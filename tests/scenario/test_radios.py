@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import flada
+from flada.channel.bands import band_at, low_edge_mhz
 from flada.scenario.scenario import setup_of
 
 
@@ -95,3 +96,97 @@ def test_new_aps_hang_at_their_mounting_heights(tmp_path, has_file):
     for each in (found.scenario, *found.rivals.values()):
         is_wifi = each.problem().is_wifi
         assert (each.ap_positions_m[:, 2] == np.where(is_wifi, 2, 2.5)).all()
+
+
+@pytest.mark.parametrize(
+    ("frequency_ghz", "number", "width_mhz", "centre_mhz"),
+    [
+        (2.4, 1, 20, 2412),
+        (2.4, 13, 20, 2472),
+        (2.4, 1, 40, 2422),
+        (2.4, 11, 40, 2452),
+        (5, 36, 20, 5180),
+        (5, 40, 40, 5190),
+        (5, 48, 80, 5210),
+        (5, 42, 80, 5210),
+        (5, 144, 80, 5690),
+        (5, 149, 80, 5775),
+        (5, 114, 160, 5570),
+        (5, 165, 20, 5825),
+        (6, 1, 20, 5955),
+        (6, 233, 20, 7115),
+        (6, 37, 160, 6185),
+        (6, 1, 320, 6105),
+        (6, 63, 320, 6265),
+    ],
+)
+def test_the_centres_of_the_standards_channels(frequency_ghz, number, width_mhz, centre_mhz):
+    assert low_edge_mhz(band_at(frequency_ghz), number, width_mhz) == centre_mhz - width_mhz / 2
+
+
+@pytest.mark.parametrize(
+    ("frequency_ghz", "number", "width_mhz", "message"),
+    [
+        (2.4, 36, 20, "'wifi-0': the 2.4 GHz band of channel.wifi.frequency_ghz has no channel 36"),
+        (2.4, 1, 80, "allowed at that width: none"),
+        (5, 37, 20, "no channel 37 of 20 MHz"),
+        (5, 42, 20, "no channel 42 of 20 MHz"),
+        (5, 38, 80, "allowed at that width: 36, 52, 100, 116, 132, 149, 165$"),
+        (5, 132, 160, "no channel 132 of 160 MHz"),
+        (5, 36, 20.5, "no channel 36 of 20.5 MHz"),
+        (6, 233, 40, "no channel 233 of 40 MHz"),
+        (3.5, 1, 20, "allowed with channel.wifi.channels: 2.4 to 2.5, 5 to"),
+    ],
+)
+def test_a_channel_that_the_standard_lacks(frequency_ghz, number, width_mhz, message):
+    with pytest.raises(flada.InputError, match=message):
+        flada.Scenario(
+            ap={"wifi": {"bandwidth_mhz": width_mhz}},
+            channel={"wifi": {"frequency_ghz": frequency_ghz, "channels": [number]}},
+        )
+
+
+def side_by_side(frequency_ghz, *channels, **settings):
+    """APs in one place, each with a number and a width, and without noise."""
+    aps = [{"position_m": [1, 1], "channel": c, "bandwidth_mhz": width} for c, width in channels]
+    radio = {
+        "frequency_ghz": frequency_ghz,
+        "channels": [channels[0][0]],
+        "noise_dbm_per_mhz": -250,
+    }
+    return setup_of(wifi(*aps, channel={"wifi": radio}, **settings))
+
+
+@pytest.mark.parametrize(
+    ("frequency_ghz", "one", "other", "shares"),
+    [
+        (2.4, (1, 20), (1, 20), [1, 1]),
+        (2.4, (1, 20), (3, 20), [0.5, 0.5]),
+        (2.4, (1, 20), (6, 20), [0, 0]),
+        (2.4, (1, 40), (6, 20), [0.75, 0.375]),
+        (5, (36, 80), (44, 80), [1, 1]),
+        (5, (36, 80), (48, 20), [1, 0.25]),
+        (5, (48, 80), (52, 80), [0, 0]),
+    ],
+)
+def test_channels_interfere_as_far_as_they_overlap(frequency_ghz, one, other, shares, warned):
+    setup = side_by_side(frequency_ghz, one, other)
+    sinr_db = setup.channel_model.plain_sinr_db(np.array([3, 3, 1.0]))
+    assert 10 ** (-sinr_db / 10) == pytest.approx(shares, abs=1e-9)
+    assert not warned
+
+
+def test_aps_on_overlapping_channels_take_turns():
+    setup = side_by_side(5, (36, 80), (48, 20), (52, 20), mac={"carrier_sense_dbm": -82})
+    assert setup.rules.airtime == pytest.approx([0.5, 0.5, 1], abs=0.01)
+    assert (setup.channel_model.plain_sinr_db(np.array([3, 3, 1.0])) > 150).all()
+
+
+@pytest.mark.parametrize("carrier_sense_dbm", [None, -50])
+def test_channels_that_do_not_overlap_give_the_drops_of_labels(carrier_sense_dbm):
+    labelled = flada.Scenario(
+        room={"size_m": [20, 15, 3]}, mac={"carrier_sense_dbm": carrier_sense_dbm}
+    )
+    numbered = labelled.replace(channel={"wifi": {"channels": [1, 6, 11]}})
+    assert numbered.sinr_db() == pytest.approx(labelled.sinr_db())
+    assert set(setup_of(numbered).rules.radio.aps.channel) == {1, 6, 11}

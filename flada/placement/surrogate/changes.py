@@ -169,7 +169,7 @@ def _update_rates(state: SurrogateState, user: int, is_wifi: int) -> None:
 
 @inlined
 def _interference(state: SurrogateState, wanted: int) -> float:
-    """Σ S over the user's other links on this channel, less WiFi APs that take turns with it."""
+    """Σ S over the user's other links in this channel, less WiFi APs that take turns with it."""
     spot = state.links[wanted].spot
     own = state.spots[spot]
     total = 0.0
@@ -177,10 +177,11 @@ def _interference(state: SurrogateState, wanted: int) -> float:
     while index != NONE:
         link = state.links[index]
         other = state.spots[link.spot]
-        shares_channel = other.channel == own.channel and other.is_wifi == own.is_wifi
-        interferes = shares_channel and index != wanted
-        if interferes and not (own.is_wifi and state.hears[spot, link.spot]):
-            total += link.signal
+        if other.is_wifi == own.is_wifi and index != wanted:
+            if not own.is_wifi:
+                total += link.signal * (other.channel == own.channel)
+            elif not state.hears[spot, link.spot]:
+                total += link.signal * state.coupling[own.channel, other.channel]
         index = link.next
     return total
 

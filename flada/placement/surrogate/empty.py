@@ -11,7 +11,9 @@ from .state import FLOW, KNAPSACK, NONE, SCALARS, SPOT, USER, SurrogateState
 BY_SIGNAL = ("strongest-signal", "hysteresis")
 
 
-def empty_state(full_setup: Setup, signals: Signals, demand_mbps: Floats) -> SurrogateState:
+def empty_state(
+    full_setup: Setup, signals: Signals, demand_mbps: Floats, coupling: Floats
+) -> SurrogateState:
     site = full_setup.site
     rules = full_setup.rules
     drops, users_a_drop = demand_mbps.shape
@@ -47,6 +49,7 @@ def empty_state(full_setup: Setup, signals: Signals, demand_mbps: Floats) -> Sur
         lowest_sinr=signals.lowest_sinr,
         ru_mbps=signals.ru_mbps * works[:, None],
         hears=_hears(full_setup),
+        coupling=coupling,
         reached=np.zeros(len(users), np.int64),
         scalars=scalars,
     )

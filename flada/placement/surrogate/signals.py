@@ -131,4 +131,5 @@ def _light_db(
 
 def _on_own_channels(aps: Transmitters, chosen: Ints) -> Transmitters:
     """So that their SINR is their SNR."""
-    return replace(aps.only(chosen), channel=np.arange(len(chosen)))
+    labels = np.arange(len(chosen))
+    return replace(aps.only(chosen), channel=labels, low_edge_mhz=np.full(len(chosen), np.nan))

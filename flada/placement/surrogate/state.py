@@ -64,5 +64,6 @@ class SurrogateState(NamedTuple):
     lowest_sinr: Floats
     ru_mbps: Floats  # (spots, 1 + steps)
     hears: Bools  # (WiFi spots, WiFi spots), which come first
+    coupling: Floats  # (WiFi channels, WiFi channels) the share of the second within the first
     reached: Ints  # the users of the latest change
     scalars: Records  # (1,)

@@ -73,14 +73,18 @@ class Surrogate:
         site = space.full_setup.site
         # The compiled code numbers all spots in one run, and those of installed APs too.
         self._first = {k: int(site.aps_of(k)[len(space.installed[k])]) for k in space.spots}
-        self._state = empty_state(space.full_setup, signals, self._demand_mbps)
+        coupling = space.wifi_channels.coupling
+        self._state = empty_state(space.full_setup, signals, self._demand_mbps, coupling)
         self.aim_at(1.0, penalises_outage=True)
         with compiling(PART):
             self._compile()
         for kind in TECHNOLOGIES:
             installed = site.aps_of(kind)[: len(space.installed[kind])]
-            channels = {int(ap): space.channels[kind].index(site.channel[ap]) for ap in installed}
-            self._begin(channels, -math.inf)
+            if kind == "wifi":
+                indexes = space.wifi_channels.of_installed
+            else:
+                indexes = [space.channels[kind].index(site.channel[ap]) for ap in installed]
+            self._begin(dict(zip(installed.tolist(), indexes, strict=True)), -math.inf)
 
     @property
     def score(self) -> float:
@@ -187,9 +191,11 @@ class Surrogate:
         changes.reassociate(self._state)
 
     def quietest_channel(self, kind: str, spot: int) -> int:
-        overlap = np.zeros(self.channel_counts[kind])
+        count = self.channel_counts[kind]
+        coupling = self._state.coupling[:count] if kind == "wifi" else np.eye(count)
+        overlap = np.zeros(coupling.shape[1])
         changes.add_overlaps(self._state, self._first[kind] + spot, overlap)
-        return int(overlap.argmin())
+        return int((coupling @ overlap).argmin())
 
     def nearest_aps(self, kind: str, spot: int, count: int) -> list[int]:
         """The spots of the new APs of this kind that are nearest to a spot."""
@@ -243,7 +249,8 @@ class Surrogate:
         channel = state.spots["channel"][: len(state.hears)].copy()
         channel[list(changed)] = list(changed.values())
         aps = np.flatnonzero(channel != NONE)
-        defers = state.hears[np.ix_(aps, aps)] & (channel[aps, None] == channel[aps])
+        overlaps = state.coupling[np.ix_(channel[aps], channel[aps])] > 0
+        defers = state.hears[np.ix_(aps, aps)] & overlaps
         airtime = np.ones(len(channel))
         if defers.any():
             places_m = self._rules.radio.places_m[aps]

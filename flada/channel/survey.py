@@ -32,6 +32,10 @@ class Survey:
         scan = np.minimum((draw * count).astype(int), count - 1)
         return np.asarray(self.power_dbm[by_point.scans[by_point.first[point] + scan]])
 
+    def nearest_median_dbm(self, xy_m: Floats) -> Floats:
+        """(..., APs) the medians at the point nearest to each (..., 2) position."""
+        return np.asarray(self.median_dbm[1][self._by_point.tree.query(xy_m)[1]])
+
     def distance_m(self, xy_m: Floats) -> Floats:
         """(...) from each (..., 2) position to the nearest point."""
         return np.asarray(self._by_point.tree.query(xy_m)[0])

@@ -122,6 +122,13 @@ class Radio:
             return sinr_db(signal_mw, noise_mw, self.aps.channel, self.defers)
         return coupled_sinr_db(signal_mw, noise_mw, self._coupling)
 
+    def signal_dbm(self, position_m: Floats) -> Floats:
+        """(..., WiFi APs) the mean channel, or the median of a survey."""
+        if self.survey:
+            return self.survey.nearest_median_dbm(position_m[..., :2])
+        loss_db = self.model.loss_db(position_m, np.zeros(()), ())
+        return np.asarray(10 * np.log10(1000 * self.aps.power_w) + self.aps.gain_dbi - loss_db)
+
     @property
     def has_standard_channels(self) -> bool:
         """Or else their numbers are only labels."""

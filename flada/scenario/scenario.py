@@ -4,13 +4,15 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import InputError
 from ..problem import Problem, counted_aps
-from .channels import Channels
+from .channels import ChannelModel, Channels
 from .checks import checked_setup
 from .effects import warn_of_unused
+from .points import checked_points_m
 from .settings import Config
 from .setup import Setup
 from .typed import as_data, build
@@ -97,6 +99,22 @@ class Scenario:
             step: the time step, below `steps`.
         """
         return np.array(channels_of(self, drop).sinr_db[0, _index("step", step, self.steps)])
+
+    def signal_dbm(self, points_m: ArrayLike) -> Floats:
+        """(points, WiFi APs) the level of each one's signal, without shadowing or fading.
+
+        With a survey, it is the median at the nearest surveyed point, and -inf if not heard.
+
+        Args:
+            points_m: (points, 2) x and y at the devices' height, or (points, 3) with z.
+        """
+        model = self._modelled("signal levels")
+        return model.radio.signal_dbm(checked_points_m(points_m, model.floor))
+
+    def _modelled(self, what: str) -> ChannelModel:
+        if self._setup.channel_model.sinr_map:
+            raise InputError(f"sinr_map.file holds only SINR, so there are no {what}")
+        return self._setup.channel_model
 
     def __repr__(self) -> str:
         setup = self._setup

@@ -190,3 +190,44 @@ def test_channels_that_do_not_overlap_give_the_drops_of_labels(carrier_sense_dbm
     numbered = labelled.replace(channel={"wifi": {"channels": [1, 6, 11]}})
     assert numbered.sinr_db() == pytest.approx(labelled.sinr_db())
     assert set(setup_of(numbered).rules.radio.aps.channel) == {1, 6, 11}
+
+
+def test_signal_levels_worked_by_hand():
+    scenario = wifi(
+        {"position_m": [0, 1], "gain_dbi": 3},
+        {"position_m": [20, 1, 1], "power_dbm": 10},
+        room={"walls": [{"from_m": [10, 0], "to_m": [10, 5], "loss_db": 6}]},
+    )
+    # Free space loses 46.12 dB in 2 m and 54.08 dB in 5 m. 20 m lose 35 · log10(4) dB more.
+    expected_dbm = np.array([[23 - 46.12, 10 - 54.08 - 21.07 - 6]])
+    assert scenario.signal_dbm([[0, 1]]) == pytest.approx(expected_dbm, abs=0.01)
+    assert scenario.signal_dbm([[20, 1, 3]])[0, 1] == pytest.approx(10 - 46.12, abs=0.01)
+    assert scenario.signal_dbm(np.ones((3, 4, 2))).shape == (3, 4, 2)
+    assert scenario.signal_dbm([]).shape == (0, 2)
+
+
+def test_signal_levels_follow_a_function_and_a_survey(tmp_path):
+    own = flada.Scenario(channel={"wifi": {"function": lambda loss_db: 0 * loss_db + 70}})
+    assert own.signal_dbm([[1, 1]]) == pytest.approx(-50)
+    (file := tmp_path / "survey.csv").write_text(
+        "x,y,a,b\n1,1,-40,\n1,1,-60,\n1,1,-45,\n4,4,-70,-50"
+    )
+    surveyed = flada.Scenario(survey={"file": file, "signal_columns": ["a", "b"]})
+    assert surveyed.signal_dbm([[0, 2], [5, 5]]).tolist() == [[-45, -np.inf], [-70, -50]]
+    assert flada.Scenario(ap={"wifi": {"grid": [0, 0]}}).signal_dbm([[1, 1]]).shape == (1, 0)
+
+
+@pytest.mark.parametrize(
+    ("points_m", "message"),
+    [
+        ([[1, 2], [100, 200]], r"holds \[100.0, 200.0\]; allowed: inside the room"),
+        ([[1, np.nan]], r"holds \[1.0, nan\]"),
+        ([[1, 1, 3.5]], "inside the room"),
+        ([[1, 2, 3, 4]], r"shape \(1, 4\)"),
+        ([["a", "b"]], "must be numbers"),
+        (3, r"shape \(\)"),
+    ],
+)
+def test_points_that_are_none(points_m, message):
+    with pytest.raises(flada.InputError, match=message):
+        flada.Scenario().signal_dbm(points_m)

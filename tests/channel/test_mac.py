@@ -4,24 +4,19 @@ import pytest
 
 import flada
 from flada.channel.mac import exchange
-from flada.channel.mcs import EFFICIENCY_BIT_PER_S_HZ
-from helpers import DATA
+from helpers import DATA, ns3_goodput_errors
 
 
 def goodput_mbps(*settings):
     return exchange(*settings).goodput_mbps
 
 
-def test_goodput_is_close_to_ns3():
-    errors = []
-    for width, scheme, guard, payload, window, measured in pd.read_csv(
-        DATA / "ns3_goodput.csv"
-    ).itertuples(index=False):
-        ours = goodput_mbps(
-            np.array(EFFICIENCY_BIT_PER_S_HZ[scheme]), width, guard, payload, window
-        )
-        errors.append(abs(ours / measured - 1))
-    print(np.median(errors), max(errors))
+@pytest.mark.parametrize(
+    ("file", "streams"), [("ns3_goodput.csv", 1), ("ns3_streams.csv", 2), ("ns3_streams.csv", 4)]
+)
+def test_goodput_is_close_to_ns3(file, streams):
+    cases = pd.read_csv(DATA / file)
+    errors = ns3_goodput_errors(cases.query(f"streams == {streams}") if streams > 1 else cases)
     assert np.median(errors) <= 0.03
     assert max(errors) <= 0.12
 

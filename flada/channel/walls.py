@@ -35,6 +35,7 @@ class Walls(NamedTuple):
     loss_db: Floats  # (walls,)
     opaque: Bools  # (walls,)
     door: Bools  # (walls,)
+    material: Ints  # (walls,) an index into MATERIAL_NAMES, or NO_MATERIAL
 
     @property
     def opaque_m(self) -> Floats:

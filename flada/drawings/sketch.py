@@ -12,6 +12,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats
+from ..channel.materials import material_index
 from ..channel.walls import Walls
 from ..errors import InputError
 from ..files.text import opened
@@ -21,12 +22,17 @@ NAMED_IN_A_WARNING = 5
 
 
 def marked(
-    ends_m: Floats, *, loss_db: float = np.nan, opaque: bool = True, door: bool = False
+    ends_m: Floats,
+    *,
+    loss_db: float = np.nan,
+    opaque: bool = True,
+    door: bool = False,
+    material: str | None = None,
 ) -> Walls:
     """Pieces of one kind. A loss of NaN is the usual one."""
     ends_m = np.reshape(ends_m, (-1, 2, 2))
-    count = len(ends_m)
-    return Walls(ends_m, np.full(count, loss_db), np.full(count, opaque), np.full(count, door))
+    properties = (loss_db, opaque, door, material_index(material))
+    return Walls(ends_m, *(np.full(len(ends_m), each) for each in properties))
 
 
 def _no_lines() -> Floats:

@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Bools, Floats
+from ..channel.materials import NO_MATERIAL
 from ..channel.walls import Walls
 from ..errors import warn_once
 from .segments import SHORTEST_M, Alongside, alongside, lengths_m, segments_of, split
@@ -39,14 +40,16 @@ def inner_walls(walls: Walls, outline: shapely.Polygon) -> Walls:
 def recessed_walls(listed: Walls, outline: shapely.Polygon, usual_db: float) -> Walls:
     """The outer walls that a straight path across the floor can meet, as in the angle of an L.
 
-    They are opaque, and have the loss of the wall that is listed there, if any.
+    They are opaque, and have the loss and the material of the wall that is listed there, if any.
     """
     edges_m = segments_of(outline)
     middles = shapely.points(edges_m.mean(axis=1))
     edges_m = edges_m[shapely.distance(middles, outline.convex_hull.exterior) > SHORTEST_M]
     parts = split(edges_m, _on_one_line(edges_m, listed.ends_m))
     loss_db = np.append(listed.loss_db, usual_db)[parts.cover]
-    return Walls(parts.ends_m, loss_db, np.ones(len(loss_db), bool), np.zeros(len(loss_db), bool))
+    material = np.append(listed.material, NO_MATERIAL)[parts.cover]
+    is_opaque = np.ones(len(loss_db), bool)
+    return Walls(parts.ends_m, loss_db, is_opaque, ~is_opaque, material)
 
 
 def warn_of_faces(walls: Walls) -> None:

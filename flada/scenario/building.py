@@ -5,8 +5,10 @@ import shapely
 
 from .. import limits
 from ..arrays import Floats
-from ..errors import InputError
-from ..files.text import Faults, located
+from ..channel.materials import MATERIALS, NO_MATERIAL, TABLE_GHZ, material_loss_db
+from ..channel.walls import Walls
+from ..errors import InputError, warn_once
+from ..files.text import Faults, Vocabulary, located
 from ..floor.floor import Floor, Zone
 from ..floor.overlaps import inner_walls, recessed_walls, warn_of_faces
 from ..floor.segments import SHORTEST_M, lengths_m
@@ -19,27 +21,48 @@ from .measurements.walls import read_walls
 LEAST_ZONE_M2 = 0.1
 
 
-def floor_of(room: settings.Room, usual_db: float, inputs: Inputs) -> Floor:
-    """`usual_db` is the loss of a wall that states none."""
+def floor_of(room: settings.Room, wifi: settings.WifiChannel, inputs: Inputs) -> Floor:
     width_m, depth_m, _ = room.size_m
     outline_m = np.array([[0, 0], [width_m, 0], [width_m, depth_m], [0, depth_m]], float)
     if room.outline_m is not None:
         with located("room.outline_m"):
             outline_m = _checked_outline_m(room.outline_m, room.size_m)
     outline = shapely.Polygon(outline_m)
-    listed = read_walls(room, usual_db, inputs)
+    listed = _with_losses(read_walls(room, inputs), wifi)
     listed = listed.only(lengths_m(listed.ends_m) > SHORTEST_M)
     floor = Floor(
         size_m=tuple(room.size_m),
         device_height_m=room.device_height_m,
         outline_m=outline_m,
         walls=inner_walls(listed, outline),
-        recessed=recessed_walls(listed, outline, usual_db),
+        recessed=recessed_walls(listed, outline, wifi.wall_loss_db),
         zones=_zones(room),
     )
     warn_of_faces(floor.walls)
     _check_zones(floor, room.zones)
     return floor
+
+
+def material_losses_db(wifi: settings.WifiChannel) -> dict[str, float]:
+    losses_db = {
+        name: material_loss_db(each, wifi.frequency_ghz) for name, each in MATERIALS.items()
+    }
+    with located("channel.wifi.material_loss_db"):
+        names = Vocabulary("material", MATERIALS)
+        return losses_db | {names.find(name): loss for name, loss in wifi.material_loss_db.items()}
+
+
+def _with_losses(walls: Walls, wifi: settings.WifiChannel) -> Walls:
+    """For those that state none."""
+    is_open = np.isnan(walls.loss_db)
+    is_in_table = TABLE_GHZ[0] <= wifi.frequency_ghz <= TABLE_GHZ[1]
+    if not is_in_table and (is_open & (walls.material != NO_MATERIAL)).any():
+        warn_once(
+            f"the losses of materials hold from {TABLE_GHZ[0]:g} to {TABLE_GHZ[1]:g} GHz; "
+            f"for {wifi.frequency_ghz:g} GHz, set channel.wifi.material_loss_db"
+        )
+    usual_db = np.array([*material_losses_db(wifi).values(), wifi.wall_loss_db])[walls.material]
+    return walls._replace(loss_db=np.where(is_open, usual_db, walls.loss_db))
 
 
 def _zones(room: settings.Room) -> tuple[Zone, ...]:

@@ -24,7 +24,13 @@ OPTICS = (
     "half_power_angle_deg", "area_cm2", "fov_deg", "filter_gain", "refractive_index", "reflections",
     "wall_reflectivity", "patch_m",
 )  # fmt: skip
-LOSSES = ("frequency_ghz", "slope_db_per_decade", "shadowing_db", "wall_loss_db")
+LOSSES = (
+    "frequency_ghz",
+    "slope_db_per_decade",
+    "shadowing_db",
+    "wall_loss_db",
+    "material_loss_db",
+)
 THROUGH_LIGHT = {f"channel.lifi.{key}": ["gain"] for key in OPTICS}
 THROUGH_LIGHT |= {"blockage": ["gain", "clear"], "tilt": ["gain", "normal"]}
 THROUGH_RADIO = {f"channel.wifi.{key}": ["loss_db"] for key in LOSSES}

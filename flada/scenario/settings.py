@@ -12,6 +12,7 @@ from ..allocators import ALGORITHMS, HYSTERESIS, MOST_THREADS, OPTION_RANGES, RE
 from ..allocators.paper.relaxation import DEFAULT_SOLVER, SOLVERS
 from ..channel import mac, mcs
 from ..channel.capacity import EFFICIENCIES
+from ..channel.materials import MATERIAL_NAMES
 from ..handover import Handover
 from ..problem import FAIRNESS_RULES, OBJECTIVES, TECHNOLOGIES
 from .typed import Length, OneOf, Range, TextOrFunction
@@ -28,6 +29,7 @@ Count = Annotated[int, Range(0, limits.MAX_ACCESS_POINTS)]
 Reuse = Annotated[int, Range(1, limits.MAX_ACCESS_POINTS)]
 Streams = Annotated[int, Range(1, max(mac.TRAINING_SYMBOLS))]
 AntennaGain = Annotated[float, Range(-50, 50)]
+WallLoss = Annotated[float, Range(0, 300)]
 Drops = Annotated[int, Range(1, limits.MAX_DROPS)]
 TimeLimit = Annotated[float, Range(*OPTION_RANGES["time_limit_s"], open_low=True)]
 RateModel = Annotated[str, OneOf(("mcs", *EFFICIENCIES))]
@@ -54,14 +56,21 @@ class Wall:
     """One end of the wall, as x and y. It is required."""
     to_m: Offset | None = None
     """The other end of the wall. It is required."""
-    loss_db: Annotated[float, Range(0, 300)] | None = None
-    """How much it weakens a WiFi signal that passes through it. If null,
-    `channel.wifi.wall_loss_db` applies."""
-    opaque: bool = True
-    """Whether it stops light."""
+    loss_db: WallLoss | None = None
+    """How much it weakens a WiFi signal that passes through it. If null, its `material` decides,
+    or else `channel.wifi.wall_loss_db`."""
+    opaque: bool | None = None
+    """Whether it stops light. If it is not given, every wall does but one of glass."""
     door: bool = False
     """Whether users can walk through it. A door weakens WiFi and stops light as any other wall
     does."""
+    material: Annotated[str, OneOf(MATERIAL_NAMES)] | None = None
+    """What it is made of. That gives its loss at `channel.wifi.frequency_ghz`."""
+
+    def __post_init__(self) -> None:
+        # With a material it stays open, so that it follows a change of the material.
+        if self.opaque is None and self.material is None:
+            self.opaque = True
 
 
 @dataclass
@@ -101,7 +110,7 @@ class Room:
     """The inner walls."""
     walls_file: str | None = None
     """A table of further walls. It needs the columns `from_x_m`, `from_y_m`, `to_x_m` and `to_y_m`,
-    and may have `loss_db`, `opaque`, `door` and `name`."""
+    and may have `loss_db`, `opaque`, `door`, `material` and `name`."""
     outline_m: list[Offset] | None = None
     """The floor's corners in order, each as x and y within `size_m`. If null, the floor is the
     whole rectangle of `size_m`."""
@@ -360,9 +369,9 @@ class WifiChannel:
     rician_k: BeforeAndAfter = items(1.0, 0.0)
     """The K factor of Rician fading, before and beyond the breakpoint. A factor of 0 gives Rayleigh
     fading."""
-    wall_loss_db: Annotated[float, Range(0, 300)] = 5.0
-    """The loss of a wall that has no `loss_db` of its own. The default is that of the IEEE TGax
-    model for homes."""
+    wall_loss_db: WallLoss = 5.0
+    """The loss of a wall that has neither a `loss_db` nor a `material`. The default is that of the
+    IEEE TGax model for homes."""
     rate: RateModel = "mcs"
     """How SINR becomes a rate. The choices are those of `channel.lifi.rate`."""
     function: Function = None
@@ -374,6 +383,9 @@ class WifiChannel:
     """The channels that the APs use, by their numbers in IEEE 802.11, such as `[1, 6, 11]`. They
     replace `reuse`, and must lie in the band of `frequency_ghz`. APs then interfere as far as their
     channels overlap."""
+    material_loss_db: dict[str, WallLoss] = field(default_factory=dict)
+    """The loss of the walls of a material, given as `material: loss`, in place of the published
+    one. It holds at any frequency."""
 
 
 @dataclass

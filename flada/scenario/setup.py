@@ -85,7 +85,7 @@ def prepare(config: Config, earlier: Inputs | None = None) -> Setup:
     """
     inputs = Inputs(earlier)
     room = config.room
-    floor = floor_of(room, config.channel.wifi.wall_loss_db, inputs)
+    floor = floor_of(room, config.channel.wifi, inputs)
     if config.survey.file and config.sinr_map.file:
         raise InputError("survey.file and sinr_map.file are both set; allowed: one of them")
     measured: dict[str, list[str]] = {}

@@ -206,15 +206,17 @@ def _branch(schema: Any, value: Any, key: str, construct: bool, default: Any) ->
     if not isinstance(value, dict) and hasattr(schema, "SHORT_FOR"):
         value = {schema.SHORT_FOR: value}
     _expect(isinstance(value, dict), value, key, f"the keys {', '.join(shapes)}")
-    default = default or schema()
+    usual = default or schema()
     found = {}
     for given, item in value.items():
         name = given if given in shapes else _field(schema, given, key)
         path = _join(key, name)
         if name in found:
             raise InputError(f"duplicate key {path!r}")
-        found[name] = _convert(shapes[name], item, path, construct, getattr(default, name))
-    return replace(default, **found) if construct else found
+        found[name] = _convert(shapes[name], item, path, construct, getattr(usual, name))
+    if not construct:
+        return found
+    return replace(default, **found) if default else schema(**found)
 
 
 def _plain(value: Any) -> Any:

@@ -8,6 +8,7 @@ from pathlib import Path
 import shapely
 
 from flada import InputError
+from flada.channel.materials import material_name
 from flada.drawings.dxf import read_dxf
 from flada.drawings.ifc import read_ifc
 from flada.drawings.sketch import Sketch
@@ -18,9 +19,9 @@ from flada.files.text import located
 from flada.floor.floor import Floor
 from flada.scenario.building import floor_of
 from flada.scenario.inputs import Inputs
-from flada.scenario.settings import Room, Wall, Zone
+from flada.scenario.settings import Room, Wall, WifiChannel, Zone
 
-from ..config.imported import room_of, site_text, walls_text
+from ..config.imported import room_of, rows_of, site_text, walls_text
 from ..config.site_files import SiteFiles, with_checksum
 from ..store.output import atomic, printable, write_text
 from . import parser_for
@@ -103,7 +104,9 @@ def _show(line: str) -> None:
 
 def _floor(room: Room, traced: Traced) -> Floor:
     """As a study will see it, so that nothing is written that a study would refuse."""
-    rows = zip(*(column.tolist() for column in traced.walls), strict=True)
-    walls = [Wall(start, end, opaque=opaque, door=door) for (start, end), _, opaque, door in rows]
+    walls = [
+        Wall(start, end, opaque=opaque, door=door, material=material_name(material))
+        for (start, end), _, opaque, door, material in rows_of(traced.walls)
+    ]
     zones = [Zone(name, corners_m.tolist()) for name, corners_m in traced.zones.items()]
-    return floor_of(replace(room, walls=walls, zones=zones), 0.0, Inputs())
+    return floor_of(replace(room, walls=walls, zones=zones), WifiChannel(), Inputs())

@@ -2,8 +2,11 @@
 
 import json
 import math
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
+from flada.channel.materials import NO_MATERIAL, material_name
 from flada.channel.walls import Walls
 from flada.drawings.trace import Traced
 from flada.scenario.measurements.walls import ENDS, PROPERTIES
@@ -44,14 +47,19 @@ def site_text(room: Room, traced: Traced, source: Path, walls_file: Path, assume
     return "\n".join(lines) + "\n"
 
 
+def rows_of(walls: Walls) -> Iterator[tuple[Any, ...]]:
+    return zip(*(column.tolist() for column in walls), strict=True)
+
+
 def walls_text(walls: Walls) -> str:
     """From left to right, so that a wall of the picture is easy to find."""
-    rows = sorted(
-        (sorted(ends_m), "" if math.isnan(loss_db) else f"{loss_db:g}", opaque, door)
-        for ends_m, loss_db, opaque, door in zip(*(each.tolist() for each in walls), strict=True)
-    )
-    lines = [
-        ",".join([*(f"{value_m:.7g}" for value_m in start + end), loss, *map(json.dumps, flags)])
-        for (start, end), loss, *flags in rows
-    ]
-    return "\n".join([",".join((*ENDS, *PROPERTIES)), *lines]) + "\n" if lines else ""
+    rows = [[*ENDS, *PROPERTIES]]
+    for ends_m, loss_db, opaque, door, material in sorted(
+        rows_of(walls), key=lambda r: sorted(r[0])
+    ):
+        start_m, end_m = sorted(ends_m)
+        cells = [f"{value_m:.7g}" for value_m in start_m + end_m]
+        cells.append("" if math.isnan(loss_db) else f"{loss_db:g}")
+        rows.append([*cells, json.dumps(opaque), json.dumps(door), material_name(material) or ""])
+    columns = len(rows[0]) - (walls.material == NO_MATERIAL).all()
+    return "".join(",".join(row[:columns]) + "\n" for row in rows) if rows[1:] else ""

@@ -19,7 +19,7 @@ def site_text(name: str, config: Config, answer: str) -> str:
     settings = _differing(asdict(config), asdict(Config()))
     for key in ("drops", "seed"):  # those are a study's to choose
         settings.pop(key, None)
-    settings["ap"]["name"] = name
+    settings.setdefault("ap", {})["name"] = name
     # Named twice, an algorithm would outlast a study's own choice of allocator.
     if config.allocator.algorithm == config.allocator.name:
         del settings["allocator"]["algorithm"]
@@ -64,7 +64,9 @@ def _lines(settings: dict[str, Any], indent: str) -> Iterator[str]:
         if key in ENTRY_DEFAULTS and value:
             yield f"{indent}{key}:"
             for entry in value:
-                yield f"{indent}  - {_inline(_differing(entry, ENTRY_DEFAULTS[key]))}"
+                # Beside a material, a wall's opacity has no default.
+                usual = ENTRY_DEFAULTS[key] | ({"opaque": None} if entry.get("material") else {})
+                yield f"{indent}  - {_inline(_differing(entry, usual))}"
         elif isinstance(value, dict) and value and key not in ("options", "where", "metrics"):
             yield f"{indent}{key}:"
             yield from _lines(value, indent + "  ")

@@ -57,10 +57,12 @@ ADDED_KEYS = (
     "ap.wifi.height_m",
     "ap.lifi.height_m",
     "channel.wifi.channels",
+    "channel.wifi.material_loss_db",
 )
 # The same for the items of lists.
 ADDED_ITEM_KEYS = (
     "room.walls.door",
+    "room.walls.material",
     "room.zones.class_shares",
     "demand.classes.weight",
     "demand.classes.min_rate_mbps",

@@ -10,7 +10,8 @@ from flada.channel.walls import Walls, is_clear, wall_loss_db
 
 def counts(walls_m, start_m, end_m):
     each = np.ones(len(walls_m))
-    return wall_loss_db(Walls(np.array(walls_m, float), each, each > 0, each < 0), start_m, end_m)
+    walls = Walls(np.array(walls_m, float), each, each > 0, each < 0, np.full(len(each), -1))
+    return wall_loss_db(walls, start_m, end_m)
 
 
 @pytest.mark.parametrize(("starts", "ends", "block"), [(40, 9, 50_000), (9, 40, 50_000), (7, 8, 9)])

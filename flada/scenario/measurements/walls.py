@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ...channel.materials import MATERIALS, material_index
 from ...channel.walls import Walls
-from ...errors import InputError
+from ...errors import InputError, warn_once
 from ...files.table import MISSING, refuse_total
-from ...files.text import Faults, parse_number
+from ...files.text import Faults, Vocabulary, parse_number
 from ...limits import MAX_WALLS
 from ..inputs import Inputs
 from ..settings import Room, Wall
@@ -17,12 +18,13 @@ from ..typed import locate, normalise
 from .common import check_inside, fixed_table, from_file, inside
 
 ENDS = ("from_x_m", "from_y_m", "to_x_m", "to_y_m")
-PROPERTIES = ("loss_db", "opaque", "door")
+PROPERTIES = ("loss_db", "opaque", "door", "material")
+KNOWN_MATERIALS = Vocabulary("material", MATERIALS)
 TRUTH = {"1": "true", "0": "false"}
 
 
-def read_walls(room: Room, usual_db: float, inputs: Inputs) -> Walls:
-    """`usual_db` is the loss of a wall that states none."""
+def read_walls(room: Room, inputs: Inputs) -> Walls:
+    """The loss of a wall that states none is NaN."""
     faults = Faults()
     for index, wall in enumerate(room.walls):
         with faults.at(f"room.walls[{index}]"):
@@ -34,16 +36,21 @@ def read_walls(room: Room, usual_db: float, inputs: Inputs) -> Walls:
     walls = [*room.walls, *filed]
     if len(walls) > MAX_WALLS:
         raise InputError(f"{len(walls):,} walls; the limit is {MAX_WALLS:,}")
-    return as_arrays(walls, usual_db)
+    return as_arrays(walls)
 
 
-def as_arrays(walls: Sequence[Wall], usual_db: float) -> Walls:
+def as_arrays(walls: Sequence[Wall]) -> Walls:
     return Walls(
         ends_m=np.array([[wall.from_m, wall.to_m] for wall in walls], float).reshape(-1, 2, 2),
-        loss_db=np.array([usual_db if wall.loss_db is None else wall.loss_db for wall in walls]),
-        opaque=np.array([wall.opaque for wall in walls], bool),
+        loss_db=np.array([wall.loss_db for wall in walls], float),
+        opaque=np.array([_is_opaque(wall) for wall in walls], bool),
         door=np.array([wall.door for wall in walls], bool),
+        material=np.array([material_index(wall.material) for wall in walls], np.int64),
     )
+
+
+def _is_opaque(wall: Wall) -> bool:
+    return MATERIALS[str(wall.material)].opaque if wall.opaque is None else wall.opaque
 
 
 @from_file
@@ -65,6 +72,8 @@ def load_walls(path: Path, text: str, size_m: list[float] | None) -> list[Wall]:
                 row[name] = _value(name, cells[index], table.decimal_mark, size_m)
         rows.append(row)
     faults.refuse_any()
+    if table.has("material"):
+        _warn_of_unknown(path, table.cells("material"))
     return [
         Wall(
             from_m=[row["from_x_m"], row["from_y_m"]],
@@ -75,6 +84,16 @@ def load_walls(path: Path, text: str, size_m: list[float] | None) -> list[Wall]:
     ]
 
 
+def _warn_of_unknown(path: Path, materials: list[str]) -> None:
+    """No error, since a table may use this column for remarks of its own."""
+    stated = (name for name in dict.fromkeys(materials) if name.casefold() not in MISSING)
+    if names := [repr(name) for name in stated if name not in KNOWN_MATERIALS]:
+        warn_once(
+            f"{path}: walls of {', '.join(names[:10])} count as walls without a material; "
+            f"the known ones are {', '.join(MATERIALS)}"
+        )
+
+
 def _value(column: str, cell: str, decimal_mark: str, size_m: list[float] | None) -> Any:
     """None stands for the default."""
     if column in ENDS:
@@ -82,6 +101,8 @@ def _value(column: str, cell: str, decimal_mark: str, size_m: list[float] | None
         return inside(size_m[ENDS.index(column) % 2])(value_m) if size_m else value_m
     if column == "loss_db":
         given: Any = None if cell.casefold() in MISSING else parse_number(cell, decimal_mark)
+    elif column == "material":
+        given = cell if cell in KNOWN_MATERIALS else None
     else:
         given = TRUTH.get(cell, cell) or None
     return None if given is None else normalise(locate(Wall, column)[1], given, column)

@@ -8,10 +8,22 @@ import shapely
 from matplotlib.axes import Axes
 
 from flada.arrays import Floats
+from flada.channel.materials import material_index
 from flada.floor.floor import Floor
 from flada.floor.segments import segments_of
 
 WALL_INK, DOOR_INK, ZONE_INK = "#D55E00", "#009E73", "#555555"
+MATERIAL_INKS = {
+    "concrete": "#3B3B6D",
+    "brick": "#B2182B",
+    "stone": "#7F7F00",
+    "plasterboard": "#E69F00",
+    "wood": "#8C510A",
+    "glass": "#0072B2",
+    "metal": "#C51B9D",
+}
+# Of opaque and of clear walls, where the material's name would not do.
+LABELS = {None: ("wall", "glass wall"), "glass": ("opaque glass", "glass")}
 NAME_CHARACTERS = 14
 NAME_SHIFTS = (0, 1, -1, 2, -2, 3, -3)  # in lines, in the order in which they are tried
 
@@ -33,12 +45,13 @@ class Stroke(NamedTuple):
 
 def strokes(floor: Floor) -> list[Stroke]:
     walls = floor.walls
-    found = [
-        Stroke("outline", segments_of(floor.outline), "#000000"),
-        Stroke("wall", walls.ends_m[walls.opaque & ~walls.door], WALL_INK),
-        Stroke("glass wall", walls.ends_m[~walls.opaque & ~walls.door], WALL_INK, is_dotted=True),
-        Stroke("door", walls.ends_m[walls.door], DOOR_INK),
-    ]
+    found = [Stroke("outline", segments_of(floor.outline), "#000000")]
+    for name, ink in {None: WALL_INK, **MATERIAL_INKS}.items():
+        own = walls.only((walls.material == material_index(name)) & ~walls.door)
+        label, clear_label = LABELS.get(name, (f"{name}", f"clear {name}"))
+        found.append(Stroke(label, own.opaque_m, ink))
+        found.append(Stroke(clear_label, own.ends_m[~own.opaque], ink, is_dotted=True))
+    found.append(Stroke("door", walls.ends_m[walls.door], DOOR_INK))
     return [stroke for stroke in found if len(stroke.ends_m)]
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -39,6 +39,13 @@ def _no_lines() -> Floats:
     return np.empty((0, 2, 2))
 
 
+class Origins(NamedTuple):
+    """(lines, 2, 2) under the name of their layer, or of their material in the file."""
+
+    walls_m: dict[str, Floats]
+    doors_m: dict[str, Floats]
+
+
 @dataclass(frozen=True)
 class Sketch:
     """In metres, and in the drawing's own axes."""
@@ -51,6 +58,7 @@ class Sketch:
     height_m: float | None = None
     glass_m: Floats = field(default_factory=_no_lines)  # faces of glazing, or its middles
     door_lines_m: Floats = field(default_factory=_no_lines)  # of doors that have no mark yet
+    origins: Origins | None = None  # None if the marks have the materials
     # The last two are only for the picture.
     swings_m: Floats = field(default_factory=_no_lines)
     unused_m: Floats = field(default_factory=_no_lines)

@@ -8,7 +8,8 @@ import shapely
 from shapely.affinity import rotate, translate
 
 from .. import limits
-from ..arrays import Floats
+from ..arrays import Bools, Floats
+from ..channel.materials import NO_MATERIAL
 from ..channel.walls import Walls, joined
 from ..errors import InputError, warn_once
 from ..floor.floor import covers
@@ -77,11 +78,11 @@ def trace(sketch: Sketch) -> Traced:
     marks = middles.marks._replace(ends_m=middles.marks.ends_m - corner_m)
     solid = _with_marks(_inner_m(walls_m - corner_m, outline), marks)
     panes = _with_marks(_inner_m(middles.panes_m - corner_m, outline), marks, opaque=False)
-    door_marks = marks.only(marks.door & (marks.loss_db > 0))
+    door_marks = marks.only(marks.door & _has_own_loss(marks))
     doors = _with_marks(_inner_m(middles.doors_m - corner_m, outline), door_marks, door=True)
     # Of an outer wall, only a loss of its own is worth listing.
-    outer = _with_marks(segments_of(outline), marks.only(marks.loss_db > 0))
-    walls = _within_limit(solid, panes, doors, outer.only(outer.loss_db > 0))
+    outer = _with_marks(segments_of(outline), marks.only(_has_own_loss(marks)))
+    walls = _within_limit(solid, panes, doors, outer.only(_has_own_loss(outer)))
     zones = {name: _zone(translate(room, *-corner_m), outline) for name, room in rooms.items()}
     if lost := [name for name, zone in zones.items() if zone is None]:
         warn_once(
@@ -89,6 +90,10 @@ def trace(sketch: Sketch) -> Traced:
         )
     corners_m = {name: _corners_m(zone) for name, zone in sorted(zones.items()) if zone is not None}
     return Traced(_corners_m(outline), walls, corners_m, origin_m)
+
+
+def _has_own_loss(walls: Walls) -> Bools:
+    return (walls.loss_db > 0) | (walls.material != NO_MATERIAL)
 
 
 def _within_limit(solid: Walls, panes: Walls, doors: Walls, outer: Walls) -> Walls:

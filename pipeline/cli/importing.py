@@ -8,9 +8,11 @@ from pathlib import Path
 import shapely
 
 from flada import InputError
-from flada.channel.materials import material_name
+from flada.channel.materials import MATERIALS, material_name
 from flada.drawings.dxf import read_dxf
 from flada.drawings.ifc import read_ifc
+from flada.drawings.material_names import listing, materials_of
+from flada.drawings.materials import with_materials
 from flada.drawings.sketch import Sketch
 from flada.drawings.trace import Traced, trace
 from flada.drawings.units import UNITS_M
@@ -39,6 +41,11 @@ def main(words: list[str]) -> None:
     sketch = _read(args)
     with located(args.file):
         traced = trace(sketch)
+        if origins := sketch.origins:
+            materials = materials_of({*origins.walls_m, *origins.doors_m}, args.materials)
+            for line in listing(materials):
+                _show(line)
+            traced = with_materials(traced, origins, materials)
         area_m2 = shapely.Polygon(traced.outline_m).area
         room = room_of(traced, args.name, sketch.height_m, area_m2)
         floor = _floor(room, traced)
@@ -77,6 +84,15 @@ def _parser() -> argparse.ArgumentParser:
         metavar="PATTERN",
         help="DXF: the layers of the walls, such as 'A-WALL*' (default: go by their names)",
     )
+    parser.add_argument(
+        "--materials",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="NAME=MATERIAL",
+        help="what a DXF layer or an IFC material is, such as 'A-WALL*=brick' (default: go by "
+        f"their names): {', '.join(MATERIALS)} or none",
+    )
     parser.add_argument("--units", choices=UNITS_M, help="of lengths (default: the file's own)")
     parser.add_argument("--storey", metavar="NAME", help="IFC (default: the ground floor)")
     return parser
@@ -91,6 +107,8 @@ def _read(args: argparse.Namespace) -> Sketch:
         if getattr(args, option) and kind != wanted:
             raise InputError(f"--{option} is for a {wanted} file, and {path} is none")
     if kind in TABLES:
+        if args.materials:
+            raise InputError(f"--materials is for a .dxf or .ifc file; {path} has a column for it")
         return read_wall_table(path, args.units)
     with located(path):
         if kind == ".dxf":

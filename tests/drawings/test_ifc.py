@@ -135,3 +135,25 @@ def test_a_model_that_lacks_an_entity_gets_a_warning(model, folder, warned):
     Path("part.ifc").write_text(re.sub(r".*IFCOPENINGELEMENT.*\n", "", model.read_text()))
     main(["import", "part.ifc", "--name", "lab"])
     assert any("elements may be missing" in message for message in warned)
+
+
+def test_materials_come_from_the_thickest_solid_layer(model, folder, capsys):
+    import ifcopenshell
+    from ifcopenshell.api import material
+
+    file = ifcopenshell.open(str(model))
+    layers = material.add_material_set(file, "partition", "IfcMaterialLayerSet")
+    for name, thickness_mm in (("Oak veneer", 3), ("Steel stud", 75), ("Gypsum board", 12)):
+        layer = material.add_layer(file, layers, material.add_material(file, name))
+        layer.LayerThickness = thickness_mm
+    material.assign_material(file, file.by_type("IfcWall"), "IfcMaterialLayerSet", layers)
+    for kind, name in (("IfcDoor", "Holz"), ("IfcColumn", "Unobtainium")):
+        material.assign_material(
+            file, file.by_type(kind), material=material.add_material(file, name)
+        )
+    file.write("made.ifc")
+    assert main(["import", "made.ifc", "--name", "lab"]) == 0
+    assert "  unknown      Unobtainium\n" in capsys.readouterr().out
+    walls = pd.read_csv("conf/site/lab-walls.csv").fillna({"material": "none"})
+    counts = {"none": 4, "plasterboard": 3, "wood": 1, "glass": 1}
+    assert walls["material"].value_counts().to_dict() == counts

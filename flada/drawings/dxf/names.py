@@ -14,42 +14,44 @@ class Role(IntEnum):
     EXCLUDED = 5  # notes, hatching, and what does not stand on this floor
 
 
-def _words(anywhere: str, alone: str) -> re.Pattern[str]:
+def word_pattern(anywhere: str, alone: str) -> re.Pattern[str]:
     """Those that could be part of an unrelated word must stand alone."""
     return re.compile(rf"{anywhere}|(?<![^\W\d_])({alone})(?![^\W\d_])")
 
 
-WALLS = _words(
+WALLS = word_pattern(
     r"(?<!corn)walls?(?!ow|ace|et)|(?<!auf)(?<!lein)wand(?!ler|erw)|wände?|waende?|mauer|cloison"
     r"|tabique|vägg|vegg|væg|seinä|ścian|scian|duvar|стен(?!д)|墙|牆|壁|벽|partitions?",
     r"murs?|muros?|muri|muur|muren|pared(es?)?|paret[eis]?",
 )
-PILLARS = _words(r"columns?|pillars?|stützen?|stuetzen?|poteaux?", "cols")
-GLASS = _words(
+PILLARS = word_pattern(r"columns?|pillars?|stützen?|stuetzen?|poteaux?", "cols")
+GLASS = word_pattern(
     r"glaz|(?<!fiber)(?<!fibre)(?<!dou)glas(?!gow|wolle|s wool)|"
     r"curtain ?wall|vitr[aeé]|vidrio|витраж|幕墙",
     "verre",
 )
 # Short for a window, "wind" is an architect's field code or ends a name. Elsewhere it is weather.
-WINDOWS = _words(
+WINDOWS = word_pattern(
     r"windows?|fenster|fen[eê]tre|ventana|finestr|janela|fönster|vindu|ikkun|pencere|窗|窓|창문",
     r"окно|окна|okn[ao]|raam|ramen|wi?ndw|wdw|wins?|(?<=^[ai] )wind|(?<!^s )wind$",
 )
-DOORS = _words(
+DOORS = word_pattern(
     r"(?<!in)(?<!out)doors?|(?<!na)tür|tuer|puerta|(?<!fon)deur|dörr|двер|门|門", "port[ae]s?"
 )
 OPENINGS = re.compile(r"(?<!slab )(?<!roof )(?<!shaft )openings?")
-AND = _words("[&+/,]", "and|und|et|y|e|и")
+AND = word_pattern("[&+/,]", "and|und|et|y|e|и")
 # The short ones are field codes of the AIA's layer guidelines.
-EXCLUDED = _words(
+EXCLUDED = word_pattern(
     r"hatch|schraff|abbruch|demoli|annot|dimension|bema(ss|ß)|beschrift|foundation|footing|footer"
     r"|footprint|overhead|wallpaper|defpoints",
     r"s?(stem|foot|found|fndn|patt(erns?)?|texte?s?|anno|iden|ident(ification|ifiers?)?|demo|below"
     r"|above|head(er)?s?|dims?|tags?|labels?|notes?|sills?|grids?)",
 )
 # Things that hang on a wall.
-FITTINGS = _words(r"leuchte|cabinet|socket|outlet|mounted|wallbox", r"e?light(s|ing)|elight|lamps?")
-FURNITURE = _words(
+FITTINGS = word_pattern(
+    r"leuchte|cabinet|socket|outlet|mounted|wallbox", r"e?light(s|ing)|elight|lamps?"
+)
+FURNITURE = word_pattern(
     r"furn(?!ace)|cupboard|wardrobe|casework|millwork|joinery|appliance|equipment|fixture|möbe?l"
     r"|moebel|schr[aä]nk|(?<!im)(?<!in)mobili|meuble|mueble|arredi|meubel|мебел|家具",
     "case|eqpm|fixt|pfix",
@@ -70,25 +72,25 @@ def own_name(name: str) -> str:
 
 
 def names_walls(name: str) -> bool:
-    return bool(WALLS.search(_spaced(name)))
+    return bool(WALLS.search(spaced(name)))
 
 
 def names_glass(name: str) -> bool:
     """A layer of walls and windows holds walls, and one of glass walls holds glass."""
-    words = _spaced(name)
+    words = spaced(name)
     return bool(GLASS.search(words) or (WINDOWS.search(words) and not names_walls(name)))
 
 
 def names_doors_and_windows(name: str) -> bool:
     """So does a layer of openings that names neither. One of glazed doors holds only doors."""
-    words = _spaced(name)
+    words = spaced(name)
     if DOORS.search(words):
         return bool(WINDOWS.search(words) or (GLASS.search(words) and AND.search(words)))
     return bool(OPENINGS.search(words)) and not names_glass(name)
 
 
 def role_of(name: str) -> Role:
-    words = _spaced(name)
+    words = spaced(name)
     # Taking out the main words splits compounds, such as WALLTEXT.
     rest = words
     for main in (WALLS, PILLARS, WINDOWS, DOORS, OPENINGS):
@@ -109,5 +111,5 @@ def role_of(name: str) -> Role:
     return Role.WALL if is_built else Role.OTHER
 
 
-def _spaced(name: str) -> str:
+def spaced(name: str) -> str:
     return folded(CAMEL_CASE.sub(" ", own_name(name))).replace("_", " ").replace("-", " ")

@@ -10,7 +10,7 @@ from ... import limits
 from ...arrays import Bools, Floats, Ints
 from ...errors import InputError, warn_once
 from ...floor.segments import SHORTEST_M, lengths_m
-from ..sketch import Sketch, marked, some
+from ..sketch import Origins, Sketch, marked, some
 from ..strays import adjoins, is_near_the_rest
 from ..units import likely_unit_m, unit_m
 from . import layers
@@ -39,14 +39,24 @@ def read_dxf(
     is_swing = np.zeros(len(lines_m), bool)
     doorways_m, is_swing[near] = find_swings(lines_m[near], drawing.layer[near], role[near])
     _warn_of_mixed(drawing, np.where(is_swing, 0, lengths_m(lines_m)), role)
+    is_wall = (role == Role.WALL) & ~is_swing
+    origins = Origins(*(_by_layer(drawing, lines_m, own) for own in (is_wall, role == Role.DOOR)))
     return Sketch(
-        lines_m[(role == Role.WALL) & ~is_swing],
+        lines_m[is_wall],
         marked(doorways_m, door=True),
         glass_m=lines_m[(role == Role.GLASS) & ~is_swing],
         door_lines_m=lines_m[(role == Role.DOOR) & ~is_swing],
+        origins=origins,
         swings_m=lines_m[is_swing],
         unused_m=lines_m[np.isin(role, [Role.OTHER, Role.FURNITURE, Role.EXCLUDED]) & ~is_swing],
     )
+
+
+def _by_layer(drawing: Drawing, lines_m: Floats, chosen: Bools) -> dict[str, Floats]:
+    return {
+        drawing.names[layer]: lines_m[chosen & (drawing.layer == layer)]
+        for layer in drawing.layers_with(chosen)
+    }
 
 
 def _warn_of_hidden(drawing: Drawing) -> None:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import shapely
 
 from ...arrays import Floats
@@ -32,7 +33,10 @@ def read_loose(
     return own | adjoining(others, upright.values())
 
 
-def find_doors_m(storey: Storey, openings: list[Opening], loose: dict[Any, Body]) -> list[Floats]:
+def find_doors_m(
+    storey: Storey, openings: list[Opening], loose: dict[Any, Body]
+) -> dict[Any, Floats]:
+    """The (lines, 2, 2) axes of each."""
     doors = [
         (door, each.body, each.is_passable or _is_as_tall_as_a_door(each.body), each.axes_m)
         for each in openings
@@ -44,7 +48,11 @@ def find_doors_m(storey: Storey, openings: list[Opening], loose: dict[Any, Body]
     ]
     unfit = {door: body for door, body, fits, _ in doors if not fits}
     _warn_of_unfit(storey, unfit, "are too low or too high for doors")
-    return [line_m for *_, fits, lines_m in doors if fits for line_m in lines_m]
+    found: dict[Any, Floats] = {}
+    for door, _, fits, lines_m in doors:
+        if fits:  # it may pass through several walls
+            found[door] = np.reshape([*found.get(door, ()), *lines_m], (-1, 2, 2))
+    return found
 
 
 def _is_as_tall_as_a_door(body: Body) -> bool:

@@ -11,11 +11,12 @@ from ...arrays import Floats
 from ...channel.walls import joined
 from ...errors import InputError
 from ...floor.segments import segments_of
-from ..sketch import Sketch, distinct, marked
+from ..sketch import Origins, Sketch, distinct, marked
 from ..strays import is_near_the_rest
 from ..units import unit_m
 from .bodies import read_bodies
 from .fillings import find_doors_m, find_windows, read_loose
+from .materials import by_material
 from .model import Model
 from .openings import read_openings
 from .screens import find_screens
@@ -63,7 +64,8 @@ def _sketch(model: Model, storey: Storey, units: str | None) -> Sketch:
         )
     openings = read_openings(model, walls, storey.floor_m)
     doors = read_loose(model, storey, bodies, openings, "IfcDoor")
-    doors_m = find_doors_m(storey, openings, doors)
+    door_axes_m = find_doors_m(storey, openings, doors)
+    doors_m = [line_m for lines_m in door_axes_m.values() for line_m in lines_m]
     windows = read_loose(model, storey, bodies, openings, "IfcWindow")
     windows_m, panes = find_windows(model, storey, openings, windows)
     glass += panes
@@ -74,7 +76,13 @@ def _sketch(model: Model, storey: Storey, units: str | None) -> Sketch:
         marked(np.array(windows_m), opaque=False),
     )
     standing = through_fillings(standing, bodies, np.reshape(doors_m + windows_m, (-1, 2, 2)))
-    filled = [area for each, area in standing.items() if not each.is_a("IfcCurtainWall")]
+    solid = {each: area for each, area in standing.items() if not each.is_a("IfcCurtainWall")}
+    filled = list(solid.values())
+    faces_m = {each: segments_of(area) for each, area in solid.items()}
+    origins = Origins(
+        by_material(model, faces_m, "(walls without a material)"),
+        by_material(model, door_axes_m, "(doors without a material)"),
+    )
     lines_m, glass_m = _faces_m(filled), _faces_m(glass)
     is_near = is_near_the_rest(np.concatenate([lines_m, glass_m]))
     lines_m, glass_m = lines_m[is_near[: len(lines_m)]], glass_m[is_near[len(lines_m) :]]
@@ -90,6 +98,7 @@ def _sketch(model: Model, storey: Storey, units: str | None) -> Sketch:
         dict(zip(names, largest_pieces(spaces), strict=True)),
         float(np.median([body.high_m for body in full_height])),
         glass_m=glass_m,
+        origins=origins,
         unused_m=_faces_m(unused.values()),
     )
 

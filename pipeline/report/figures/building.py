@@ -15,10 +15,10 @@ from flada.floor.segments import segments_of
 WALL_INK, DOOR_INK, ZONE_INK = "#D55E00", "#009E73", "#555555"
 MATERIAL_INKS = {
     "concrete": "#3B3B6D",
-    "brick": "#B2182B",
+    "brick": "#8B0A1E",
     "stone": "#7F7F00",
     "plasterboard": "#E69F00",
-    "wood": "#8C510A",
+    "wood": "#A67C52",
     "glass": "#0072B2",
     "metal": "#C51B9D",
 }

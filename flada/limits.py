@@ -20,6 +20,7 @@ MAX_WALLS = 2_000
 MAX_ZONES = 1_000
 MAX_CORNERS = 2_000  # of one outline
 MAX_DXF_BYTES = 50_000_000
+MAX_LUMINAIRE_BYTES = 10_000_000
 MAX_DRAWING_LINES = 2_000_000  # on all layers
 MAX_WALL_LINES = 20_000  # that walls are traced from
 MAX_MODEL_ELEMENTS = 5_000  # of one kind, whose shapes are worked out

@@ -9,7 +9,9 @@ import numpy as np
 
 import flada
 from flada import allocators
+from flada.channel.emitters import Emitter, Lambertian
 from flada.channel.mcs import EFFICIENCY_BIT_PER_S_HZ
+from flada.channel.optical import Lamps
 from flada.floor.positions import at_height_m
 from flada.scenario.setup import prepare
 from flada_pipeline.config.compose import Composer
@@ -43,6 +45,28 @@ def make(per_ru, demand, units, backhaul, technology, **settings):
         technology=technology.split(),
         **settings,
     )
+
+
+def lambertian(position_m, half_power_angle_deg):
+    return Lamps(position_m, [Emitter(Lambertian(half_power_angle_deg))] * len(position_m))
+
+
+def ies_text(c_deg, gamma_deg, intensity_cd, header="1 -1 1 {} {} 1 2 0 0 0\n1 1 30"):
+    """With (planes, angles) intensities."""
+    rows = [" ".join(f"{value:.8g}" for value in row) for row in (gamma_deg, c_deg, *intensity_cd)]
+    return "\n".join(
+        ["IESNA:LM-63-2002", "TILT=NONE", header.format(len(gamma_deg), len(c_deg)), *rows]
+    )
+
+
+def lopsided_ies(rng):
+    """A made-up luminaire without any symmetry, which also shines upwards."""
+    c_deg, gamma_deg = np.arange(0, 361, 15), np.arange(0, 181, 5)
+    c_rad, gamma_rad = np.radians(c_deg)[:, None], np.radians(gamma_deg)
+    down = np.maximum(np.cos(gamma_rad), 0) ** rng.uniform(0.5, 4)
+    up = rng.uniform(0, 0.6) * np.maximum(-np.cos(gamma_rad), 0)
+    sideways = 1 + rng.uniform(0.3, 1) * np.sin(gamma_rad) * np.cos(c_rad - rng.uniform(0, 6))
+    return ies_text(c_deg, gamma_deg, 1000 * (down + up) * sideways)
 
 
 def config_of(overrides=""):

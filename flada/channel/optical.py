@@ -1,14 +1,21 @@
-"""Optical DC gains of Lambertian lamps that point straight down."""
+"""Optical DC gains from lamps to detectors."""
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
+from .emitters import Emitter
 
 
-def lambertian_order(half_power_angle_deg: float) -> float:
-    return -math.log(2) / math.log(math.cos(math.radians(half_power_angle_deg)))
+class Lamps(NamedTuple):
+    position_m: Floats  # (lamps, 3)
+    emitters: Sequence[Emitter]
+
+    def only(self, chosen: Ints) -> "Lamps":
+        return Lamps(self.position_m[chosen], [self.emitters[lamp] for lamp in chosen])
 
 
 def concentrator_gain(refractive_index: float, fov_deg: float) -> float:
@@ -16,34 +23,35 @@ def concentrator_gain(refractive_index: float, fov_deg: float) -> float:
 
 
 def line_of_sight_gain(
-    lamp_m: Floats,
-    receiver_m: Floats,
-    normal: Floats,
-    half_power_angle_deg: float,
-    area_m2: float,
-    fov_deg: float,
+    lamps: Lamps, receiver_m: Floats, normal: Floats, area_m2: float, fov_deg: float
 ) -> Floats:
     """Equation (23) without filter and concentrator: (..., lamps) for (..., 3) receivers.
 
-    `lamp_m` is (lamps, 3). `normal` is where each receiver faces; `fov_deg` is a half angle.
+    `normal` is where each receiver faces; `fov_deg` is a half angle.
     """
-    ray = lamp_m - receiver_m[..., None, :]
+    ray = lamps.position_m - receiver_m[..., None, :]
     distance_m = np.maximum(np.linalg.norm(ray, axis=-1), 1e-9)
-    leaving = np.maximum(ray[..., 2] / distance_m, 0)
     arriving = within_view((ray * normal[..., None, :]).sum(axis=-1) / distance_m, fov_deg)
-    return lambertian_gain(distance_m**2, leaving, arriving, half_power_angle_deg, area_m2)
+    direction = ray / -distance_m[..., None]
+    groups: dict[Emitter, list[int]] = {}
+    for lamp, emitter in enumerate(lamps.emitters):
+        groups.setdefault(emitter, []).append(lamp)
+    leaving = np.empty_like(distance_m)
+    for emitter, group in groups.items():
+        leaving[..., group] = emitter.relative(direction[..., group, :])
+    directivity = np.array([emitter.pattern.directivity for emitter in lamps.emitters])
+    return path_gain(distance_m**2, directivity, leaving, arriving, area_m2)
 
 
-def lambertian_gain(
+def path_gain(
     squared_m2: Floats,
+    directivity: Floats | float,
     leaving: Floats,
     arriving: Floats,
-    half_power_angle_deg: float,
     area_m2: float,
 ) -> Floats:
-    """From the squared distance, and the cosines of the angles at the lamp and at the receiver."""
-    order = lambertian_order(half_power_angle_deg)
-    return np.asarray((order + 1) * area_m2 / (2 * np.pi * squared_m2) * leaving**order * arriving)
+    """From the squared distance, the lamp's relative intensity, and the cosine at the receiver."""
+    return np.asarray(directivity * area_m2 / (4 * np.pi * squared_m2) * leaving * arriving)
 
 
 def signal_a2(gain: Floats, power_w: Floats, responsivity_a_per_w: float, kappa: float) -> Floats:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from .optical import line_of_sight_gain, within_view
+from .optical import Lamps, line_of_sight_gain, within_view
 from .walls import is_clear
 
 STRIP_COLUMNS = 25
@@ -43,15 +43,15 @@ class LitWalls(NamedTuple):
 
 
 def lit_walls(
-    lamp_m: Floats,
-    half_power_angle_deg: float,
+    all_lamps: Lamps,
     faces_m: Floats,
     height_m: float,
     reflectivity: float,
     patch_m: float,
     opaque_m: Floats,
 ) -> LitWalls:
-    """The first leg, from (lamps, 3) to (faces, 2, 2) that each reflect to their left."""
+    """The first leg, from the lamps to (faces, 2, 2) that each reflect to their left."""
+    lamp_m = all_lamps.position_m
     rows = max(1, round(height_m / patch_m))
     heights_m = (np.arange(rows) + 0.5) * height_m / rows
     strips = [strip for face_m in faces_m for strip in _strips(face_m, patch_m, height_m / rows)]
@@ -66,7 +66,7 @@ def lit_walls(
         centre_m[..., :2] = strip.columns_m[:, None]
         centre_m[..., 2] = heights_m
         inward = np.append(strip.inward, 0.0)
-        gain = line_of_sight_gain(lamp_m[lamps], centre_m, inward, half_power_angle_deg, 1.0, 90.0)
+        gain = line_of_sight_gain(all_lamps.only(lamps), centre_m, inward, 1.0, 90.0)
         gain *= reflectivity / np.pi * strip.patch_m2 * reached[:, None, lamps]
         lit.append(LitStrip(strip, lamps, gain.reshape(-1, len(lamps))))
     return LitWalls(lit, heights_m, opaque_m, len(lamp_m))

@@ -46,10 +46,9 @@ class DiffuseWalls(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class LambertianLight:
+class BuiltInLight:
     floor: Floor
-    lamp_m: Floats  # (lamps, 3)
-    half_power_angle_deg: float
+    lamps: optical.Lamps
     area_m2: float
     fov_deg: float
     receiver_gain: float  # of the filter and the concentrator
@@ -63,9 +62,9 @@ class LambertianLight:
         position_m = devices.position_m
         receiver = self.area_m2, self.fov_deg
         gain = devices.clear * optical.line_of_sight_gain(
-            self.lamp_m, position_m, devices.normal, self.half_power_angle_deg, *receiver
+            self.lamps, position_m, devices.normal, *receiver
         )
-        gain *= is_clear(self.floor.barriers.opaque_m, position_m, self.lamp_m)
+        gain *= is_clear(self.floor.barriers.opaque_m, position_m, self.lamps.position_m)
         if self._lit_walls:
             gain += reflections.first_reflection_gain(
                 self._lit_walls, position_m, devices.normal, *receiver
@@ -79,21 +78,25 @@ class LambertianLight:
         lowest_m, highest_m = (np.maximum(height_m, 1e-9) for height_m in above_m)
         leaving_rad = np.arctan2(aside_m, highest_m)
         arriving_rad = np.maximum(leaving_rad - tilt_rad, 0)
-        return self.receiver_gain * optical.lambertian_gain(
-            squared_m2=aside_m**2 + lowest_m**2,
-            leaving=np.cos(leaving_rad),
-            arriving=optical.within_view(np.cos(arriving_rad), self.fov_deg),
-            half_power_angle_deg=self.half_power_angle_deg,
-            area_m2=self.area_m2,
-        )
+        arriving = optical.within_view(np.cos(arriving_rad), self.fov_deg)
+        gains = [
+            optical.path_gain(
+                squared_m2=aside_m**2 + lowest_m**2,
+                directivity=emitter.pattern.directivity,
+                leaving=emitter.highest_relative(leaving_rad),
+                arriving=arriving,
+                area_m2=self.area_m2,
+            )
+            for emitter in dict.fromkeys(self.lamps.emitters)
+        ]
+        return np.asarray(self.receiver_gain * np.max(gains, axis=0))
 
     @cached_property
     def _lit_walls(self) -> reflections.LitWalls | None:
-        if self.walls is None or not len(self.lamp_m):
+        if self.walls is None or not len(self.lamps.emitters):
             return None
         return reflections.lit_walls(
-            lamp_m=self.lamp_m,
-            half_power_angle_deg=self.half_power_angle_deg,
+            all_lamps=self.lamps,
             faces_m=self.floor.faces_m,
             height_m=self.floor.size_m[2],
             reflectivity=self.walls.reflectivity,
@@ -106,7 +109,7 @@ class LambertianLight:
 class OwnLight:
     """A user's function, which is handed the built-in gain."""
 
-    built_in: LambertianLight
+    built_in: BuiltInLight
     slot: Slot
 
     @property
@@ -115,7 +118,7 @@ class OwnLight:
 
     def gain(self, devices: Devices) -> Floats:
         built_in = self.built_in.gain(devices)
-        lamp_m = self.built_in.lamp_m
+        lamp_m = self.built_in.lamps.position_m
         if not built_in.size:
             return built_in
         gain = built_in.reshape(-1, len(lamp_m)).copy()

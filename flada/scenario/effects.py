@@ -18,6 +18,7 @@ from .typed import flatten, normalise
 LISTED = "ap.listed replaces the grid"
 COPIED_SHARE = 0.8  # under 1, since settings from an earlier release lack the newer keys
 SOLVER_KEYS = (*OPTION_RANGES, *READINGS, "seed")
+AIM = ("luminaire_file", "turn_deg", "tilt_deg", "azimuth_deg")
 GRID = ("grid", "spacing_m")
 # The keys that reach a user's channel only through these of its arguments.
 OPTICS = (
@@ -148,6 +149,7 @@ def unused_keys(config: Config) -> Iterator[tuple[str, str]]:
         for kind in ("wifi", "lifi"):
             yield from all_but(f"channel.{kind}", ("rate",), reason)
             yield from keys(f"ap.{kind}", (*GRID, "power_w", "power_dbm", "gain_dbi"), reason)
+        yield from keys("ap.lifi", AIM, reason)
         yield "room.device_height_m", reason
     else:
         yield from all_but("sinr_map", ("file",), "sinr_map.file is not set")
@@ -156,6 +158,14 @@ def unused_keys(config: Config) -> Iterator[tuple[str, str]]:
             yield from keys(f"ap.{kind}", GRID, LISTED)
         elif getattr(config.ap, kind).grid:
             yield f"ap.{kind}.spacing_m", f"ap.{kind}.grid is set"
+    lifi = config.ap.lifi
+    lamps = [ap for ap in config.ap.listed if ap.technology == "lifi"]
+    if lifi.luminaire_file:
+        yield "channel.lifi.half_power_angle_deg", "ap.lifi.luminaire_file gives the pattern"
+    elif not any(lamp.luminaire_file for lamp in lamps):
+        yield "ap.lifi.turn_deg", "a lamp without a luminaire_file shines alike all round"
+    if not lifi.tilt_deg and not any(lamp.tilt_deg for lamp in lamps):
+        yield "ap.lifi.azimuth_deg", "no lamp has a tilt_deg"
     ignored = [key for key in SOLVER_KEYS if allocator.function or key not in options_of(allocator)]
     yield from keys("allocator", ignored, f"{allocator.name} has no such option")
 

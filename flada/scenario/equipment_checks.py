@@ -67,7 +67,8 @@ def check_power(site: Site, power: Power, technology: str) -> None:
     """Even with all of its RUs in use, an AP cannot emit more than it draws."""
     aps = site.aps_of(technology)
     draws = getattr(power, technology)
-    drawn_w = draws.idle_w + draws.illumination_w + draws.per_ru_w * site.resource_units[aps]
+    lighting_w = draws.illumination_w * site.dimming[aps]
+    drawn_w = draws.idle_w + lighting_w + draws.per_ru_w * site.resource_units[aps]
     if (excess := site.power_w[aps] > drawn_w).any():
         first = excess.argmax()
         warn_once(

@@ -14,7 +14,7 @@ from ..channel.mac import SENSED_MHZ
 from ..channel.sinr import coupled_sinr_db, sinr_db
 from ..channel.survey import Survey
 from ..floor.floor import Floor
-from ..models.light import Devices, DiffuseWalls, Heights, LambertianLight, LightModel, OwnLight
+from ..models.light import BuiltInLight, Devices, DiffuseWalls, Heights, LightModel, OwnLight
 from ..models.radio import BreakpointRadio, OwnRadio, RadioModel
 from ..models.scenes import Scene
 from ..plugins.slot import Slot
@@ -36,10 +36,9 @@ class Light:
     def model(self) -> LightModel:
         lifi = self.settings
         concentrator_gain = optical.concentrator_gain(lifi.refractive_index, lifi.fov_deg)
-        built_in = LambertianLight(
+        built_in = BuiltInLight(
             floor=self.floor,
-            lamp_m=self.lamps.position_m,
-            half_power_angle_deg=lifi.half_power_angle_deg,
+            lamps=self.lamps.as_lamps,
             area_m2=lifi.area_cm2 * 1e-4,
             fov_deg=lifi.fov_deg,
             receiver_gain=lifi.filter_gain * concentrator_gain,

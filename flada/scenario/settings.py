@@ -30,6 +30,8 @@ Reuse = Annotated[int, Range(1, limits.MAX_ACCESS_POINTS)]
 Streams = Annotated[int, Range(1, max(mac.TRAINING_SYMBOLS))]
 AntennaGain = Annotated[float, Range(-50, 50)]
 WallLoss = Annotated[float, Range(0, 300)]
+Angle = Annotated[float, Range(-360, 360)]
+PolarAngle = Annotated[float, Range(0, 180)]
 Drops = Annotated[int, Range(1, limits.MAX_DROPS)]
 TimeLimit = Annotated[float, Range(*OPTION_RANGES["time_limit_s"], open_low=True)]
 RateModel = Annotated[str, OneOf(("mcs", *EFFICIENCIES))]
@@ -120,7 +122,7 @@ class Room:
 
 @dataclass
 class LifiAps:
-    """The lamps, which are the LiFi access points. They point straight down."""
+    """The lamps, which are the LiFi access points."""
 
     spacing_m: Positive = 2.5
     """The distance between lamps. It is rounded so that a whole number of equal cells fills the
@@ -129,7 +131,7 @@ class LifiAps:
     """How many columns along x and rows along y the grid has. If it is set, `spacing_m` is
     ignored."""
     power_w: Positive = 3.0
-    """A lamp's optical power."""
+    """A lamp's optical power, when it is not dimmed."""
     bandwidth_mhz: Positive = 40.0
     """The width of its channel. With `mac=ax`, it must be 20, 40, 80, 160 or 320."""
     backhaul_mbps: Rate = 200.0
@@ -139,6 +141,19 @@ class LifiAps:
     a channel of its width, which is 9 in 20 MHz."""
     height_m: NonNegative | None = None
     """How high it hangs above the floor. If null, it is on the ceiling."""
+    luminaire_file: str | None = None
+    """An IES or EULUMDAT file, which gives its lumens and the pattern of its light and its signal.
+    If null, the pattern is Lambertian."""
+    turn_deg: Angle = 0.0
+    """How far it is turned about its own axis, from x towards y. At 0, its file's 0° plane points
+    along x."""
+    tilt_deg: PolarAngle = 0.0
+    """The angle between its axis and straight down."""
+    azimuth_deg: Angle = 0.0
+    """The direction towards which it is tilted, from x towards y."""
+    dimming: Share = 1.0
+    """The share of its full output at which it runs, so that 1 is undimmed and 0 is off. Its
+    signal, its light and `power.lifi.illumination_w` follow."""
 
 
 @dataclass
@@ -197,6 +212,16 @@ class ListedAp:
     """How many spatial streams a WiFi AP sends to a device."""
     gain_dbi: AntennaGain | None = None
     """The gain of a WiFi AP's antennas."""
+    luminaire_file: str | None = None
+    """A lamp's IES or EULUMDAT file."""
+    turn_deg: Angle | None = None
+    """How far a lamp is turned about its own axis."""
+    tilt_deg: PolarAngle | None = None
+    """The angle between a lamp's axis and straight down."""
+    azimuth_deg: Angle | None = None
+    """The direction towards which a lamp is tilted."""
+    dimming: Share | None = None
+    """The share of its full output at which a lamp runs."""
 
 
 @dataclass
@@ -319,7 +344,7 @@ class LifiChannel:
     reuse: Reuse = 4
     """How many different channels the lamps use. With 1, all lamps share one channel."""
     half_power_angle_deg: Annotated[float, Range(1, 89)] = 60.0
-    """The angle off its axis at which a lamp is half as bright."""
+    """The angle off its axis at which a lamp without a `luminaire_file` is half as bright."""
     area_cm2: Positive = 1.0
     """The area of a device's detector."""
     fov_deg: Annotated[float, Range(1, 90)] = 90.0
@@ -503,11 +528,11 @@ class Tilt:
     model: Annotated[str, OneOf(("flat", "fixed", "random"))] = "flat"
     """With `flat`, every detector faces straight up. With `fixed`, all face one direction, and with
     `random`, each device's direction is drawn."""
-    polar_deg: Annotated[float, Range(0, 180)] = 29.67
+    polar_deg: PolarAngle = 29.67
     """The angle between that direction and straight up. If the tilt is random, this is its mean."""
     polar_std_deg: Annotated[float, Range(0, 90)] = 7.78
     """The standard deviation of that angle, if the tilt is random."""
-    azimuth_deg: Annotated[float, Range(-360, 360)] = 0.0
+    azimuth_deg: Angle = 0.0
     """The direction of a fixed tilt, from x towards y."""
 
 

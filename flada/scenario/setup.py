@@ -95,7 +95,7 @@ def prepare(config: Config, earlier: Inputs | None = None) -> Setup:
     if config.sinr_map.file:
         mapped = config.sinr_map
         measured, sinr_map = load_sinr_map(inputs, config.sinr_map.file, mapped, room.size_m)
-    site = site_of(config.ap, config.channel, floor, measured)
+    site = site_of(config, floor, measured, inputs)
     movement = config.movement
     sources = read_sources(config, inputs)
     crowd = read_crowd(config, floor, sources, inputs)
@@ -152,7 +152,7 @@ def prepare(config: Config, earlier: Inputs | None = None) -> Setup:
         method=method_of(config.allocator, inputs),
         handover=Handover(**vars(config.handover), update_s=movement.update_s),
         power=power_model(config.power, site.is_wifi),
-        illumination_w=_illumination_w(config.power, site.is_wifi),
+        illumination_w=_illumination_w(config.power, site),
         keep_share=config.sleep.keep_share,
         bounds_walks=movement.bound and movement.moves,
         traffic=traffic,
@@ -166,7 +166,7 @@ def with_aps(setup: Setup, config: Config) -> Setup:
     model = setup.channel_model
     surveyed = [setup.site.names[ap] for ap in setup.site.aps_of("wifi")]
     measured = {"wifi": surveyed} if model.radio.survey else {}
-    site = site_of(config.ap, config.channel, setup.floor, measured)
+    site = site_of(config, setup.floor, measured, setup.inputs)
     radio = replace(model.radio, aps=site.transmitters("wifi"))
     light = replace(model.light, lamps=site.transmitters("lifi"))
     return replace(
@@ -174,12 +174,12 @@ def with_aps(setup: Setup, config: Config) -> Setup:
         channel_model=replace(model, radio=radio, light=light),
         rules=replace(setup.rules, site=site, radio=radio),
         power=power_model(config.power, site.is_wifi),
-        illumination_w=_illumination_w(config.power, site.is_wifi),
+        illumination_w=_illumination_w(config.power, site),
     )
 
 
-def _illumination_w(power: Power, is_wifi: Bools) -> float:
-    return float(_per_ap_w(power, "illumination_w", is_wifi).sum())
+def _illumination_w(power: Power, site: Site) -> float:
+    return float((site.dimming * _per_ap_w(power, "illumination_w", site.is_wifi)).sum())
 
 
 def power_model(power: Power, is_wifi: Bools) -> PowerModel:

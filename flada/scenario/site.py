@@ -8,7 +8,9 @@ import numpy as np
 
 from .. import limits
 from ..arrays import Bools, Floats, Ints
+from ..channel.emitters import Emitter
 from ..channel.mcs import resource_units
+from ..channel.optical import Lamps
 from ..channel.radio import from_db
 from ..errors import InputError, warn_once
 from ..files.problems import checked_rate
@@ -16,11 +18,16 @@ from ..files.text import located
 from ..floor.floor import Floor
 from ..floor.positions import fitted_grid
 from ..problem import NOUNS, TECHNOLOGIES, numbered
-from .settings import Aps, Channel, LifiAps, ListedAp, WifiAps, WifiChannel
+from .inputs import Inputs
+from .lamps import emitters_of
+from .settings import Aps, Channel, Config, LifiAps, ListedAp, WifiAps, WifiChannel
 from .spectrum import channel_numbers, checked_low_edge_mhz
 
 # The keys of a listed AP that only one technology has.
-OWN_KEYS = {"wifi": ("streams", "gain_dbi"), "lifi": ()}
+OWN_KEYS = {
+    "wifi": ("streams", "gain_dbi"),
+    "lifi": ("luminaire_file", "turn_deg", "tilt_deg", "azimuth_deg", "dimming"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,10 +36,17 @@ class Transmitters:
 
     position_m: Floats  # (APs, 3); NaN for a measured AP whose place is not given
     channel: Ints
-    power_w: Floats
+    power_w: Floats  # as it is dimmed
     bandwidth_mhz: Floats
     low_edge_mhz: Floats  # of its channel; NaN if that is only a label
     gain_dbi: Floats
+    emitters: tuple[Emitter | None, ...]
+    dimming: Floats  # 1 for a WiFi AP
+
+    @property
+    def as_lamps(self) -> Lamps:
+        """If they are all lamps."""
+        return Lamps(self.position_m, [emitter for emitter in self.emitters if emitter])
 
     def only(self, aps: Ints) -> Self:
         columns = {
@@ -63,9 +77,10 @@ class Site(Transmitters):
 
 
 def site_of(
-    aps: Aps, channel: Channel, floor: Floor, measured: Mapping[str, Sequence[str]]
+    config: Config, floor: Floor, measured: Mapping[str, Sequence[str]], inputs: Inputs
 ) -> Site:
     """`measured` names all APs of the technologies that a survey or a map of SINR covers."""
+    aps, channel = config.ap, config.channel
     for index, ap in enumerate(aps.listed):
         with located(f"ap.listed[{index}]"):
             _check_listed(ap, floor, ap.technology in measured)
@@ -79,18 +94,21 @@ def site_of(
     names = tuple(ap.name or usual for ap, usual in zip(found, numbered(technology), strict=True))
     if len(set(names)) < len(names):
         raise InputError(f"ap.listed: duplicate name {max(names, key=names.count)!r}")
+    dimming = np.array([_first(ap.dimming, 1.0) for ap in found])
     return Site(
         names=names,
         technology=technology,
         position_m=np.array([ap.position_m for ap in found]),
         channel=np.array([ap.channel for ap in found]),
-        power_w=np.array([ap.power_w for ap in found]),
+        power_w=dimming * np.array([ap.power_w for ap in found]),
         bandwidth_mhz=np.array([ap.bandwidth_mhz for ap in found]),
         backhaul_mbps=np.array([ap.backhaul_mbps for ap in found]),
         resource_units=np.array([ap.resource_units for ap in found]),
         streams=np.array([ap.streams or 1 for ap in found]),
         low_edge_mhz=_low_edges_mhz(found, names, channel.wifi),
         gain_dbi=np.array([ap.gain_dbi or 0.0 for ap in found]),
+        emitters=emitters_of(found, config, inputs),
+        dimming=dimming,
     )
 
 

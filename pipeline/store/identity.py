@@ -58,6 +58,11 @@ ADDED_KEYS = (
     "ap.lifi.height_m",
     "channel.wifi.channels",
     "channel.wifi.material_loss_db",
+    "ap.lifi.luminaire_file",
+    "ap.lifi.turn_deg",
+    "ap.lifi.tilt_deg",
+    "ap.lifi.azimuth_deg",
+    "ap.lifi.dimming",
 )
 # The same for the items of lists.
 ADDED_ITEM_KEYS = (
@@ -69,6 +74,11 @@ ADDED_ITEM_KEYS = (
     "demand.classes.traffic",
     "ap.listed.streams",
     "ap.listed.gain_dbi",
+    "ap.listed.luminaire_file",
+    "ap.listed.turn_deg",
+    "ap.listed.tilt_deg",
+    "ap.listed.azimuth_deg",
+    "ap.listed.dimming",
 )
 ITEMS = {
     "walls": asdict(Wall()),

@@ -9,16 +9,15 @@ from flada.channel.sinr import sinr_db
 from flada.channel.survey import Survey
 from flada.floor.positions import device_normals
 from flada.models.people import matern_blockers_m
-from helpers import DATA, setup_of
+from helpers import DATA, lambertian, setup_of
 
 CASES = json.loads((DATA / "optical_gains.json").read_text())["cases"]
 
 
 def lit_room(lamp_m, half_power_angle_deg, reflectivity):
     faces_m = setup_of("room=small").floor.faces_m
-    return reflections.lit_walls(
-        lamp_m, half_power_angle_deg, faces_m, 3, reflectivity, 0.1, np.empty((0, 2, 2))
-    )
+    lamps = lambertian(lamp_m, half_power_angle_deg)
+    return reflections.lit_walls(lamps, faces_m, 3, reflectivity, 0.1, np.empty((0, 2, 2)))
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
@@ -26,7 +25,9 @@ def test_optical_gains_match_owcsimpy(case):
     normal = device_normals(case["rx_polar_deg"], case["rx_azimuth_deg"])
     geometry = (np.array([case["tx_pos_m"]], float), np.array(case["rx_pos_m"]), normal)
     optics = (case["half_intensity_angle_deg"], 1e-4, case["fov_semi_angle_deg"])
-    direct = optical.line_of_sight_gain(*geometry, *optics)
+    direct = optical.line_of_sight_gain(
+        lambertian(geometry[0], optics[0]), *geometry[1:], *optics[1:]
+    )
     assert direct == pytest.approx([case["line_of_sight_gain"]], rel=1e-9, abs=0)
     walls = lit_room(geometry[0], optics[0], case["rho_walls"])
     bounced = reflections.first_reflection_gain(walls, *geometry[1:], *optics[1:])

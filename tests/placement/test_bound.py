@@ -19,6 +19,7 @@ from flada.placement.monitor import Monitor
 from flada.placement.sample import draw_sample
 from flada.placement.space import DesignSpace
 from flada.scenario.scenario import setup_of
+from helpers import lopsided_ies
 
 
 def bounds_of(scenario, satisfaction, lamp_cost=1, wifi_cost=4, spots_file=None):
@@ -70,10 +71,15 @@ def test_what_a_user_can_see_is_what_light_reaches():
     assert 0.1 < seen.mean() < 0.9
 
 
+@pytest.mark.parametrize("is_aimed", [False, True])
 @pytest.mark.parametrize("seed", range(6))
-def test_no_lamp_anywhere_gives_more_than_its_patch_allows(seed):
+def test_no_lamp_anywhere_gives_more_than_its_patch_allows(seed, is_aimed, tmp_path):
     rng = np.random.default_rng(seed)
     scenario = random_site(rng)
+    if is_aimed:
+        (file := tmp_path / "a.ies").write_text(lopsided_ies(rng))
+        lamp = {"luminaire_file": file if seed % 3 else None, "tilt_deg": 15 * seed, "power_w": 1}
+        scenario = scenario.replace(ap={"lifi": lamp | {"azimuth_deg": rng.uniform(0, 360)}})
     space = DesignSpace(scenario, ["lifi"], None)
     sample = draw_sample(setup_of(scenario), effort=0.01)
     patches, links = fine_model(space, sample, 3000)

@@ -4,7 +4,7 @@ import shapely
 
 import flada
 from flada.channel.reflections import first_reflection_gain, lit_walls
-from helpers import setup_of
+from helpers import lambertian, setup_of
 
 MIDDLE = {"from_m": [5, 0], "to_m": [5, 5]}
 
@@ -44,7 +44,7 @@ def test_a_slanted_wall_reflects_as_a_straight_one_does():
         turn = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
         points = 100 + np.array([[1, 0.5], [0.7, -1], [0, -3], [0, 3]]) @ turn
         lamp, device = np.append(points[0], 3)[None], np.append(points[1], 1)
-        walls = lit_walls(lamp, 60, points[None, :1:-1], 3, 0.8, 0.25, points[None, 2:])
+        walls = lit_walls(lambertian(lamp, 60), points[None, :1:-1], 3, 0.8, 0.25, points[None, 2:])
         return first_reflection_gain(walls, device, np.array([0, 0, 1.0]), 1e-4, 90)[0]
 
     assert gain(np.pi / 6) == pytest.approx(gain(0), rel=1e-4)

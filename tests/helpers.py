@@ -69,6 +69,20 @@ def lopsided_ies(rng):
     return ies_text(c_deg, gamma_deg, 1000 * (down + up) * sideways)
 
 
+def radiance_scenario(room, file):
+    """Of a room in the shape of those in radiance_rooms.json."""
+    Path(file).write_text(room["ies"])
+    walls = [{"from_m": start, "to_m": end} for start, end in room["walls_m"]]
+    lamps = [{"technology": "lifi"} | lamp for lamp in room["lamps"]]
+    reflectivity = room["reflectivity"]
+    return flada.Scenario(
+        room={"size_m": room["size_m"], "outline_m": room["outline_m"], "walls": walls},
+        ap={"listed": lamps, "lifi": {"luminaire_file": file}, "wifi": {"grid": [0, 0]}},
+        channel={"lifi": {"wall_reflectivity": reflectivity["wall"]}},
+        lighting={f"{key}_reflectivity": reflectivity[key] for key in ("ceiling", "floor")},
+    )
+
+
 def config_of(overrides=""):
     return Composer().single(split_overrides(overrides))
 

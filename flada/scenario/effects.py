@@ -23,7 +23,7 @@ GRID = ("grid", "spacing_m")
 # The keys that reach a user's channel only through these of its arguments.
 OPTICS = (
     "half_power_angle_deg", "area_cm2", "fov_deg", "filter_gain", "refractive_index", "reflections",
-    "wall_reflectivity", "patch_m",
+    "patch_m",
 )  # fmt: skip
 LOSSES = (
     "frequency_ghz",
@@ -130,7 +130,7 @@ def unused_keys(config: Config) -> Iterator[tuple[str, str]]:
     if config.blockage.model in ("none", "none" if movement.moves else "auto"):
         yield from keys("blockage", ("radius_m", "height_m"), "there is no blockage")
     if not config.channel.lifi.reflections:
-        yield from keys("channel.lifi", ("wall_reflectivity", "patch_m"), "reflections are off")
+        yield "channel.lifi.patch_m", "reflections are off"
     if config.mac.model == "none":
         yield from keys("mac", ("guard_ns", "payload_bytes", "block_ack_window"), "mac is none")
     else:
@@ -151,6 +151,7 @@ def unused_keys(config: Config) -> Iterator[tuple[str, str]]:
             yield from keys(f"ap.{kind}", (*GRID, "power_w", "power_dbm", "gain_dbi"), reason)
         yield from keys("ap.lifi", AIM, reason)
         yield "room.device_height_m", reason
+        yield "lighting", reason
     else:
         yield from all_but("sinr_map", ("file",), "sinr_map.file is not set")
     for kind in ("wifi", "lifi"):
@@ -158,16 +159,31 @@ def unused_keys(config: Config) -> Iterator[tuple[str, str]]:
             yield from keys(f"ap.{kind}", GRID, LISTED)
         elif getattr(config.ap, kind).grid:
             yield f"ap.{kind}.spacing_m", f"ap.{kind}.grid is set"
+    yield from _unused_lamp_keys(config)
+    ignored = [key for key in SOLVER_KEYS if allocator.function or key not in options_of(allocator)]
+    yield from keys("allocator", ignored, f"{allocator.name} has no such option")
+
+
+def _unused_lamp_keys(config: Config) -> Iterator[tuple[str, str]]:
     lifi = config.ap.lifi
     lamps = [ap for ap in config.ap.listed if ap.technology == "lifi"]
     if lifi.luminaire_file:
         yield "channel.lifi.half_power_angle_deg", "ap.lifi.luminaire_file gives the pattern"
     elif not any(lamp.luminaire_file for lamp in lamps):
         yield "ap.lifi.turn_deg", "a lamp without a luminaire_file shines alike all round"
+    has_files = [bool(lamp.luminaire_file or lifi.luminaire_file) for lamp in lamps or [lifi]]
+    if all(has_files):
+        yield "lighting.efficacy_lm_per_w", "each lamp's luminaire_file gives its lumens"
+    elif not any(has_files) and not config.lighting.efficacy_lm_per_w:
+        yield "lighting.ceiling_reflectivity", "the lamps are infrared"
+        yield "lighting.floor_reflectivity", "the lamps are infrared"
+        if not config.channel.lifi.reflections:
+            yield (
+                "channel.lifi.wall_reflectivity",
+                "the lamps are infrared, and reflections are off",
+            )
     if not lifi.tilt_deg and not any(lamp.tilt_deg for lamp in lamps):
         yield "ap.lifi.azimuth_deg", "no lamp has a tilt_deg"
-    ignored = [key for key in SOLVER_KEYS if allocator.function or key not in options_of(allocator)]
-    yield from keys("allocator", ignored, f"{allocator.name} has no such option")
 
 
 def bypassed_keys(model: ChannelModel) -> Iterator[tuple[str, str]]:

@@ -12,6 +12,7 @@ from ..problem import Problem, counted_aps
 from .channels import ChannelModel, Channels
 from .checks import checked_setup
 from .effects import warn_of_unused
+from .illuminance import illuminance_lx
 from .points import checked_points_m
 from .settings import Config
 from .setup import Setup
@@ -110,6 +111,18 @@ class Scenario:
         """
         model = self._modelled("signal levels")
         return model.radio.signal_dbm(checked_points_m(points_m, model.floor))
+
+    def illuminance_lx(self, points_m: ArrayLike, direct: bool = False) -> Floats:
+        """(points,) the light on a level surface that faces up, in lux; 0 outside the outline.
+
+        The room is empty, and has no daylight.
+
+        Args:
+            points_m: (points, 2) x and y at the devices' height, or (points, 3) with z.
+            direct: whether to leave out what walls, ceiling and ground reflect.
+        """
+        floor = self._modelled("levels of light").floor
+        return illuminance_lx(self._setup, checked_points_m(points_m, floor), direct=direct)
 
     def _modelled(self, what: str) -> ChannelModel:
         if self._setup.channel_model.sinr_map:

@@ -32,6 +32,8 @@ AntennaGain = Annotated[float, Range(-50, 50)]
 WallLoss = Annotated[float, Range(0, 300)]
 Angle = Annotated[float, Range(-360, 360)]
 PolarAngle = Annotated[float, Range(0, 180)]
+# Under 1, so that the light in a closed room dies away.
+Reflectivity = Annotated[float, Range(0, 0.99)]
 Drops = Annotated[int, Range(1, limits.MAX_DROPS)]
 TimeLimit = Annotated[float, Range(*OPTION_RANGES["time_limit_s"], open_low=True)]
 RateModel = Annotated[str, OneOf(("mcs", *EFFICIENCIES))]
@@ -362,7 +364,8 @@ class LifiChannel:
     reflections: bool = False
     """Whether light also arrives by one diffuse reflection off the walls."""
     wall_reflectivity: Share = 0.8
-    """The share of light that a wall reflects. The default is an assumption."""
+    """The share of light that a wall reflects, in the illuminance and with `reflections` in the
+    links. The default is an assumption."""
     patch_m: Positive = 0.1
     """The side of the square patches into which walls are cut to sum their reflections."""
     rate: RateModel = "mcs"
@@ -438,6 +441,20 @@ class Channel:
     lifi: LifiChannel = field(default_factory=LifiChannel)
     wifi: WifiChannel = field(default_factory=WifiChannel)
     mcs: Mcs = field(default_factory=Mcs)
+
+
+@dataclass
+class Lighting:
+    """The light that the lamps give to see by. It changes no link."""
+
+    efficacy_lm_per_w: Annotated[float, Range(0, 683)] = 300.0
+    """The lumens of each watt of optical power, for a lamp without a `luminaire_file`. With 0, such
+    lamps are infrared and give no light. The default is an assumption, for white LEDs."""
+    ceiling_reflectivity: Reflectivity = 0.7
+    """The share of light that the ceiling reflects. The default is an assumption. That of the walls
+    is `channel.lifi.wall_reflectivity`."""
+    floor_reflectivity: Reflectivity = 0.2
+    """The share of light that the ground reflects. The default is an assumption."""
 
 
 @dataclass
@@ -766,3 +783,4 @@ class Config:
     """How long a drop lasts, if its users move or have traffic. If null, `movement.duration_s`
     applies. Without either, it lasts as long as its tracks or its table of frames, or else a
     minute."""
+    lighting: Lighting = field(default_factory=Lighting)

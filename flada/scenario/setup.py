@@ -27,7 +27,7 @@ from .method import Method, method_of
 from .own_metrics import metric_slots
 from .priorities import read_priorities
 from .rules import Rules
-from .settings import Config, Power
+from .settings import Config, Lighting, Power
 from .site import Site, site_of
 from .sources import read_sources
 from .traffic import TrafficSources, traffic_of
@@ -46,6 +46,7 @@ class Setup:
     traffic: TrafficSources | None
     # They are applied to the results afterwards, so a change to them solves nothing again.
     metrics: dict[str, Slot] = field(compare=False)
+    lighting: Lighting = field(compare=False)  # no drop depends on it
     inputs: Inputs = field(compare=False)  # what counts of them is in the fields above
 
     @property
@@ -157,6 +158,7 @@ def prepare(config: Config, earlier: Inputs | None = None) -> Setup:
         bounds_walks=movement.bound and movement.moves,
         traffic=traffic,
         metrics=metric_slots(config, inputs),
+        lighting=config.lighting,
         inputs=inputs,
     )
 

@@ -63,6 +63,7 @@ ADDED_KEYS = (
     "ap.lifi.tilt_deg",
     "ap.lifi.azimuth_deg",
     "ap.lifi.dimming",
+    "lighting",
 )
 # The same for the items of lists.
 ADDED_ITEM_KEYS = (

@@ -1,0 +1,8 @@
+"""Illuminance with all diffuse bounces: radiosity, with form factors from ray casting.
+
+For the method, see Cohen and Wallace, "Radiosity and Realistic Image Synthesis", 1993.
+
+    patches.py       the ground, the ceiling and the walls, cut into patches
+    rays.py          the share of what a point sends or sees that belongs to each patch
+    illuminance.py   from the lamps to the patches, between the patches, and on to the points
+"""

@@ -6,6 +6,7 @@ The names here are the public interface. Submodules may change between releases.
 from .admission import admit
 from .allocation import Allocation
 from .allocators import allocate, share_out
+from .calibration.calibrate import calibrate
 from .errors import FladaError, InfeasibleAllocationError, InputError, SolverError
 from .feasibility import check_allocation
 from .files.problems import load_problem
@@ -29,6 +30,7 @@ __all__ = [
     "SolverError",
     "admit",
     "allocate",
+    "calibrate",
     "check_allocation",
     "load_problem",
     "place",

@@ -206,6 +206,6 @@ def length_of(lines):
 
 def measures(traced):
     """The area in m², and the lengths in m of opaque walls, of glass and of doors."""
-    ends_m, _, opaque, door, _ = traced.walls
+    ends_m, _, opaque, door, *_ = traced.walls
     lengths_m = [length_of(ends_m[kind]) for kind in (opaque & ~door, ~opaque, door)]
     return [shapely.Polygon(traced.outline_m).area, *lengths_m]

@@ -36,6 +36,7 @@ class Walls(NamedTuple):
     opaque: Bools  # (walls,)
     door: Bools  # (walls,)
     material: Ints  # (walls,) an index into MATERIAL_NAMES, or NO_MATERIAL
+    has_own_loss: Bools  # (walls,) or else it follows from the material or the settings
 
     @property
     def opaque_m(self) -> Floats:

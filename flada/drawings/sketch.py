@@ -31,7 +31,7 @@ def marked(
 ) -> Walls:
     """Pieces of one kind. A loss of NaN is the usual one."""
     ends_m = np.reshape(ends_m, (-1, 2, 2))
-    properties = (loss_db, opaque, door, material_index(material))
+    properties = (loss_db, opaque, door, material_index(material), not np.isnan(loss_db))
     return Walls(ends_m, *(np.full(len(ends_m), each) for each in properties))
 
 

@@ -78,11 +78,11 @@ def trace(sketch: Sketch) -> Traced:
     marks = middles.marks._replace(ends_m=middles.marks.ends_m - corner_m)
     solid = _with_marks(_inner_m(walls_m - corner_m, outline), marks)
     panes = _with_marks(_inner_m(middles.panes_m - corner_m, outline), marks, opaque=False)
-    door_marks = marks.only(marks.door & _has_own_loss(marks))
+    door_marks = marks.only(marks.door & _is_described(marks))
     doors = _with_marks(_inner_m(middles.doors_m - corner_m, outline), door_marks, door=True)
     # Of an outer wall, only a loss of its own is worth listing.
-    outer = _with_marks(segments_of(outline), marks.only(_has_own_loss(marks)))
-    walls = _within_limit(solid, panes, doors, outer.only(_has_own_loss(outer)))
+    outer = _with_marks(segments_of(outline), marks.only(_is_described(marks)))
+    walls = _within_limit(solid, panes, doors, outer.only(_is_described(outer)))
     zones = {name: _zone(translate(room, *-corner_m), outline) for name, room in rooms.items()}
     if lost := [name for name, zone in zones.items() if zone is None]:
         warn_once(
@@ -92,7 +92,7 @@ def trace(sketch: Sketch) -> Traced:
     return Traced(_corners_m(outline), walls, corners_m, origin_m)
 
 
-def _has_own_loss(walls: Walls) -> Bools:
+def _is_described(walls: Walls) -> Bools:
     return (walls.loss_db > 0) | (walls.material != NO_MATERIAL)
 
 

@@ -23,7 +23,7 @@ def read_wall_table(path: Path, units: str | None) -> Sketch:
         raise InputError(f"{len(walls.ends_m):,} walls; allowed: 1 to {limits.MAX_WALL_LINES:,}")
     lines = walls.ends_m[is_near_the_rest(walls.ends_m)]
     scale_m = unit_m(lines, 1.0, units, faces=lines)
-    has_loss = ~np.isnan(walls.loss_db) | (walls.material != NO_MATERIAL)
+    has_loss = walls.has_own_loss | (walls.material != NO_MATERIAL)
     marks = walls.only(walls.door | ~walls.opaque | has_loss)
     marks = marks.only(np.lexsort((lengths_m(marks.ends_m), ~marks.door)))
     return Sketch(scale_m * lines, marks._replace(ends_m=scale_m * marks.ends_m))

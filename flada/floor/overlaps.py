@@ -48,8 +48,9 @@ def recessed_walls(listed: Walls, outline: shapely.Polygon, usual_db: float) -> 
     parts = split(edges_m, _on_one_line(edges_m, listed.ends_m))
     loss_db = np.append(listed.loss_db, usual_db)[parts.cover]
     material = np.append(listed.material, NO_MATERIAL)[parts.cover]
+    has_own_loss = np.append(listed.has_own_loss, False)[parts.cover]
     is_opaque = np.ones(len(loss_db), bool)
-    return Walls(parts.ends_m, loss_db, is_opaque, ~is_opaque, material)
+    return Walls(parts.ends_m, loss_db, is_opaque, ~is_opaque, material, has_own_loss)
 
 
 def warn_of_faces(walls: Walls) -> None:

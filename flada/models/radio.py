@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..channel import radio
+from ..channel.corrections import Correction
 from ..channel.walls import wall_loss_db
 from ..errors import warn_once
 from ..floor.floor import Floor
@@ -34,6 +35,8 @@ class BreakpointRadio:
     frequency_ghz: float
     breakpoint_m: float
     slope_db_per_decade: float
+    extra_loss_db: float
+    corrections: Sequence[Correction | None]  # (APs,)
 
     def loss_db(self, device_m: Floats, shadowing_db: Floats, scenes: Sequence[Scene]) -> Floats:
         loss_db = radio.path_loss_db(
@@ -42,6 +45,10 @@ class BreakpointRadio:
             self.breakpoint_m,
             self.slope_db_per_decade,
         )
+        loss_db += self.extra_loss_db
+        for ap, correction in enumerate(self.corrections):
+            if correction:
+                loss_db[..., ap] -= correction.at_db(device_m)
         return loss_db + shadowing_db + wall_loss_db(self.floor.barriers, device_m, self.ap_m)
 
     def loss_between_db(self, listeners: Ints) -> Floats:

@@ -62,7 +62,10 @@ class DesignSpace:
         if self._config.survey.file:
             listed.add("wifi")
         if self._config.survey.file and "wifi" in kinds:
-            warn_once("survey.file cannot tell how new WiFi APs would be heard, so none is placed")
+            warn_once(
+                "survey.file cannot tell how new WiFi APs would be heard, so none is placed; "
+                "flada calibrate makes a site that can"
+            )
             kinds = [kind for kind in kinds if kind != "wifi"]
         self.installed = {
             kind: setup.site.aps_of(kind) if kind in listed else np.empty(0, np.int64)

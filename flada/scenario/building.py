@@ -54,7 +54,7 @@ def material_losses_db(wifi: settings.WifiChannel) -> dict[str, float]:
 
 def _with_losses(walls: Walls, wifi: settings.WifiChannel) -> Walls:
     """For those that state none."""
-    is_open = np.isnan(walls.loss_db)
+    is_open = ~walls.has_own_loss
     is_in_table = TABLE_GHZ[0] <= wifi.frequency_ghz <= TABLE_GHZ[1]
     if not is_in_table and (is_open & (walls.material != NO_MATERIAL)).any():
         warn_once(

@@ -26,12 +26,9 @@ OPTICS = (
     "patch_m",
 )  # fmt: skip
 LOSSES = (
-    "frequency_ghz",
-    "slope_db_per_decade",
-    "shadowing_db",
-    "wall_loss_db",
-    "material_loss_db",
-)
+    "frequency_ghz", "slope_db_per_decade", "shadowing_db", "wall_loss_db", "material_loss_db",
+    "extra_loss_db", "corrections", "corrections_file",
+)  # fmt: skip
 THROUGH_LIGHT = {f"channel.lifi.{key}": ["gain"] for key in OPTICS}
 THROUGH_LIGHT |= {"blockage": ["gain", "clear"], "tilt": ["gain", "normal"]}
 THROUGH_RADIO = {f"channel.wifi.{key}": ["loss_db"] for key in LOSSES}

@@ -98,6 +98,8 @@ class Radio:
             frequency_ghz=wifi.frequency_ghz,
             breakpoint_m=wifi.breakpoint_m,
             slope_db_per_decade=wifi.slope_db_per_decade,
+            extra_loss_db=wifi.extra_loss_db,
+            corrections=self.aps.corrections,
         )
         return OwnRadio(built_in, self.own) if self.own else built_in
 

@@ -414,6 +414,13 @@ class WifiChannel:
     material_loss_db: dict[str, WallLoss] = field(default_factory=dict)
     """The loss of the walls of a material, given as `material: loss`, in place of the published
     one. It holds at any frequency."""
+    extra_loss_db: Decibels = 0.0
+    """A further loss on every path. `flada calibrate` fits it."""
+    corrections_file: str | None = None
+    """A table that `flada calibrate` wrote, which corrects the levels of the surveyed APs near the
+    surveyed points."""
+    corrections: str | None = None
+    """The text of such a table, in place of a file. That is how `flada.calibrate` returns it."""
 
 
 @dataclass

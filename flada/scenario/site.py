@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import limits
 from ..arrays import Bools, Floats, Ints
+from ..channel.corrections import Correction
 from ..channel.emitters import Emitter
 from ..channel.mcs import resource_units
 from ..channel.optical import Lamps
@@ -20,6 +21,7 @@ from ..floor.positions import fitted_grid
 from ..problem import NOUNS, TECHNOLOGIES, numbered
 from .inputs import Inputs
 from .lamps import emitters_of
+from .measurements.corrections import corrections_of
 from .settings import Aps, Channel, Config, LifiAps, ListedAp, WifiAps, WifiChannel
 from .spectrum import channel_numbers, checked_low_edge_mhz
 
@@ -42,6 +44,7 @@ class Transmitters:
     gain_dbi: Floats
     emitters: tuple[Emitter | None, ...]
     dimming: Floats  # 1 for a WiFi AP
+    corrections: tuple[Correction | None, ...]
 
     @property
     def as_lamps(self) -> Lamps:
@@ -95,10 +98,11 @@ def site_of(
     if len(set(names)) < len(names):
         raise InputError(f"ap.listed: duplicate name {max(names, key=names.count)!r}")
     dimming = np.array([_first(ap.dimming, 1.0) for ap in found])
+    position_m = np.array([ap.position_m for ap in found])
     return Site(
         names=names,
         technology=technology,
-        position_m=np.array([ap.position_m for ap in found]),
+        position_m=position_m,
         channel=np.array([ap.channel for ap in found]),
         power_w=dimming * np.array([ap.power_w for ap in found]),
         bandwidth_mhz=np.array([ap.bandwidth_mhz for ap in found]),
@@ -109,6 +113,7 @@ def site_of(
         gain_dbi=np.array([ap.gain_dbi or 0.0 for ap in found]),
         emitters=emitters_of(found, config, inputs),
         dimming=dimming,
+        corrections=corrections_of(channel.wifi, inputs, names, position_m),
     )
 
 

@@ -17,6 +17,7 @@ COMMANDS = {
     "study": "run a whole study to figures, a report and MLflow (Snakemake)",
     "rerun": "run a result folder again from the inputs that it holds, and name what differs",
     "import": "turn a DXF drawing, an IFC model or a table of walls into a site",
+    "calibrate": "fit the WiFi model of a site to a survey, and write the fitted site",
     "place": "choose the APs of a site: the cheapest that reach a target, or the best for a budget",
     "export": "write one drop as a problem file, or many as a set for Python or MATLAB",
     "score": "check and score answers to a set that were made elsewhere",
@@ -42,7 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         "flada",
         usage="flada COMMAND [--help] ...",
         description="Rate allocation for hybrid LiFi-WiFi networks.\n\ncommands:\n"
-        + "\n".join(f"  {name:8}{summary}" for name, summary in COMMANDS.items()),
+        + "\n".join(f"  {name:11}{summary}" for name, summary in COMMANDS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("command", choices=COMMANDS, help=argparse.SUPPRESS)

@@ -124,7 +124,7 @@ def _floor(room: Room, traced: Traced) -> Floor:
     """As a study will see it, so that nothing is written that a study would refuse."""
     walls = [
         Wall(start, end, opaque=opaque, door=door, material=material_name(material))
-        for (start, end), _, opaque, door, material in rows_of(traced.walls)
+        for (start, end), _, opaque, door, material, _ in rows_of(traced.walls)
     ]
     zones = [Zone(name, corners_m.tolist()) for name, corners_m in traced.zones.items()]
     return floor_of(replace(room, walls=walls, zones=zones), WifiChannel(), Inputs())

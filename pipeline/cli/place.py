@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -26,7 +27,7 @@ from flada.scenario.setup import prepare
 from ..config.compose import Composer, proper_key
 from ..config.placed import Placed, family_of
 from ..config.planned import site_text, study_text
-from ..config.site_files import PlanFiles, with_checksum
+from ..config.site_files import PlanFiles, refuse_if_read_as_a_number, with_checksum
 from ..store.fingerprint import fingerprint
 from ..store.output import check_writable, printable, spreadsheet_safe, write_text
 from ..store.planned import plan_checksum
@@ -43,7 +44,7 @@ def main(words: list[str]) -> int:
     """The status is 1 if the target is not reached."""
     args = _parser().parse_intermixed_args(words)
     asked = PlanFiles(args.name)
-    asked.refuse_if_unusable()
+    refuse_if_read_as_a_number(args.name)
     asked.refuse_if_taken()
     check_writable(asked.config.parent, asked.study.parent)
     if not args.no_report:
@@ -143,7 +144,9 @@ def _write(found: Placement, files: PlanFiles) -> None:
 
 
 def _site_text(found: Placement, files: PlanFiles) -> str:
-    return site_text(files.name, config_of(found.scenario), found.answer.splitlines()[0])
+    config = config_of(found.scenario)
+    named = replace(config, ap=replace(config.ap, name=files.name))
+    return site_text(named, f"Planned by flada place. {found.answer.splitlines()[0]}")
 
 
 def _have_files_changed(scenario: Scenario) -> bool:

@@ -54,7 +54,7 @@ def rows_of(walls: Walls) -> Iterator[tuple[Any, ...]]:
 def walls_text(walls: Walls) -> str:
     """From left to right, so that a wall of the picture is easy to find."""
     rows = [[*ENDS, *PROPERTIES]]
-    for ends_m, loss_db, opaque, door, material in sorted(
+    for ends_m, loss_db, opaque, door, material, _ in sorted(
         rows_of(walls), key=lambda r: sorted(r[0])
     ):
         start_m, end_m = sorted(ends_m)

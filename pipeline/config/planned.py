@@ -1,4 +1,4 @@
-"""A plan as the text of its site and of its study."""
+"""A scenario as the text of a site, and a plan as that of its study."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -14,17 +14,16 @@ from .site_files import quoted
 ENTRY_DEFAULTS = {"listed": asdict(ListedAp()), "walls": asdict(Wall()), "zones": asdict(Zone())}
 
 
-def site_text(name: str, config: Config, answer: str) -> str:
-    """All that differs from the defaults, so that `site=NAME` alone gives the planned scenario."""
+def site_text(config: Config, comment: str) -> str:
+    """All that differs from the defaults, so that `site=NAME` alone gives this scenario."""
     settings = _differing(asdict(config), asdict(Config()))
     for key in ("drops", "seed"):  # those are a study's to choose
         settings.pop(key, None)
-    settings.setdefault("ap", {})["name"] = name
     # Named twice, an algorithm would outlast a study's own choice of allocator.
     if config.allocator.algorithm == config.allocator.name:
         del settings["allocator"]["algorithm"]
         settings["allocator"]["name"] = config.allocator.name
-    return _text(f"Planned by flada place. {answer}", settings)
+    return _text(comment, settings)
 
 
 def study_text(

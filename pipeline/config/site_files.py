@@ -35,6 +35,25 @@ class SiteFiles:
         _refuse_unless_checksum_holds(self.config, [self.walls], [self.picture])
 
 
+class FittedFiles:
+    """Those of a calibrated site."""
+
+    def __init__(self, name: str) -> None:
+        imported = SiteFiles(name)
+        self.name = name
+        self.config = imported.config
+        self.picture = imported.picture
+        self.corrections = FOLDER / f"{name}-corrections.csv"
+
+    def refuse_if_taken(self) -> None:
+        refuse_if_read_as_a_number(self.name)
+        is_anothers = self.config.exists() and not self.corrections.exists()
+        shipped = yaml_files(shipped_folder() / "site").get(self.name)
+        if is_anothers or (shipped and shipped.resolve() != self.config.resolve()):
+            raise InputError(f"--name {self.name} is taken by another site")
+        _refuse_unless_checksum_holds(self.config, [self.corrections], [self.picture])
+
+
 class PlanFiles:
     """Those of a planned site, and the study that reports on it."""
 
@@ -71,17 +90,6 @@ class PlanFiles:
             return True
         return False
 
-    def refuse_if_unusable(self) -> None:
-        """Hydra reads some words as numbers, such as 1e3."""
-        (value,) = parse_overrides([f"site={self.name}"])["site"]
-        with suppress(InputError):
-            if Vocabulary("site", [*yaml_files(FOLDER), self.name]).find(value) == self.name:
-                return
-        raise InputError(
-            f"--name {self.name} would be read as the number {value} in site={self.name}; "
-            "begin it with a letter"
-        )
-
     def refuse_if_taken(self) -> None:
         imported = SiteFiles(self.name)
         shipped = shipped_folder()
@@ -94,6 +102,17 @@ class PlanFiles:
         _refuse_unless_checksum_holds(self.config, [self.parts, self.study], [imported.walls])
         if self.config.exists() and not self.study.exists():
             raise InputError(f"--name {self.name} is taken by another site")
+
+
+def refuse_if_read_as_a_number(name: str) -> None:
+    """Hydra reads some words as numbers, such as 1e3."""
+    (value,) = parse_overrides([f"site={name}"])["site"]
+    with suppress(InputError):
+        if Vocabulary("site", [*yaml_files(FOLDER), name]).find(value) == name:
+            return
+    raise InputError(
+        f"--name {name} would be read as the number {value} in site={name}; begin it with a letter"
+    )
 
 
 def _refuse_unless_checksum_holds(config: Path, covered: list[Path], others: list[Path]) -> None:

@@ -64,6 +64,9 @@ ADDED_KEYS = (
     "ap.lifi.azimuth_deg",
     "ap.lifi.dimming",
     "lighting",
+    "channel.wifi.extra_loss_db",
+    "channel.wifi.corrections_file",
+    "channel.wifi.corrections",
 )
 # The same for the items of lists.
 ADDED_ITEM_KEYS = (

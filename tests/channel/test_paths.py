@@ -10,7 +10,9 @@ from flada.channel.walls import Walls, is_clear, wall_loss_db
 
 def counts(walls_m, start_m, end_m):
     each = np.ones(len(walls_m))
-    walls = Walls(np.array(walls_m, float), each, each > 0, each < 0, np.full(len(each), -1))
+    walls = Walls(
+        np.array(walls_m, float), each, each > 0, each < 0, np.full(len(each), -1), each > 0
+    )
     return wall_loss_db(walls, start_m, end_m)
 
 

@@ -65,7 +65,7 @@ def test_a_walls_own_loss_wins_and_then_that_of_its_material():
 def test_opacity_is_the_same_from_python_a_site_and_a_table(folder, wall, is_clear):
     scenario = flada.Scenario(room={"walls": [WALL | wall]})
     (folder / "conf/site").mkdir(parents=True)
-    (folder / "conf/site/own.yaml").write_text(site_text("own", config_of(scenario), ""))
+    (folder / "conf/site/own.yaml").write_text(site_text(config_of(scenario), ""))
     cells = ",".join(str(wall.get(key, "")) for key in ("material", "opaque"))
     (folder / "w.csv").write_text(
         f"from_x_m,from_y_m,to_x_m,to_y_m,material,opaque\n3,0,3,5,{cells}"

@@ -65,6 +65,30 @@ def load_survey(path: Path, text: str, survey: settings.Survey, size_m: list[flo
     return Measured({"wifi": names}, Survey(xy_m, signals_dbm))
 
 
+@from_file
+def signal_columns_among(
+    path: Path, text: str, survey: settings.Survey, aps: list[str]
+) -> list[str]:
+    """Those of these APs that have a column."""
+    table = wanted_rows(text, survey, [], "survey")
+    found = [name for name in aps if table.has(name)]
+    if not found:
+        raise InputError(
+            f"none of its columns ({', '.join(table.header[:12])}) is named for a WiFi AP of the "
+            f"scenario ({', '.join(aps[:12])}); give each AP of ap.listed its column's name"
+        )
+    used = {table.index(name) for name in (survey.x_column, survey.y_column, *found, *survey.where)}
+    for index, column in enumerate(table.header):
+        cells = [row[index] for _, row in table.rows]
+        if (
+            index not in used
+            and any(cell.startswith("-") for cell in cells)
+            and count_numbers(cells)
+        ):
+            warn_once(f"{path}: column {column!r} is left out, since no WiFi AP has that name")
+    return found
+
+
 def _refuse_other_units(table: Table, names: list[str]) -> None:
     for name in names:
         if found := OTHER_UNIT.fullmatch(f"{name} {table.unit(name)}".rstrip()):

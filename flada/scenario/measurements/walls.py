@@ -46,6 +46,7 @@ def as_arrays(walls: Sequence[Wall]) -> Walls:
         opaque=np.array([_is_opaque(wall) for wall in walls], bool),
         door=np.array([wall.door for wall in walls], bool),
         material=np.array([material_index(wall.material) for wall in walls], np.int64),
+        has_own_loss=np.array([wall.loss_db is not None for wall in walls], bool),
     )
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
-from scipy.optimize import minimize
+from scipy.optimize import Bounds, minimize
 from scipy.spatial.distance import cdist
 from scipy.special import expit
 
@@ -86,8 +86,7 @@ def _likeliest(residuals: list[Residuals], spread_db: float) -> Covariance:
             total += np.log(np.diag(factor[0])).sum()
         return float(total)
 
-    bounds = np.column_stack([usual - 3, usual + 3])
-    bounds[2, 0] = usual[2]
+    bounds = Bounds(usual - [3, 3, 0, 3], usual + 3)
     return Covariance(*np.exp(minimize(cost, usual, method="L-BFGS-B", bounds=bounds, tol=1e-5).x))
 
 

@@ -50,7 +50,7 @@ def read_levels(
         keys = replace(keys, signal_columns=found)
     measured, scans = load_survey(Inputs(), file, keys, list(setup.floor.size_m))
     xy_m, level_dbm = _by_point(scans)
-    is_heard = dict(zip(measured["wifi"], ~np.isnan(level_dbm).all(axis=0), strict=True))
+    is_heard = dict(zip(measured["wifi"], np.isfinite(level_dbm).sum(axis=0), strict=True))
     names = [name for name in known if is_heard.get(name)]
     for left_out, cause in (
         ([name for name in is_heard if name not in known], "the scenario has no such WiFi AP"),

@@ -88,9 +88,10 @@ def regress(seen: Observations, starts: Floats) -> Regression:
 
     values, spread_db = _ridge(seen, starts, prior)
     first = [*values, *np.log([spread_db] * 2), heard_dbm.min() - 1, 2, 0]
-    bounds = [(-200, 200), (0, 200), *[(0, 300)] * (count - 2)]
+    bounds: list[tuple[float, float]] = [(-200, 200), (0, 200), *[(0, 300)] * (count - 2)]
     bounds += [(np.log(LEAST_SPREAD_DB), np.log(100))] * 2
-    bounds += [(None, heard_dbm.min() + 2 * SENSITIVITY_SPREAD_DB), (None, None), (0, None)]
+    bounds += [(-np.inf, heard_dbm.min() + 2 * SENSITIVITY_SPREAD_DB)]
+    bounds += [(-np.inf, np.inf), (0, np.inf)]
     return model(minimize(cost, first, method="L-BFGS-B", bounds=bounds).x)
 
 

@@ -93,7 +93,7 @@ def trace(sketch: Sketch) -> Traced:
 
 
 def _is_described(walls: Walls) -> Bools:
-    return (walls.loss_db > 0) | (walls.material != NO_MATERIAL)
+    return np.asarray((walls.loss_db > 0) | (walls.material != NO_MATERIAL))
 
 
 def _within_limit(solid: Walls, panes: Walls, doors: Walls, outer: Walls) -> Walls:

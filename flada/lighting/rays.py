@@ -102,13 +102,11 @@ def _walls_ahead(patches: Patches, xy_m: Floats, heading: Floats) -> tuple[Float
     reach_m = left_m[origin, face] / np.maximum(approach, TOUCH_M)
 
     path = origin * count + azimuth
-    distance_m = np.full(len(xy_m) * count, np.inf)
-    np.minimum.at(distance_m, path, reach_m)
-    is_nearest = reach_m == distance_m[path]
-    nearest = np.zeros(len(distance_m), np.int64)
-    nearest[path[is_nearest]] = face[is_nearest]
-    nearest = nearest.reshape(-1, count)
-    distance_m = distance_m.reshape(-1, count)
+    distance_m = np.full((len(xy_m), count), np.inf)
+    np.minimum.at(distance_m.ravel(), path, reach_m)
+    is_nearest = reach_m == distance_m.ravel()[path]
+    nearest = np.zeros(distance_m.shape, np.int64)
+    nearest.ravel()[path[is_nearest]] = face[is_nearest]
     foot_m = xy_m[:, None] + np.nan_to_num(distance_m, posinf=0)[..., None] * heading
     share = np.einsum("oak,oak->oa", foot_m - faces_m[nearest, 0], along[nearest])
     return distance_m, patches.lowest_of_column(nearest, share / lengths_m(faces_m)[nearest])

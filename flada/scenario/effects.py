@@ -10,7 +10,7 @@ from ..errors import warn_once
 from .channels import ChannelModel
 from .crowd import zones_count_users
 from .method import context_of, options_of
-from .settings import Config
+from .settings import Config, ListedAp
 from .setup import Setup
 from .sources import models_in_use, unused_traffic_keys
 from .typed import flatten, normalise
@@ -168,7 +168,7 @@ def _unused_lamp_keys(config: Config) -> Iterator[tuple[str, str]]:
         yield "channel.lifi.half_power_angle_deg", "ap.lifi.luminaire_file gives the pattern"
     elif not any(lamp.luminaire_file for lamp in lamps):
         yield "ap.lifi.turn_deg", "a lamp without a luminaire_file shines alike all round"
-    has_files = [bool(lamp.luminaire_file or lifi.luminaire_file) for lamp in lamps or [lifi]]
+    has_files = [bool(lamp.luminaire_file or lifi.luminaire_file) for lamp in lamps or [ListedAp()]]
     if all(has_files):
         yield "lighting.efficacy_lm_per_w", "each lamp's luminaire_file gives its lumens"
     elif not any(has_files) and not config.lighting.efficacy_lm_per_w:

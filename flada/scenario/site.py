@@ -52,7 +52,7 @@ class Transmitters:
         return Lamps(self.position_m, [emitter for emitter in self.emitters if emitter])
 
     def only(self, aps: Ints) -> Self:
-        columns = {
+        columns: dict[str, Any] = {
             name: tuple(column[ap] for ap in aps) if isinstance(column, tuple) else column[aps]
             for name, column in vars(self).items()
         }

@@ -108,7 +108,7 @@ def _send_ampdu(state: State, link: int) -> float:
         end_us = totals.now_us + timing.preamble_us + symbols * timing.symbol_us
         _deliver(state, link, size_bytes, end_us)
         find_head(state, link)
-    return end_us + timing.acknowledgement_us
+    return float(end_us + timing.acknowledgement_us)
 
 
 @inlined

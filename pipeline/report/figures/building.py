@@ -12,8 +12,9 @@ from flada.channel.materials import material_index
 from flada.floor.floor import Floor
 from flada.floor.segments import segments_of
 
-WALL_INK, DOOR_INK, ZONE_INK = "#D55E00", "#009E73", "#555555"
-MATERIAL_INKS = {
+DOOR_INK, ZONE_INK = "#009E73", "#555555"
+WALL_INKS = {  # by material
+    None: "#D55E00",
     "concrete": "#3B3B6D",
     "brick": "#8B0A1E",
     "stone": "#7F7F00",
@@ -46,7 +47,7 @@ class Stroke(NamedTuple):
 def strokes(floor: Floor) -> list[Stroke]:
     walls = floor.walls
     found = [Stroke("outline", segments_of(floor.outline), "#000000")]
-    for name, ink in {None: WALL_INK, **MATERIAL_INKS}.items():
+    for name, ink in WALL_INKS.items():
         own = walls.only((walls.material == material_index(name)) & ~walls.door)
         label, clear_label = LABELS.get(name, (f"{name}", f"clear {name}"))
         found.append(Stroke(label, own.opaque_m, ink))

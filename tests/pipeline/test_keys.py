@@ -26,8 +26,9 @@ from flada_pipeline.store.code import LIBRARY, code_of_stages
 from flada_pipeline.store.fingerprint import fingerprint
 from flada_pipeline.store.inputs import manifest_of
 from flada_pipeline.store.keys import allocation_key, setup_at
-from helpers import setup_of
+from helpers import lopsided_ies, setup_of
 
+CORRECTIONS = "ap,ap_x_m,ap_y_m,x_m,y_m,range_m,gain_db\nwifi-0,2.5,2.5,0,0,,-9"
 FILES = {
     "users.csv": "x_m,y_m\n1,1\n3,2\n4,4\n",
     "walls.csv": "from_x_m,from_y_m,to_x_m,to_y_m\n3,2,5,2\n",
@@ -50,6 +51,9 @@ FILES = {
     "other-tracks.csv": "id,time,x,y\nc,0,2,2\nc,1,3,3\n",
     # Its first row is a header only if that is asked for.
     "bare-tracks.csv": "1,2,3,4\n1,2.3,1,1\n1,2.6,2,2\n",
+    "lamp.ies": lopsided_ies(np.random.default_rng(0)),
+    "other-lamp.ies": lopsided_ies(np.random.default_rng(1)),
+    "corrections.csv": CORRECTIONS,
     "stream.csv": "bytes,gap_s\n9000,0.01\n",
     "other-stream.csv": "bytes,gap_s\n5000,0.01\n",
     "own.py": "import flada\n"
@@ -105,7 +109,19 @@ CHANGES = {
     "movement.pause_s": [5],
     "movement.update_s": [0.2],
     "duration_s": [0.3],
+    "ap.wifi.streams": [2],
+    "ap.listed.0.streams": [2],
+    "ap.listed.0.dimming": [0.2],
+    "ap.lifi.luminaire_file": ["other-lamp.ies"],
+    "ap.listed.0.luminaire_file": ["other-lamp.ies"],
+    "channel.wifi.channels": [[1, 2]],
+    "channel.wifi.material_loss_db": [{"wood": 20}],
+    "channel.wifi.corrections": [CORRECTIONS],
+    "channel.wifi.corrections_file": ["corrections.csv"],
+    "room.walls.0.material": ["metal"],
 }
+for branch in ("ap.lifi", "ap.listed.0"):
+    CHANGES |= {f"{branch}.{key}": [120] for key in ("turn_deg", "azimuth_deg")}
 TRAFFIC = {"file": "other-stream.csv", "lifetime_ms": 2, "frame_rate_hz": 25, "file_bytes": 9000}
 for branch in ("traffic", "demand.classes.0.traffic"):
     CHANGES |= {f"{branch}.{key}": [value] for key, value in TRAFFIC.items()}
@@ -114,6 +130,8 @@ CHANGES |= {f"{slot}.function": [f"models.py:{name}"] for slot, name in MODELS.i
 CHANGES |= {f"{slot}.options": [{"by": 2}] for slot in MODELS}
 LABELS = {"room.name", "ap.name", "demand.name", "demand.classes.0.name", "channel.name"}
 LABELS |= {"power.name", "drops"}
+# Only reports follow these.
+LABELS |= {f"lighting.{key}" for key in asdict(Config().lighting)}
 # The key metrics is applied to stored results, which test_own_metrics.py checks.
 THREADS = "allocator.threads"  # it changes what a time limit leaves, which no test can repeat
 # Rates follow the SINR closely, so that a small change to a channel shows.
@@ -142,6 +160,15 @@ SCENARIOS = {
         "demand": {"model": "mix", "classes": [{"rate_mbps": 5}, {"rate_mbps": 80}]},
         "channel": {"mcs": FINE},
         "mac": {"model": "ax", "payload_bytes": 200},
+    },
+    "a luminaire": HUNGRY
+    | {
+        "room": {"walls": [{"from_m": [2, 0], "to_m": [2, 4], "material": "wood"}]},
+        "ap": {
+            "listed": [{"technology": "lifi", "position_m": [3, 2]}],
+            "lifi": {"luminaire_file": "lamp.ies", "tilt_deg": 30, "backhaul_mbps": 900},
+        },
+        "channel": {"mcs": FINE},
     },
     "a zone": {
         "room": {

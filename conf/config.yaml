@@ -13,6 +13,7 @@ defaults:
   - power: paper
   - allocator: flada
   - site: null
+  - equipment: null
 
 gamma: 0.5
 beta: 0.8

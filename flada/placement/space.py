@@ -18,7 +18,7 @@ from ..problem import TECHNOLOGIES
 from ..scenario.checks import checked
 from ..scenario.method import method_of
 from ..scenario.scenario import Scenario, scenario_from, setup_of
-from ..scenario.settings import Allocator, Config, ListedAp
+from ..scenario.settings import Allocator, Config, ListedAp, WifiChannel
 from ..scenario.setup import Setup, with_aps
 from ..scenario.site import mounting_height_m
 from ..scenario.spectrum import channel_numbers, checked_low_edge_mhz
@@ -87,6 +87,8 @@ class DesignSpace:
             raise InputError("no free spot is left for the kinds of AP that may be placed")
         self.channels = {kind: self._channels(kind) for kind in TECHNOLOGIES}
         self._check_new_aps()
+        if "wifi" in self.spots or len(self.installed["wifi"]):
+            _warn_of_the_papers_noise(self._config.channel.wifi)
 
     def _channels(self, kind: str) -> list[int]:
         """Those that new APs may take. Labels are those in use, and more up to `reuse`."""
@@ -187,6 +189,15 @@ class DesignSpace:
             taken.add(name)
             names.append(name)
         return names
+
+
+def _warn_of_the_papers_noise(wifi: WifiChannel) -> None:
+    if wifi.noise_dbm_per_mhz == WifiChannel.noise_dbm_per_mhz:
+        warn_once(
+            "this plan is for the paper's noise floor of -62 dBm in 20 MHz, where real WiFi has "
+            "about -94, so it may buy APs that nobody needs; choose equipment=wifi6-office, or "
+            "set channel.wifi.noise_dbm_per_mhz"
+        )
 
 
 def _refuse_unplannable(config: Config, setup: Setup) -> None:

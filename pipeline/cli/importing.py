@@ -29,7 +29,7 @@ from ..store.output import atomic, printable, write_text
 from . import parser_for
 
 TABLES = (".csv", ".tsv", ".txt")
-BUILDING = "channel=tgax-enterprise mac=ax mac.carrier_sense_dbm=-82 allocator=flada-plus"
+RECOMMENDED = "equipment=wifi6-office allocator=flada-plus"
 
 
 def main(words: list[str]) -> None:
@@ -67,8 +67,9 @@ def main(words: list[str]) -> None:
         f"Pieces of wall: {len(traced.walls.door) - doors}, doors: {doors}, "
         f"zones: {len(traced.zones)}.\n"
         f"Check it in {files.picture}, and edit {files.config}"
-        f"{f' and {files.walls}' if walls else ''}. Then:\n"
-        f"  flada run site={args.name} {BUILDING}"
+        f"{f' and {files.walls}' if walls else ''}.\n"
+        "The defaults are the paper's equipment, so choose some that one can buy:\n"
+        f"  flada run site={args.name} {RECOMMENDED}"
     )
 
 

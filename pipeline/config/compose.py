@@ -14,15 +14,16 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from flada import InputError
+from flada.errors import warn_once
 from flada.scenario.scenario import config_of, scenario_from
 from flada.scenario.settings import Config
 from flada.scenario.setup import prepare
-from flada.scenario.typed import build, flatten, locate, merged
+from flada.scenario.typed import as_data, build, flatten, locate, merged
 
 from .effects import check_effects
 from .lacking import remove_lacking
 from .nested import set_key
-from .options import GROUPS, Options
+from .options import GLOBAL_GROUPS, GROUPS, Options
 from .overrides import parse_overrides, spell
 from .parts import parts_file, warn_of_outdated_parts
 from .paths import look_beside
@@ -44,6 +45,11 @@ IDENTITY = (
     "movement.model", "power.lifi.idle_w", "power.wifi.idle_w", "mac.model",
     "channel.wifi.breakpoint_m", "channel.wifi.wall_loss_db",
 )  # fmt: skip
+FITTED = (
+    "channel.wifi.frequency_ghz", "channel.wifi.breakpoint_m", "channel.wifi.slope_db_per_decade",
+    "channel.wifi.wall_loss_db", "channel.wifi.shadowing_db", "ap.wifi.power_dbm",
+    "ap.wifi.gain_dbi",
+)  # fmt: skip
 MODIFIED = "-modified"
 # These only shape a run of Hydra's, and take a third of a composition's time.
 UNREAD = ("help", "hydra_help", "hydra_logging", "job_logging", "launcher", "sweeper", "output")
@@ -62,7 +68,7 @@ class Composer:
     def __init__(self, folders: Iterable[Path] = (Path("conf"),)) -> None:
         ConfigStore.instance().store(name="schema", node=_Schema)
         self._options = Options(folders)
-        self._branches: dict[tuple[str | None, str, str | None], Any] = {}
+        self._branches: dict[tuple[object, str, str | None], Any] = {}
         self._checked_sites: set[str] = set()
         self.options = {group: list(files) for group, files in self._options.files.items()}
 
@@ -77,12 +83,15 @@ class Composer:
         choices = self._choices(settings)
         contents = {g: self._options.content(g, name) for g, name in (DEFAULTS | choices).items()}
         data = self._composed(choices)
-        for group in choices.keys() - {"site"} if "site" in choices else ():
-            data = merged(data, contents[group])  # a chosen option wins over a site
+        if choices.keys() & GLOBAL_GROUPS:
+            for group in choices.keys() - GLOBAL_GROUPS:
+                data = merged(data, contents[group])  # a chosen option wins over those
         data = copy.deepcopy(data)
         for key, value in settings:
             if not _picks(key, value):
                 set_key(data, key, value)
+        if "site" in choices:
+            _warn_of_undone_fit(choices, contents)
         return _built(data)
 
     def _checked(self, config: Config, settings: Sequence[Setting]) -> Config:
@@ -158,7 +167,7 @@ class Composer:
         kept = []
         for name, given in settings:
             if _picks(name, given):
-                if not (key == "site" and any(k.startswith(f"{name}.") for k in lost)):
+                if not (key in GLOBAL_GROUPS and any(k.startswith(f"{name}.") for k in lost)):
                     kept.append((name, given))
             elif not (wholly and name == key):
                 kept += [pair for pair in _leaves(name, given, lost) if pair[0] not in lost]
@@ -191,12 +200,12 @@ class Composer:
         return parse_overrides(overrides, self.options)
 
     def _composed(self, choices: dict[str, str]) -> dict[str, Any]:
-        """A composition takes 0.1 s. Each branch depends only on its own option and the site."""
+        """A composition takes 0.1 s. A branch depends only on its option and the global ones."""
         picked = {
             g: f"{g}={spell(self.hydra_name(g, name))}" for g, name in sorted(choices.items())
         }
-        site = picked.get("site")
-        sources = {key.name: (site, key.name, picked.get(key.name)) for key in fields(Config)}
+        whole = tuple(map(picked.get, GLOBAL_GROUPS))
+        sources = {key.name: (whole, key.name, picked.get(key.name)) for key in fields(Config)}
         if not self._branches.keys() >= set(sources.values()):
             data = _compose_groups(list(picked.values()))
             self._branches |= {source: data[key] for key, source in sources.items()}
@@ -211,6 +220,21 @@ class Composer:
             for key in IDENTITY
             if key in own
         )
+
+
+def _warn_of_undone_fit(choices: dict[str, str], contents: dict[str, dict[str, Any]]) -> None:
+    """Of an option that replaces what a calibrated site's corrections rest on."""
+    fitted = flatten(contents["site"])
+    if not fitted.get("channel.wifi.corrections_file"):
+        return
+    fitted = flatten(as_data(Config())) | fitted
+    for group in sorted(choices.keys() - {"site"}):
+        own = flatten(contents[group])
+        if keys := [key for key in FITTED if key in own and own[key] != fitted[key]]:
+            warn_once(
+                f"{group}={choices[group]} changes {', '.join(keys)}, so the calibration of "
+                f"site={choices['site']} no longer holds; choose that option before you calibrate"
+            )
 
 
 def _leaves(key: str, value: Any, wanted: set[str]) -> list[Setting]:

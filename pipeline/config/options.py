@@ -20,8 +20,9 @@ from .nested import set_key
 
 GROUPS = (
     "room", "ap", "demand", "channel", "mac", "blockage", "tilt", "movement", "traffic", "power",
-    "allocator", "site",
+    "allocator", "site", "equipment",
 )  # fmt: skip
+GLOBAL_GROUPS = ("site", "equipment")  # which may set any key; the second wins over the first
 NAMED_GROUPS = ("room", "ap", "demand", "channel", "power", "allocator")
 FROM_THE_TOP = b"# @package _global_"
 
@@ -68,25 +69,25 @@ class Options:
         if path != shipped:
             self._own_texts[group, name] = path.read_bytes()
         node: dict[str, Any] = {}
-        if group == "site":
+        if group in GLOBAL_GROUPS:
             for key, value in content.items():
                 set_key(node, str(key), value)
         else:
             node = normalise(locate(Config, group)[1], content, group)
         if group in NAMED_GROUPS:
             node.setdefault("name", name)
-        package = "_global_" if group == "site" else group
+        package = "_global_" if group in GLOBAL_GROUPS else group
         if not shipped:
             ConfigStore.instance().store(f"{name}.yaml", node, group, package)
         elif not _hydra_reads_alike(shipped, group, node):
             # A user's file in a checkout. Under its own name, Hydra would prefer the file.
             alias = self._aliases[group, name] = f"{name}.own"
             ConfigStore.instance().store(f"{alias}.yaml", node, group, package)
-        return node if group == "site" else {group: node}
+        return node if group in GLOBAL_GROUPS else {group: node}
 
 
 def _hydra_reads_alike(path: Path, group: str, node: dict[str, Any]) -> bool:
-    is_placed_alike = path.read_bytes().startswith(FROM_THE_TOP) == (group == "site")
+    is_placed_alike = path.read_bytes().startswith(FROM_THE_TOP) == (group in GLOBAL_GROUPS)
     try:
         return path.suffix == ".yaml" and is_placed_alike and OmegaConf.load(path) == node
     except (OSError, UnicodeError, yaml.YAMLError, OmegaConfBaseException):

@@ -30,7 +30,7 @@ COMMON = {
 UNSHOWN = ("allocator", "allocator.name", "allocator.function")  # a name starts with its allocator
 WHICH_ALLOCATOR = ("allocator", "allocator.name", "allocator.algorithm", "allocator.function")
 SYMBOLS = {"gamma": "γ", "beta": "β"}
-SELF_EXPLAINING = ("room", "channel", "ap", "site", "objective")
+SELF_EXPLAINING = ("room", "channel", "ap", "site", "equipment", "objective")
 
 
 @dataclass

@@ -27,7 +27,10 @@ from .points import WHICH_ALLOCATOR, Point, tell_functions_apart
 
 STUDY_FORMAT = 1
 MANIFEST_SUFFIX = ".json"
-REPORTS = ("sweep", "paper", "readings", "baselines", "mobility", "energy", "planning", "placement")
+REPORTS = (
+    "sweep", "paper", "readings", "baselines", "mobility", "energy", "planning", "placement",
+    "lighting",
+)  # fmt: skip
 
 
 @dataclass

@@ -16,6 +16,7 @@ from .differences import comparisons, difference_sections, difference_table
 from .findings import paper_allocators, paper_findings
 from .intervals import DIFFERS, HOLDS, UNCLEAR
 from .latex import latex_table
+from .lighting import lighting_sections, zone_light_sections
 from .mobility import mobility_sections
 from .placement import placement_sections, sentences
 from .planning import planning_sections
@@ -32,6 +33,7 @@ OPENINGS = {
     "mobility": mobility_sections,
     "planning": planning_sections,
     "placement": placement_sections,
+    "lighting": lighting_sections,
 }
 
 
@@ -67,7 +69,11 @@ def write_report(folder: Path) -> list[Path]:
         answers=asked_for if kind == "readings" else opening + asked_for,
         constant="" if kind in ("planning", "placement") else constant_sentence(results),
         undefined=undefined_sentence(results),
-        sections=[*sections(results), *[means] * (kind != "readings")],
+        sections=[
+            *sections(results),
+            *zone_light_sections(results),
+            *[means] * (kind != "readings"),
+        ],
         styles=STYLES,
     )
     tables = [latex_table(section) for section in opening + asked_for if section.header]

@@ -1,9 +1,11 @@
 """The report's floor plan in a real browser, and its results by zone."""
 
 import os
+import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -121,7 +123,11 @@ def test_each_map_and_layer_can_be_switched(page):
             page.get_by_label(f"{kind} {what}").check()
             expect(page.locator("#plan .cbtitle")).to_have_text([unit])
             pictures.add(page.locator("#plan .heatmaplayer image").first.get_attribute("href"))
-    assert len(pictures) == 6
+    for name, unit in (("WiFi level in dBm", "dBm"), ("Illuminance", "lx")):
+        page.get_by_label(name).check()
+        expect(page.locator("#plan .cbtitle")).to_have_text([unit])
+        pictures.add(page.locator("#plan .heatmaplayer image").first.get_attribute("href"))
+    assert len(pictures) == 7  # with one AP, the level looks like the SINR
     layers = page.locator("#plan .scatterlayer .trace")
     before = layers.count()
     page.locator("#plan .legend .traces", has_text="LiFi links").click()
@@ -139,8 +145,21 @@ def test_the_pointer_shows_the_librarys_numbers_and_names_as_text(page, scenario
     expect(page.locator("#plan .hovertext")).to_contain_text("LiFi: 200 Mbit/s")
     expect(details(page, 10, 5)).to_have_count(0)
     expect(page.locator("#plan .textpoint")).to_have_text([ZONE])
-    expect(page.get_by_role("cell", name=ZONE)).to_have_count(1)
+    expect(page.get_by_role("cell", name=ZONE)).to_have_count(2)  # for its users and its light
     expect(page.locator("#plan .main-svg a, img[src=x]")).to_have_count(0)
+
+
+def test_the_levels_and_the_table_of_light_are_the_librarys(page, scenario):
+    expect(details(page, 10.5, 2.5)).to_contain_text("Light: ")
+    text = page.locator("#plan .hovertext").text_content()
+    level_dbm, light_lx = map(float, re.search(r"(-\d+) dBmLight: (\d+) lx", text).groups())
+    assert level_dbm == pytest.approx(scenario.signal_dbm([10.5, 2.5]).item(), abs=1)
+    assert light_lx == pytest.approx(scenario.illuminance_lx([10.5, 2.5]), rel=0.05)
+    zone_lx = scenario.illuminance_lx(np.mgrid[0.1:6:0.2, 0.1:6:0.2].T)
+    row = page.locator("table", has_text="Uniformity").get_by_role("row").nth(1)
+    name, mean_lx, _, uniformity = row.get_by_role("cell").all_text_contents()
+    assert (name, float(mean_lx)) == (ZONE, pytest.approx(zone_lx.mean(), rel=0.01))
+    assert float(uniformity) == pytest.approx(zone_lx.min() / zone_lx.mean(), abs=0.03)
 
 
 def test_the_table_of_zones_has_the_means_of_its_users(scenario, results):

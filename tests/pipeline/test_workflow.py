@@ -291,6 +291,17 @@ def test_the_readings_study_sets_each_claim_against_every_reading(folder):
 
 
 @pytest.mark.long
+def test_the_dimming_study_shows_light_and_power_falling_together(folder):
+    report_by_command("dimming", "drops=2 ap.lifi.dimming=1,0.5,0 allocator=greedy")
+    assert Path("results/dimming/figures/rate-and-light.png").exists()
+    page = Path("results/dimming/report.html").read_text()
+    rows = page.partition("<table>")[2].partition("</table>")[0].split("<tr>")[2:]
+    cells = [re.findall(r">([^<]*)</td>", row) for row in rows]
+    # Four lamps draw 30 W each for light, beside the paper's 22.7 W.
+    assert [(row[1], row[4]) for row in cells] == [("517", "143"), ("258", "82.7"), ("0", "22.7")]
+
+
+@pytest.mark.long
 def test_the_mobility_and_energy_studies_draw_their_figures(folder):
     report_by_command("mobility", "drops=2 movement.duration_s=1 movement.speed_m_per_s=0,1")
     report_by_command("energy", "drops=1 demand.mean_mbps=10,50 sleep.keep_share=null,0.9")

@@ -14,6 +14,7 @@ from ..results import Results
 from .baselines import baselines_figures
 from .delays import delay_figures
 from .energy import energy_figures
+from .lighting import lighting_figures
 from .mobility import mobility_figures, timeline_figures
 from .paper import paper_figures
 from .placement import placement_figures
@@ -34,6 +35,7 @@ FIGURES = {
     "planning": planning_figures,
     "placement": placement_figures,
     "energy": energy_figures,
+    "lighting": lighting_figures,
 }
 
 

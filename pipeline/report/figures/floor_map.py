@@ -5,12 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from flada.arrays import Bools, Floats, Ints
-from flada.floor.positions import at_height_m
 from flada.problem import TECHNOLOGIES, lone_rates_mbps
 from flada.scenario.setup import Setup
 
-CELL_M2 = 0.05
-FEWEST_CELLS, MOST_CELLS = 4_000, 12_000
+from ..floor_cells import cells_of
 
 
 @dataclass(frozen=True)
@@ -43,15 +41,7 @@ class FloorMap:
 def floor_map(setup: Setup) -> FloorMap:
     model = setup.channel_model
     site = setup.site
-    width_m, depth_m, _ = setup.floor.size_m
-    most = FEWEST_CELLS if model.light.settings.reflections else MOST_CELLS
-    cells = np.clip(width_m * depth_m / CELL_M2, FEWEST_CELLS, most)
-    cell_m = (width_m * depth_m / cells) ** 0.5
-    x_m, y_m = (
-        _centres_m(side_m, int(np.clip(side_m / cell_m, 1, cells))) for side_m in (width_m, depth_m)
-    )
-    grid_m = at_height_m(np.stack(np.meshgrid(x_m, y_m), axis=-1), setup.floor.device_height_m)
-    is_open = setup.floor.has_room_at(grid_m)
+    x_m, y_m, grid_m, is_open = cells_of(setup)
     sinr_db = np.array([model.plain_sinr_db(row) for row in grid_m])
     per_ru_mbps = setup.rules.rates_per_ru_mbps(sinr_db)
     rate_mbps = lone_rates_mbps(per_ru_mbps, site.resource_units, site.backhaul_mbps)
@@ -65,7 +55,3 @@ def floor_map(setup: Setup) -> FloorMap:
             rate_mbps=np.where(is_open, rate_mbps[..., aps].max(axis=-1), np.nan),
         )
     return FloorMap(x_m, y_m, is_open, best)
-
-
-def _centres_m(side_m: float, count: int) -> Floats:
-    return np.asarray((np.arange(count) + 0.5) * side_m / count)

@@ -21,6 +21,7 @@ from ..cells import number
 from ..links import links_of
 from .building import ZONE_INK, Stroke, strokes, zone_middles_m
 from .floor_map import Best, FloorMap
+from .levels import Levels
 from .style import INKS, NAMES
 
 SYMBOLS = {"wifi": "triangle-up", "lifi": "square"}
@@ -30,16 +31,18 @@ FEW_ZONES = 20  # the names of more are shown only on request
 ONLY_TEXT = "%{hovertext}<extra></extra>"
 
 
-def interactive_floor_plan(setup: Setup, mapped: FloorMap, users: pd.DataFrame) -> dict[str, Any]:
+def interactive_floor_plan(
+    setup: Setup, mapped: FloorMap, levels: Levels, users: pd.DataFrame
+) -> dict[str, Any]:
     """Plain data for floor_plan.js. The maps are the first traces, and `maps` names them.
 
     `users` has `user`, `x_m` and `y_m`, and each one's rate and links if it stands.
     """
     site = setup.site
     width_m, depth_m, _ = setup.floor.size_m
-    maps = list(_maps(setup, mapped))
+    maps = list(_maps(setup, mapped, levels))
     maps[0].visible = True
-    layers = [_spots(setup, mapped), *_building(setup.floor)]
+    layers = [_spots(setup, mapped, levels), *_building(setup.floor)]
     links = links_of(users)
     layers += [_links(site, kind, users, links) for kind in mapped.best if f"{kind}_ap" in users]
     layers += [_aps(setup, kind) for kind in mapped.best]
@@ -65,7 +68,7 @@ def interactive_floor_plan(setup: Setup, mapped: FloorMap, users: pd.DataFrame) 
     }
 
 
-def _maps(setup: Setup, mapped: FloorMap) -> Iterator[go.Heatmap]:
+def _maps(setup: Setup, mapped: FloorMap, levels: Levels) -> Iterator[go.Heatmap]:
     site = setup.site
 
     def shaded(name: str, unit: str, values: Floats, **style: Any) -> go.Heatmap:
@@ -88,6 +91,11 @@ def _maps(setup: Setup, mapped: FloorMap) -> Iterator[go.Heatmap]:
         index = channels.searchsorted(site.channel[best.ap]).astype(float)
         index[np.isnan(best.sinr_db)] = np.nan
         yield shaded(f"{name} channels", "Channel", index, **_categories(channels.tolist()))
+    if levels.signal_dbm is not None:
+        yield shaded("WiFi level in dBm", "dBm", levels.signal_dbm)
+    if levels.illuminance_lx is not None:
+        highest_lx = float(np.nan_to_num(levels.illuminance_lx).max()) or 1.0
+        yield shaded("Illuminance", "lx", levels.illuminance_lx, zmin=0, zmax=highest_lx)
 
 
 def _categories(labels: list[int]) -> dict[str, Any]:
@@ -102,7 +110,7 @@ def _categories(labels: list[int]) -> dict[str, Any]:
     }
 
 
-def _spots(setup: Setup, mapped: FloorMap) -> go.Heatmap:
+def _spots(setup: Setup, mapped: FloorMap, levels: Levels) -> go.Heatmap:
     """An unseen map, which tells of every technology whichever map is shown."""
     floor = setup.floor
     zone = floor.zones_at(np.stack(np.meshgrid(mapped.x_m, mapped.y_m), axis=-1))
@@ -110,6 +118,10 @@ def _spots(setup: Setup, mapped: FloorMap) -> go.Heatmap:
     for cell in map(tuple, np.argwhere(mapped.is_open)):
         lines = [floor.zones[zone[cell]].name] if zone[cell] >= 0 else []
         lines += [_spot(setup, kind, best, cell) for kind, best in mapped.best.items()]
+        if levels.signal_dbm is not None and np.isfinite(levels.signal_dbm[cell]):
+            lines.append(f"Strongest WiFi: {levels.signal_dbm[cell]:.0f} dBm")
+        if levels.illuminance_lx is not None:
+            lines.append(f"Light: {levels.illuminance_lx[cell]:.0f} lx")
         texts[cell] = _text(*lines)
     return go.Heatmap(
         x=mapped.x_m,

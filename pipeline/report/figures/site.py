@@ -7,12 +7,14 @@ import pandas as pd
 
 from flada.scenario.setup import Setup
 
+from ..floor_cells import cells_of
 from ..links import links_of
 from ..results import Results, where
 from .floor_map import floor_map
 from .floor_plan import floor_plan
 from .flow_graph import flow_graph
 from .interactive import interactive_floor_plan
+from .levels import Levels, levels_of, light_figure, signal_figure
 from .style import ReportFigure
 
 GRAPH_USERS = 4
@@ -27,7 +29,16 @@ def site_figures(results: Results) -> Iterator[ReportFigure]:
     users = results.table("users", drop=0)
     points = results.points
     shown = results.shown_point
-    yield _floor_plan_figure(points[shown].name, results.setup(shown), where(users, point=shown))
+    name, setup = points[shown].name, results.setup(shown)
+    cells = cells_of(setup)
+    levels = levels_of(setup, cells)
+    yield _floor_plan_figure(name, setup, levels, where(users, point=shown))
+    if levels.signal_dbm is not None:
+        caption = f"The level of the strongest WiFi AP under {name}, without shadowing or fading."
+        yield ReportFigure("wifi-level", caption, signal_figure(setup, cells, levels.signal_dbm))
+    if levels.illuminance_lx is not None:
+        caption = f"The illuminance at the height of the devices under {name}, with all bounces."
+        yield ReportFigure("illuminance", caption, light_figure(setup, levels.illuminance_lx))
     user_counts = users["point"].value_counts()
     static = [k for k, point in enumerate(points) if not point.config.movement.moves]
     small = [k for k in static if 1 < user_counts[k] <= GRAPH_USERS]
@@ -42,7 +53,9 @@ def site_figures(results: Results) -> Iterator[ReportFigure]:
         yield ReportFigure("flow-graph", caption, figure)
 
 
-def _floor_plan_figure(name: str, setup: Setup, users: pd.DataFrame) -> ReportFigure:
+def _floor_plan_figure(
+    name: str, setup: Setup, levels: Levels, users: pd.DataFrame
+) -> ReportFigure:
     if setup.crowd.time_grid.moving:
         caption = f"Drop 0 under {name}, with the users where they start, and their mean rates."
         x_m, y_m, _ = setup.crowd.mobility.positions_m(setup.channel_model.seed, 0)[0].T
@@ -55,5 +68,5 @@ def _floor_plan_figure(name: str, setup: Setup, users: pd.DataFrame) -> ReportFi
         links = np.column_stack(by_ap)
     mapped = floor_map(setup)
     figure = floor_plan(setup, mapped, users[["x_m", "y_m"]].to_numpy(float), links)
-    interactive = interactive_floor_plan(setup, mapped, users)
+    interactive = interactive_floor_plan(setup, mapped, levels, users)
     return ReportFigure("floor-plan", f"{caption} {MAPS}", figure, interactive)

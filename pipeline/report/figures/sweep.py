@@ -40,6 +40,7 @@ AXIS_NAMES = {
     "demand.mean_mbps": "Mean demand (Mbit/s)",
     "gamma": "Fairness coefficient γ",
     "lamps_per_user": "Lamps a user",
+    "ap.lifi.dimming": "Share of the lamps' full output",
     "beta": "Aggregation factor β",
 }
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import flada
 import flada_pipeline
+from flada.calibration.calibrate import Calibration
 from flada.gym import AssociationEnv
 from flada.placement.result import Placement
 from flada.simulation.simulate import Simulated
@@ -31,7 +32,9 @@ PARTS = {
     "The pipeline": {
         f"flada_pipeline.{name}": getattr(flada_pipeline, name) for name in flada_pipeline.__all__
     },
-    "Returned objects": {kind.__name__: kind for kind in (Simulated, Placement, StoredResults)},
+    "Returned objects": {
+        kind.__name__: kind for kind in (Simulated, Placement, Calibration, StoredResults)
+    },
     "Reinforcement learning": {"flada.gym.AssociationEnv": AssociationEnv},
 }
 NAMES = {name: thing for part in PARTS.values() for name, thing in part.items()}

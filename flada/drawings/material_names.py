@@ -29,15 +29,17 @@ WORDS = {
 }
 # The layers of a wall that do little to a signal.
 FILLING = word_pattern(
-    r"insul|d[aä]e?mm|isola|wool|wolle|furring|firring|framing|st[aä]e?nder|cavity|membrane|luft",
-    "air|studs?|battens?|void",
+    r"insul|d[aä]e?mm|isola|aisla|wool|wolle|fib(er|re)|faser|furring|firring|fram(e|ing)|ossature"
+    r"|st[aä]e?nder|cavity|membrane|luft",
+    "air|studs?|batts?|battens?|void|laine|lana",
 )
+MASSIVE = ("concrete", "brick")  # even if they also insulate
 SEPARATOR = " + "  # between the materials of an element that does not say how much it has of each
 NONE = "none"
 
 
 def is_filling(name: str) -> bool:
-    return bool(FILLING.search(spaced(name)))
+    return bool(FILLING.search(spaced(name))) and _first_fitting(name) not in MASSIVE
 
 
 def materials_of(names: Iterable[str], choices: Sequence[str]) -> dict[str, str | None]:
@@ -48,7 +50,7 @@ def materials_of(names: Iterable[str], choices: Sequence[str]) -> dict[str, str 
         with located("--materials"):
             if not equals:
                 raise InputError(f"{choice!r} must be NAME=MATERIAL, such as 'A-WALL*=brick'")
-            material = Vocabulary("material", [*MATERIALS, NONE]).find(given)
+            material = _by_words(given) or Vocabulary("material", [*MATERIALS, NONE]).find(given)
             if not (fitting := [name for name in found if _fits(name, pattern)]):
                 raise InputError(unknown("name", pattern, found))
         found |= dict.fromkeys(fitting, None if material == NONE else material)
@@ -66,11 +68,16 @@ def listing(materials: dict[str, str | None]) -> list[str]:
 
 
 def _by_words(name: str) -> str | None:
-    found = {
-        next((material for material, words in WORDS.items() if words.search(spaced(part))), None)
-        for part in name.split(SEPARATOR)
-    }
+    """Glass wool is no glass, and a metal frame no sheet. Studs stand for what covers them."""
+    found = set()
+    for part in name.split(SEPARATOR):
+        material = _first_fitting(part)
+        found.add(None if is_filling(part) and material != "plasterboard" else material)
     return found.pop() if len(found) == 1 else None
+
+
+def _first_fitting(name: str) -> str | None:
+    return next((material for material, words in WORDS.items() if words.search(spaced(name))), None)
 
 
 def _fits(name: str, pattern: str) -> bool:

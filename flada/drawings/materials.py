@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from .. import limits
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..channel.materials import MATERIALS, NO_MATERIAL, material_index, material_loss_db
 from ..channel.walls import Walls, joined
 from ..errors import warn_once
@@ -25,13 +25,18 @@ def with_materials(traced: Traced, origins: Origins, materials: dict[str, str | 
     """`materials` has each name of the origins. What the reader took for glazing is glass."""
     walls = traced.walls
     faces = _marks(origins.walls_m, materials, traced.origin_m)
-    faces = faces.only(faces.material != NO_MATERIAL)
+    known = faces.only(faces.material != NO_MATERIAL)
     is_solid = walls.opaque & ~walls.door
     glazing = walls.only(~walls.opaque & ~walls.door)
     glazing.material[:] = material_index("glass")
-    doors = _doors(walls.only(walls.door), _marks(origins.doors_m, materials, traced.origin_m))
-    solid = _cut(walls.only(is_solid), faces)
-    outer = _cut(_in_recesses(walls, shapely.Polygon(traced.outline_m)), faces)
+    doors = walls.only(walls.door)
+    symbols = _marks(origins.doors_m, materials, traced.origin_m)
+    doors.material[:] = _nearest_material(doors.ends_m, symbols, DOOR_REACH_M)
+    solid = _cut(walls.only(is_solid), known)
+    # A short piece in a joint runs beside no face.
+    is_joint = (solid.material == NO_MATERIAL) & (lengths_m(solid.ends_m) < 2 * MARK_M)
+    solid.material[is_joint] = _nearest_material(solid.ends_m[is_joint], faces, MARK_M)
+    outer = _cut(_in_recesses(walls, shapely.Polygon(traced.outline_m)), known)
     found = joined(solid, glazing, doors, outer.only(outer.material != NO_MATERIAL))
     if len(found.ends_m) > limits.MAX_WALLS:
         warn_once(f"materials are left out, to keep to the limit of {limits.MAX_WALLS:,} walls")
@@ -54,11 +59,12 @@ def _marks(lines_m: dict[str, Floats], materials: dict[str, str | None], origin_
     return marks.only(lengths_m(marks.ends_m) > 0)
 
 
-def _doors(doors: Walls, symbols: Walls) -> Walls:
-    index = shapely.STRtree(shapely.linestrings(symbols.ends_m))
-    door, symbol = index.query_nearest(shapely.points(doors.ends_m.mean(axis=1)), DOOR_REACH_M)
-    doors.material[door] = symbols.material[symbol]
-    return doors
+def _nearest_material(ends_m: Floats, marks: Walls, reach_m: float) -> Ints:
+    index = shapely.STRtree(shapely.linestrings(marks.ends_m))
+    piece, mark = index.query_nearest(shapely.points(ends_m.mean(axis=1)), reach_m)
+    material = np.full(len(ends_m), NO_MATERIAL)
+    material[piece] = marks.material[mark]
+    return material
 
 
 def _cut(walls: Walls, faces: Walls) -> Walls:

@@ -157,3 +157,40 @@ def test_materials_come_from_the_thickest_solid_layer(model, folder, capsys):
     walls = pd.read_csv("conf/site/lab-walls.csv").fillna({"material": "none"})
     counts = {"none": 4, "plasterboard": 3, "wood": 1, "glass": 1}
     assert walls["material"].value_counts().to_dict() == counts
+
+
+@pytest.mark.parametrize(
+    ("kind", "members", "expected"),
+    [
+        ("Layer", [("Placo", 12), ("Laine de verre", 45), ("Metal Frame", 70)], "plasterboard"),
+        ("Layer", [("Gypsum", 12), ("Insulated Concrete Form", 280)], "concrete"),
+        ("Layer", [("Plaster board", 12), ("Hempcrete mix", 280)], None),
+        ("Layer", [("Brick", 100)], "brick"),
+        ("Constituent", [("Gypsum", 0.07), ("Concrete", 0.93)], "concrete"),
+        ("Constituent", [("Gypsum", None), ("Concrete", None)], None),
+        ("Constituent", [("Oak", None)], "wood"),
+        ("Constituent", [], None),
+    ],
+)
+def test_each_way_to_state_a_material(model, folder, kind, members, expected):
+    """A single member stands without its set. All are stated on the walls' type."""
+    import ifcopenshell
+    from ifcopenshell.api import root
+
+    file = ifcopenshell.open(str(model))
+    amount = "LayerThickness" if kind == "Layer" else "Fraction"
+    parts = [
+        file.create_entity(
+            f"IfcMaterial{kind}", Material=file.createIfcMaterial(name), **{amount: x}
+        )
+        for name, x in members
+    ]
+    whole = file.create_entity(f"IfcMaterial{kind}Set", **{f"Material{kind}s": parts or None})
+    wall_type = root.create_entity(file, "IfcWallType")
+    file.createIfcRelDefinesByType(RelatedObjects=file.by_type("IfcWall"), RelatingType=wall_type)
+    stated = parts[0] if len(parts) == 1 else whole
+    file.createIfcRelAssociatesMaterial(RelatedObjects=[wall_type], RelatingMaterial=stated)
+    file.write("made.ifc")
+    assert main(["import", "made.ifc", "--name", "lab"]) == 0
+    walls = pd.read_csv("conf/site/lab-walls.csv")
+    assert set(walls["material"].dropna()) == {"glass", expected} - {None}

@@ -21,11 +21,27 @@ def _quick_pictures(monkeypatch, folder):
 @pytest.mark.parametrize(
     ("material", "names"),
     [
-        ("concrete", ["A-WALL-CONC", "Stahlbeton", "Masonry - Concrete Block", "WallsRC"]),
-        ("brick", ["Kalksandstein", "Masonry - Brick", "Wand Ziegel", "Brick + Klinker"]),
+        (
+            "concrete",
+            ["A-WALL-CONC", "Stahlbeton", "Masonry - Concrete Block", "Air-entrained concrete"],
+        ),
+        (
+            "brick",
+            [
+                "Kalksandstein",
+                "Wärmedämmziegel",
+                "Masonry - Brick",
+                "Wand Ziegel",
+                "Brick + Klinker",
+            ],
+        ),
         ("plasterboard", ["Type-X Plasterboard", "Metal - Stud Layer", "DryWall", "Gipskarton"]),
         ("wood", ["Holz", "Door - Oak"]),
         ("metal", ["Steel 355", "Aluminium"]),
+        (
+            None,
+            ["Glass fibre batt", "Laine de verre", "Lana de vidrio", "Metal Frame", "Stone wool"],
+        ),
         (None, ["A-WALL", "Concept walls", "Studio", "Glass wool", "Steel + Oak", "Environs"]),
     ],
 )
@@ -76,7 +92,7 @@ def test_layers_give_their_materials_and_the_unknown_are_listed(drawing, capsys)
 
 
 def test_choices_win_over_names_and_later_ones_over_earlier(drawing):
-    choices = ["wall *=metal", "Wall brick=none", "A-WALL=Glass", "A-DOOR=wood"]
+    choices = ["wall *=metal", "Wall brick=none", "A-WALL=Glass", "A-DOOR=timber"]
     assert main([*drawing, "--materials", *choices]) == 0
     assert lengths_m() == pytest.approx({"metal": 7.1, "glass": 16, "wood": 0.9}, abs=0.02)
     walls = pd.read_csv("conf/site/lab-walls.csv")

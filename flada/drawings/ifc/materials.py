@@ -1,6 +1,7 @@
 """What the elements of a model say that they are made of."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,14 @@ from ...arrays import Floats
 from ..material_names import SEPARATOR, is_filling
 from ..sketch import distinct
 from .model import Model
+
+# The attribute that lists the members of each kind of set.
+MEMBERS = {
+    "IfcMaterialLayerSet": "MaterialLayers",
+    "IfcMaterialConstituentSet": "MaterialConstituents",
+    "IfcMaterialProfileSet": "MaterialProfiles",
+    "IfcMaterialList": "Materials",
+}
 
 
 def by_material(model: Model, lines_m: dict[Any, Floats], unstated: str) -> dict[str, Floats]:
@@ -20,18 +29,23 @@ def by_material(model: Model, lines_m: dict[Any, Floats], unstated: str) -> dict
 
 
 def _main_material(model: Model, element: Any) -> str:
-    """That of its thickest layer, leaving out studs, air and insulation."""
-    stated = model.relations.get_material(element, should_skip_usage=True)
-    if stated and stated.is_a("IfcMaterialLayerSet"):
-        layers = [layer for layer in stated.MaterialLayers if layer.Material]
-        layers.sort(key=lambda layer: -layer.LayerThickness)
-        return next(iter(_names([layer.Material for layer in layers])), "")
-    parts = [element] if stated else model.pieces(element)
-    materials = [each for part in parts for each in model.relations.get_materials(part)]
-    return SEPARATOR.join(sorted(set(_names(materials))))
+    """That of which it has most, leaving out studs, air and insulation if there is anything else."""
+    parts = [element] if model.relations.get_material(element) else model.pieces(element)
+    stated = [model.relations.get_material(part, should_skip_usage=True) for part in parts]
+    amounts = [pair for each in stated for pair in _amounts(each)]
+    amounts = [pair for pair in amounts if not is_filling(pair[0])] or amounts
+    if any(amount for _, amount in amounts):
+        return max(amounts, key=lambda pair: pair[1] or 0)[0]
+    return SEPARATOR.join(sorted({name for name, _ in amounts}))
 
 
-def _names(materials: list[Any]) -> list[str]:
-    """Each on one line. Fillings count only if there is nothing else."""
-    names = [distinct([each.Name])[0] for each in materials if each and (each.Name or "").strip()]
-    return [name for name in names if not is_filling(name)] or names
+def _amounts(stated: Any) -> Iterator[tuple[str, float | None]]:
+    """The name of each material on one line, with its thickness or its fraction."""
+    if stated is None:
+        return
+    kind = next((kind for kind in MEMBERS if stated.is_a(kind)), None)
+    for member in (getattr(stated, MEMBERS[kind]) or ()) if kind else [stated]:
+        material = member if member.is_a("IfcMaterial") else getattr(member, "Material", None)
+        if material and (material.Name or "").strip():
+            amount = getattr(member, "LayerThickness", None) or getattr(member, "Fraction", None)
+            yield distinct([material.Name])[0], amount

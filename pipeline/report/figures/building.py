@@ -18,7 +18,7 @@ WALL_INKS = {  # by material
     "concrete": "#3B3B6D",
     "brick": "#8B0A1E",
     "stone": "#7F7F00",
-    "plasterboard": "#E69F00",
+    "plasterboard": "#9E7BD9",
     "wood": "#A67C52",
     "glass": "#0072B2",
     "metal": "#C51B9D",

@@ -4,5 +4,6 @@ For the method, see Cohen and Wallace, "Radiosity and Realistic Image Synthesis"
 
     patches.py       the ground, the ceiling and the walls, cut into patches
     rays.py          the share of what a point sends or sees that belongs to each patch
-    illuminance.py   from the lamps to the patches, between the patches, and on to the points
+    enclosure.py     from lamps to patches, between patches, and on to points; kept for a floor
+    illuminance.py   the direct light, and the sum over all bounces
 """

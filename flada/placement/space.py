@@ -15,12 +15,12 @@ from ..channel.bands import overlaps_mhz
 from ..errors import InputError, warn_once
 from ..files.text import located
 from ..problem import TECHNOLOGIES
+from ..scenario.access_points import mounting_height_m
 from ..scenario.checks import checked
 from ..scenario.method import method_of
 from ..scenario.scenario import Scenario, scenario_from, setup_of
 from ..scenario.settings import Allocator, Config, ListedAp, WifiChannel
 from ..scenario.setup import Setup, with_aps
-from ..scenario.site import mounting_height_m
 from ..scenario.spectrum import channel_numbers, checked_low_edge_mhz
 from ..scenario.typed import as_data, build
 from .layout import Layout, NewAp

@@ -16,6 +16,7 @@ from ..plugins.function import UserFunction
 from ..plugins.slot import Slot
 from ..power import PowerModel
 from ..problem import checked_lamps_per_user
+from .access_points import site_of
 from .building import floor_of
 from .channels import ChannelModel, Correlation
 from .crowd import Crowd, read_crowd
@@ -28,7 +29,7 @@ from .own_metrics import metric_slots
 from .priorities import read_priorities
 from .rules import Rules
 from .settings import Config, Lighting, Power
-from .site import Site, site_of
+from .site import Site
 from .sources import read_sources
 from .traffic import TrafficSources, traffic_of
 

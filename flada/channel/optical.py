@@ -17,6 +17,18 @@ class Lamps(NamedTuple):
     def only(self, chosen: Ints) -> "Lamps":
         return Lamps(self.position_m[chosen], [self.emitters[lamp] for lamp in chosen])
 
+    def relative(self, direction: Floats) -> Floats:
+        """(..., lamps) each one's relative intensity along (..., lamps, 3) unit vectors."""
+        groups: dict[Emitter, list[int]] = {}
+        for lamp, emitter in enumerate(self.emitters):
+            groups.setdefault(emitter, []).append(lamp)
+        if len(groups) == 1:  # as a rule, and it saves two copies
+            return self.emitters[0].relative(direction)
+        found = np.empty(direction.shape[:-1])
+        for emitter, group in groups.items():
+            found[..., group] = emitter.relative(direction[..., group, :])
+        return found
+
 
 def concentrator_gain(refractive_index: float, fov_deg: float) -> float:
     return (refractive_index / math.sin(math.radians(fov_deg))) ** 2
@@ -32,13 +44,7 @@ def line_of_sight_gain(
     ray = lamps.position_m - receiver_m[..., None, :]
     distance_m = np.maximum(np.linalg.norm(ray, axis=-1), 1e-9)
     arriving = within_view((ray * normal[..., None, :]).sum(axis=-1) / distance_m, fov_deg)
-    direction = ray / -distance_m[..., None]
-    groups: dict[Emitter, list[int]] = {}
-    for lamp, emitter in enumerate(lamps.emitters):
-        groups.setdefault(emitter, []).append(lamp)
-    leaving = np.empty_like(distance_m)
-    for emitter, group in groups.items():
-        leaving[..., group] = emitter.relative(direction[..., group, :])
+    leaving = lamps.relative(ray / -distance_m[..., None])
     directivity = np.array([emitter.pattern.directivity for emitter in lamps.emitters])
     return path_gain(distance_m**2, directivity, leaving, arriving, area_m2)
 

@@ -7,4 +7,5 @@ leaves unexplained over the floor, for each surveyed AP.
     observations.py   the survey's levels, beside what the model needs to know of each path
     regression.py     the level, the slope, the walls' losses and the shadowing
     kriging.py        the corrections
+    doubts.py         the warnings
 """

@@ -1,13 +1,13 @@
 """`calibrate`: a scenario whose WiFi follows a survey."""
 
 import os
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import Floats, Ints
+from ..channel.materials import MATERIALS
 from ..errors import InputError, warn_once
 from ..scenario.checks import checked_setup
 from ..scenario.measurements.corrections import Surveyed, corrections_text
@@ -15,19 +15,10 @@ from ..scenario.scenario import Scenario, config_of, scenario_from, setup_of
 from ..scenario.settings import Config, Survey
 from ..scenario.typed import build, merged, normalise
 from ..streams import stream
-from .observations import LEVEL, SLOPE, WALL, Observations, observe, read_levels
-
-if TYPE_CHECKING:
-    from .regression import Regression
+from .observations import Observations, key_of, observe, read_levels
 
 FOLDS = 5
 TOGETHER_M = 2.0  # the points of such a square are left out together, since they are much alike
-UNTOLD_SHARE = 0.5  # of a value's prior spread; with more left, the survey cannot tell it
-FEWEST_FOR_SHADOWING = 10  # levels on one side of the breakpoint
-NOTABLE_MISSES = 0.1
-STRONG_SPREADS = 2.0  # above the sensitivity
-UNLIKELY_LEVEL_DB = 25.0
-NOUNS = {LEVEL: "the level", SLOPE: "the slope", WALL: "the loss of a wall without a material"}
 
 
 @dataclass(frozen=True)
@@ -76,7 +67,8 @@ def calibrate(scenario: Scenario, survey: str | os.PathLike[str], **keys: Any) -
     Returns:
         A `Calibration`.
     """
-    from .kriging import krige  # they load SciPy
+    from .doubts import doubts, misplaced  # they load SciPy
+    from .kriging import krige
     from .regression import regress
 
     if not isinstance(survey, str | os.PathLike):
@@ -85,54 +77,65 @@ def calibrate(scenario: Scenario, survey: str | os.PathLike[str], **keys: Any) -
     table_keys = build(Survey, scenario.settings["survey"] | normalise(Survey, keys, "survey"))
     names, xy_m, level_dbm = read_levels(given, os.fspath(survey), table_keys)
     seen, starts = observe(given, names, xy_m, level_dbm)
-    first = np.array(list(starts.values()))
-
-    uncorrected_dbm, after_dbm = np.empty((2, *level_dbm.shape))
-    fold = _folds(seen, config_of(given).seed)
-    for left_out in (fold == number for number in np.unique(fold)):
-        kept = seen.only(~left_out)
-        fit = regress(kept, first)
-        uncorrected_dbm[left_out] = seen.only(left_out).mean_dbm(fit.values)
-        corrections_db = [each.at_db(xy_m[left_out]) for each in krige(kept, fit)]
-        after_dbm[left_out] = uncorrected_dbm[left_out] + np.transpose(corrections_db)
-
-    fit = regress(seen, first)
-    for message in _doubts(seen, fit, starts):
-        warn_once(message)
     site = setup_of(given).site
     aps = [site.names.index(name) for name in names]
-    surveyed = map(Surveyed, site.position_m[aps, :2], krige(seen, fit))
+    aps_m = site.position_m[aps, :2]
+
+    first = np.array(list(starts.values()))
+    fit = regress(seen, first)
+    for message in (*misplaced(seen, names, aps_m), *doubts(seen, fit, starts)):
+        warn_once(message)
     values = dict(zip(starts, fit.values.round(2).tolist(), strict=True))
-    wifi = {name: value for name, value in values.items() if name in NOUNS} | {
-        "material_loss_db": {name: value for name, value in values.items() if name not in NOUNS},
+    surveyed = dict(zip(names, map(Surveyed, aps_m, krige(seen, fit)), strict=True))
+    wifi = {name: value for name, value in values.items() if name not in MATERIALS} | {
+        "material_loss_db": {name: value for name, value in values.items() if name in MATERIALS},
         "shadowing_db": fit.shadowing_db.round(2).tolist(),
-        "corrections": corrections_text(dict(zip(names, surveyed, strict=True))),
+        "corrections": corrections_text(surveyed),
         "corrections_file": None,
     }
-    predicted_dbm = {
+
+    uncorrected_dbm, after_dbm = _cross_validated_dbm(seen, first, config_of(given).seed)
+    tables_dbm = {
         "before_dbm": given.signal_dbm(xy_m)[:, aps],
         "uncorrected_dbm": uncorrected_dbm,
         "after_dbm": after_dbm,
     }
     before_db, uncorrected_db, after_db = (
-        float(np.sqrt(np.nanmean((each - level_dbm) ** 2))) for each in predicted_dbm.values()
+        float(np.sqrt(np.nanmean((each - level_dbm) ** 2))) for each in tables_dbm.values()
     )
     x_m, y_m = xy_m.repeat(len(names), axis=0).T
     levels = {"ap": np.tile(names, len(xy_m)), "x_m": x_m, "y_m": y_m}
-    levels |= {k: v.ravel() for k, v in ({"measured_dbm": level_dbm} | predicted_dbm).items()}
+    levels["measured_dbm"] = level_dbm.ravel()
+    levels |= {column: each.ravel() for column, each in tables_dbm.items()}
+    earlier = config_of(given).channel.wifi
+    heard = np.isfinite(level_dbm).sum()
+    shadowing_db = fit.shadowing_db.round(1).tolist()
     lines = [
-        f"On points left out of the fit, the error falls from {before_db:.1f} to {after_db:.1f} dB."
-        if after_db < before_db
-        else f"On points left out, the error is {after_db:.1f} dB, and was {before_db:.1f} dB.",
+        f"On points left out, the error is {after_db:.1f} dB. It was {before_db:.1f} dB.",
         f"Without the corrections, as for a new AP, it is {uncorrected_db:.1f} dB.",
-        f"The survey has {len(xy_m):,} points and {len(names):,} APs, with "
-        f"{np.isfinite(level_dbm).sum():,} of {level_dbm.size:,} levels heard.",
-        *(f"  {_key(name)}: {starts[name]:.1f} -> {values[name]:.1f}" for name in starts),
-        f"  channel.wifi.shadowing_db: {config_of(given).channel.wifi.shadowing_db} -> "
-        f"{fit.shadowing_db.round(1).tolist()}",
+        f"The fit is for {earlier.frequency_ghz:g} GHz. The survey has {len(xy_m):,} points and "
+        f"{len(names):,} APs, with {heard:,} of {level_dbm.size:,} levels heard.",
+        *(f"  {key_of(name)}: {starts[name]:.1f} -> {values[name]:.1f}" for name in starts),
+        f"  {key_of('shadowing_db')}: {earlier.shadowing_db} -> {shadowing_db}",
     ]
     fitted = _changed(given, {"channel": {"wifi": wifi}})
     return Calibration(fitted, after_db, before_db, uncorrected_db, levels, "\n".join(lines))
+
+
+def _cross_validated_dbm(seen: Observations, starts: Floats, seed: int) -> tuple[Floats, Floats]:
+    """(points, APs) from fits that left each point out: without and with the corrections."""
+    from .kriging import krige
+    from .regression import regress
+
+    uncorrected_dbm, after_dbm = np.empty((2, *seen.level_dbm.shape))
+    fold = _folds(seen, seed)
+    for left_out in (fold == number for number in np.unique(fold)):
+        kept = seen.only(~left_out)
+        fit = regress(kept, starts)
+        uncorrected_dbm[left_out] = seen.only(left_out).mean_dbm(fit.values)
+        corrections_db = [each.at_db(seen.xy_m[left_out]) for each in krige(kept, fit)]
+        after_dbm[left_out] = uncorrected_dbm[left_out] + np.transpose(corrections_db)
+    return uncorrected_dbm, after_dbm
 
 
 def _modelled(scenario: Scenario) -> Scenario:
@@ -171,39 +174,3 @@ def _folds(seen: Observations, seed: int) -> Ints:
     order = stream(seed, 0, "folds").permutation(square.max() + 1)
     order = order[np.argsort(~np.isin(order, square[is_heard]), kind="stable")]
     return np.asarray(np.argsort(order)[square] % FOLDS)
-
-
-def _doubts(seen: Observations, fit: "Regression", starts: dict[str, float]) -> Iterator[str]:
-    from .regression import prior_spreads, standard_errors
-
-    first = np.array(list(starts.values()))
-    errors = standard_errors(seen, fit, first)
-    for name, error, prior in zip(starts, errors, prior_spreads(first), strict=True):
-        if error > UNTOLD_SHARE * prior:
-            cause = "reach well beyond the breakpoint" if name == SLOPE else "cross such walls"
-            yield (
-                f"the survey cannot tell {NOUNS.get(name, f'the loss of {name}')}, so {_key(name)} "
-                "rests mostly on its earlier value; "
-                + ("measure more points" if name == LEVEL else f"measure paths that {cause}")
-            )
-    is_heard = ~np.isnan(seen.level_dbm)
-    for side, is_there in (("before", ~seen.is_far), ("beyond", seen.is_far)):
-        if (is_heard & is_there).sum() < FEWEST_FOR_SHADOWING:
-            yield f"the survey has too few levels {side} the breakpoint to tell the shadowing there"
-    if abs(fit.values[0]) > UNLIKELY_LEVEL_DB:
-        yield (
-            f"the levels are {abs(fit.values[0]):.0f} dB from free space even near the APs; check "
-            "the APs' names, places and power, and the survey's scale"
-        )
-    margin_db = STRONG_SPREADS * fit.shadowing_db[seen.is_far.astype(int)]
-    is_strong = seen.mean_dbm(fit.values) > fit.sensitivity_dbm + margin_db
-    if (missed := (is_strong & ~is_heard).sum()) > NOTABLE_MISSES * is_strong.sum():
-        yield (
-            f"where the fit expects a strong signal, {missed / is_strong.sum():.0%} of the cells "
-            "are empty. They are taken as missed by the scan; if those APs were really too weak "
-            "there, the map is too hopeful"
-        )
-
-
-def _key(name: str) -> str:
-    return f"channel.wifi.{name if name in NOUNS else f'material_loss_db.{name}'}"

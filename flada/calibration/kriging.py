@@ -23,6 +23,7 @@ SQUARE_M, SQUARE_GROWTH, MOST_POINTS = 1.5, 1.25, 300
 # The priors are assumptions: each part's share of the spread, and the range. The noise never gets
 # less than its share, since a survey's levels agree better with each other than with later ones.
 USUAL_SHARES, USUAL_RANGE_M, LOG_PRIOR_SPREAD = (0.3, 0.7, 0.65), 10.0, 0.5
+OUTLIER_SCORE = 2.0  # standard deviations from what its neighbours predict
 LEAST_INFORMATION = 0.1  # for an empty cell to count
 
 
@@ -58,8 +59,7 @@ def krige(seen: Observations, fit: Regression) -> list[Correction]:
     corrections = []
     for columns in zip(residual_db.T, np.where(is_heard, 0, further_db2).T, strict=True):
         own = _merged(seen.xy_m, *columns)
-        matrix = covariance.matrix(cdist(own.xy_m, own.xy_m), own.further_db2)
-        weight = np.linalg.solve(matrix, own.value_db)
+        weight = _weights(own, covariance)
         corrections.append(
             Correction(
                 xy_m=np.vstack([[0, 0], own.xy_m]),
@@ -70,6 +70,15 @@ def krige(seen: Observations, fit: Regression) -> list[Correction]:
             )
         )
     return corrections
+
+
+def _weights(own: Residuals, covariance: Covariance) -> Floats:
+    """Surveys have outliers, so a level that its neighbours contradict is taken as noisier."""
+    matrix = covariance.matrix(cdist(own.xy_m, own.xy_m), own.further_db2)
+    inverse = np.linalg.inv(matrix)
+    squared_score = (inverse @ own.value_db) ** 2 / np.diag(inverse)  # each from the others
+    added_db2 = covariance.noise_db**2 * np.maximum(squared_score - OUTLIER_SCORE**2, 0)
+    return np.asarray(np.linalg.solve(matrix + np.diag(added_db2), own.value_db))
 
 
 def _likeliest(residuals: list[Residuals], spread_db: float) -> Covariance:

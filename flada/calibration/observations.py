@@ -39,6 +39,11 @@ class Observations(NamedTuple):
         return np.asarray(self.base_dbm - self.exposure @ values)
 
 
+def key_of(name: str) -> str:
+    """Of one of those values, or of a material."""
+    return f"channel.wifi.{'material_loss_db.' * (name in MATERIAL_NAMES)}{name}"
+
+
 def read_levels(
     scenario: Scenario, file: str, keys: SurveyKeys
 ) -> tuple[list[str], Floats, Floats]:

@@ -138,6 +138,25 @@ def test_what_a_survey_of_one_room_cannot_tell_is_named_and_stays(site, warned):
         assert any(words in message for message in warned), words
 
 
+def test_swapped_columns_and_a_stand_in_for_not_heard_are_named(site, warned):
+    table = survey(site, 60, sensitivity_dbm=-85)
+    fitted(site, table.rename(columns={"a": "c", "c": "a"}))
+    assert sorted(message.split()[3] for message in warned if " peak near " in message) == [
+        "'a'",
+        "'c'",
+    ]
+    fitted(site, table.fillna(-100))
+    assert any("set survey.not_heard_dbm=-100" in message for message in warned)
+
+
+def test_one_stray_level_hardly_bends_the_map(site):
+    table = survey(site, 80)
+    place_m = table.loc[0, ["x", "y"]]
+    before_dbm = fitted(site, table).scenario.signal_dbm(place_m)
+    table.loc[0, "b"] -= 40
+    assert fitted(site, table).scenario.signal_dbm(place_m) == pytest.approx(before_dbm, abs=3)
+
+
 def test_other_shapes_of_a_survey_give_the_same_fit(site, warned):
     table = survey(site, 30, sensitivity_dbm=-90).dropna(how="all", subset=[*APS_M])
     expected = fitted(site, table).error_db

@@ -64,5 +64,10 @@ def _errors_on_the_floor(panel: Axes, setup: Setup, levels: pd.DataFrame) -> Non
     panel.figure.colorbar(dots, ax=panel, label=label, extend="both", fraction=0.03, pad=0.02)
     x_m, y_m, _ = setup.site.position_m[setup.site.is_wifi].T
     panel.plot(x_m, y_m, "^", color=INKS["wifi"], mec="black", mew=0.5, gid="WiFi AP", zorder=4)
+    names = (setup.site.names[ap] for ap in setup.site.aps_of("wifi"))
+    for name, *place_m in zip(names, x_m, y_m, strict=True):
+        panel.annotate(
+            name[:20], tuple(place_m), (3, 3), textcoords="offset points", size=6, zorder=5
+        )
     title = "Each point is predicted by a fit that left it out"
     panel.set(xlabel="x (m)", ylabel="y (m)", aspect="equal", title=title)

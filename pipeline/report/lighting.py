@@ -21,7 +21,7 @@ MEANING = (
     "daylight. Uniformity is the lowest value over the mean. "
     f"Office desks need {OFFICE_LX} lx and a uniformity of {OFFICE_UNIFORMITY}, by EN 12464-1."
 )
-DRAWN = "All power, with lighting (W)"
+UNPOWERED = " No power for lighting is counted, since power.lifi.illumination_w is 0."
 
 
 def zone_light_sections(results: Results) -> Iterator[Section]:
@@ -51,5 +51,13 @@ def lighting_sections(results: Results) -> Iterator[Section]:
         rate = interval(mean_of(table, "sum_rate_mbps"))
         cells = [number(mean_lx), number(uniformity), rate, number(drawn_w)]
         rows.append([with_caveat(names[point], table), *cells])
-    header = ["Configuration", MEAN, UNIFORMITY, METRICS["sum_rate_mbps"], DRAWN]
-    yield Section("Rate against light", MEANING, header, rows, figure="rate-and-light")
+    has_lighting = bool(results.drops["illumination_w"].any())
+    drawn = f"Power {'with' if has_lighting else 'without'} lighting (W)"
+    header = ["Configuration", MEAN, UNIFORMITY, METRICS["sum_rate_mbps"], drawn]
+    yield Section(
+        "Rate against light",
+        MEANING + UNPOWERED * (not has_lighting),
+        header,
+        rows,
+        figure="rate-and-light",
+    )

@@ -23,11 +23,15 @@ def lighting_figures(results: Results) -> Iterator[ReportFigure]:
             means = [mean_of(table, column, point=point) for point in points]
             style = look(name, results.allocators) | {"ls": line}
             curve(panel, [light_lx[point] for point in points], means, name, **style)
-    rates.set(ylabel=METRICS["sum_rate_mbps"], ylim=(0, None))
-    powers.set(ylabel="Power with lighting (W)", xlim=(0, None), ylim=(0, None))
+    has_lighting = drops["illumination_w"].any()
+    rates.set_ylabel(METRICS["sum_rate_mbps"])
+    powers.set_ylabel(f"Power {'with' if has_lighting else 'without'} lighting (W)")
+    powers.set_xlim(0, None)
+    for panel in (rates, powers):
+        panel.set_ylim(0, 1.1 * panel.dataLim.ymax or 1)
     legend(figure, caveats(table))
     caption = (
-        "The sum rate and all power that is drawn, against the floor's mean illuminance: a mark "
+        "The sum rate and the power that is drawn, against the floor's mean illuminance: a mark "
         "for each configuration, with 95 % intervals."
     )
     yield ReportFigure("rate-and-light", caption, figure)

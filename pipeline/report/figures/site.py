@@ -8,6 +8,7 @@ import pandas as pd
 from flada.scenario.setup import Setup
 
 from ..floor_cells import cells_of
+from ..light_map import OFFICE_LX, OFFICE_UNIFORMITY
 from ..links import links_of
 from ..results import Results, where
 from .floor_map import floor_map
@@ -38,7 +39,10 @@ def site_figures(results: Results) -> Iterator[ReportFigure]:
         yield ReportFigure("wifi-level", caption, signal_figure(setup, cells, levels.signal_dbm))
     if levels.illuminance_lx is not None:
         caption = f"The illuminance at the height of the devices under {name}, with all bounces."
-        yield ReportFigure("illuminance", caption, light_figure(setup, levels.illuminance_lx))
+        caption += f" Office desks need {OFFICE_LX} lx, and a uniformity of {OFFICE_UNIFORMITY}."
+        yield ReportFigure(
+            "illuminance", caption, light_figure(setup, cells, levels.illuminance_lx)
+        )
     user_counts = users["point"].value_counts()
     static = [k for k, point in enumerate(points) if not point.config.movement.moves]
     small = [k for k in static if 1 < user_counts[k] <= GRAPH_USERS]

@@ -15,7 +15,7 @@ from ..models.time_grid import TimeGrid
 from ..problem import TECHNOLOGIES
 from .channels import ChannelModel
 from .crowd import Crowd
-from .equipment_checks import check_frequency_plan, check_numbering, check_power
+from .equipment_checks import check_channel_list, check_frequency_plan, check_numbering, check_power
 from .floor_checks import check_aps, check_users
 from .inputs import Inputs
 from .links import Light, Radio
@@ -54,6 +54,7 @@ def checked(config: Config, setup: Setup) -> Setup:
     if not model.sinr_map:
         _check_carrier_sense(setup.rules.mac, model.radio, setup.site)
         check_frequency_plan(model.radio)
+        check_channel_list(config)
         for technology in TECHNOLOGIES:
             check_numbering(setup.site, config, technology)
         for technology in ("lifi",) if model.radio.survey else TECHNOLOGIES:
@@ -104,6 +105,7 @@ def _check_map(file: str | None, sinr_map: Survey, model: ChannelModel, mac: Mac
         ("blockage.model", model.blockage.model != "none"),
         ("tilt.model", model.tilt.model != "flat"),
         ("mac.carrier_sense_dbm", mac.carrier_sense_dbm is not None),
+        ("a lamp's dimming", (model.light.lamps.dimming != 1).any()),
         ("channel.lifi.function", model.light.own is not None),
         ("channel.wifi.function", model.radio.own is not None),
     ):

@@ -19,6 +19,7 @@ LISTED = "ap.listed replaces the grid"
 COPIED_SHARE = 0.8  # under 1, since settings from an earlier release lack the newer keys
 SOLVER_KEYS = (*OPTION_RANGES, *READINGS, "seed")
 AIM = ("luminaire_file", "turn_deg", "tilt_deg", "azimuth_deg")
+FIT_BASIS = ("channel.wifi.frequency_ghz", "channel.wifi.breakpoint_m")
 GRID = ("grid", "spacing_m")
 # The keys that reach a user's channel only through these of its arguments.
 OPTICS = (
@@ -51,6 +52,19 @@ def warn_of_unused(config: Config, setup: Setup, settings: Mapping[str, Any]) ->
             # An empty grid beside listed APs asks for what happens anyway.
             if (reason, chosen) != (LISTED, [0, 0]):
                 warn_once(no_effect(key, reason))
+
+
+def warn_of_undone_fit(fitted: Config, changed: Config, keys: Sequence[str] = FIT_BASIS) -> None:
+    """If a calibrated scenario keeps its corrections, but not what they were fitted for."""
+    before, after = (
+        (c.channel.wifi.corrections, c.channel.wifi.corrections_file) for c in (fitted, changed)
+    )
+    differing = [key for key in keys if attrgetter(key)(fitted) != attrgetter(key)(changed)]
+    if any(before) and before == after and differing:
+        warn_once(
+            "the calibration no longer holds, since it was made with another "
+            f"{', '.join(differing)}; make such choices before you calibrate"
+        )
 
 
 def no_effect(key: str, reason: str | None) -> str:

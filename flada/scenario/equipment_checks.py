@@ -44,6 +44,21 @@ def _check_overlap(channels: list[int], widths_mhz: Floats) -> None:
         )
 
 
+def check_channel_list(config: Config) -> None:
+    wifi = config.channel.wifi
+    width_mhz = config.ap.wifi.bandwidth_mhz
+    band = band_at(wifi.frequency_ghz)
+    firsts: dict[float, int] = {}
+    for number in wifi.channels:
+        edge_mhz = low_edge_mhz(band, number, width_mhz) if band else None
+        if edge_mhz and (first := firsts.setdefault(edge_mhz, number)) != number:
+            warn_once(
+                f"in channel.wifi.channels, {first} and {number} are one channel at a width of "
+                f"{width_mhz:g} MHz"
+            )
+            return
+
+
 def check_numbering(site: Site, config: Config, technology: str) -> None:
     """Listed APs without a channel count from 0, whatever numbers the others have."""
     if technology == "wifi" and config.channel.wifi.channels:

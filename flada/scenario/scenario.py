@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..problem import Problem, counted_aps
 from .channels import ChannelModel, Channels
 from .checks import checked_setup
-from .effects import warn_of_unused
+from .effects import warn_of_undone_fit, warn_of_unused
 from .illuminance import illuminance_lx
 from .points import checked_points_m
 from .settings import Config
@@ -70,6 +70,7 @@ class Scenario:
         config = build(Config, with_changes(self._config, changes))
         variant = scenario_from(config, checked_setup(config, self._setup.inputs))
         warn_of_unused(config, variant._setup, changes)
+        warn_of_undone_fit(self._config, config)
         return variant
 
     def problem(self, drop: int = 0, step: int = 0) -> Problem:

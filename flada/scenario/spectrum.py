@@ -38,6 +38,7 @@ def checked_low_edge_mhz(wifi: WifiChannel, number: int, width_mhz: float) -> fl
         allowed = [str(other) for edge_mhz, other in first_numbers.items() if edge_mhz]
         raise InputError(
             f"the {band.name} band of channel.wifi.frequency_ghz has no channel {number} of "
-            f"{width_mhz:g} MHz; allowed at that width: {', '.join(allowed) or 'none'}"
+            f"{width_mhz:g} MHz; allowed at that width: {', '.join(allowed) or 'none'}. "
+            "Check channel.wifi.channels and ap.wifi.bandwidth_mhz"
         )
     return low_mhz

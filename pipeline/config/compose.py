@@ -14,11 +14,13 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from flada import InputError
+from flada.channel.bands import band_at
 from flada.errors import warn_once
+from flada.scenario.effects import FIT_BASIS, warn_of_undone_fit
 from flada.scenario.scenario import config_of, scenario_from
 from flada.scenario.settings import Config
 from flada.scenario.setup import prepare
-from flada.scenario.typed import as_data, build, flatten, locate, merged
+from flada.scenario.typed import build, flatten, locate, merged
 
 from .effects import check_effects
 from .lacking import remove_lacking
@@ -45,10 +47,10 @@ IDENTITY = (
     "movement.model", "power.lifi.idle_w", "power.wifi.idle_w", "mac.model",
     "channel.wifi.breakpoint_m", "channel.wifi.wall_loss_db",
 )  # fmt: skip
+# Whoever sets one of these on a calibrated site means to. An option may set it unnoticed.
 FITTED = (
-    "channel.wifi.frequency_ghz", "channel.wifi.breakpoint_m", "channel.wifi.slope_db_per_decade",
-    "channel.wifi.wall_loss_db", "channel.wifi.shadowing_db", "ap.wifi.power_dbm",
-    "ap.wifi.gain_dbi",
+    "channel.wifi.slope_db_per_decade", "channel.wifi.wall_loss_db", "channel.wifi.shadowing_db",
+    "ap.wifi.power_dbm", "ap.wifi.gain_dbi",
 )  # fmt: skip
 MODIFIED = "-modified"
 # These only shape a run of Hydra's, and take a third of a composition's time.
@@ -90,9 +92,27 @@ class Composer:
         for key, value in settings:
             if not _picks(key, value):
                 set_key(data, key, value)
+        config = _built(data)
         if "site" in choices:
-            _warn_of_undone_fit(choices, contents)
-        return _built(data)
+            self._check_changes_to_site(choices, config, settings)
+        return config
+
+    def _check_changes_to_site(
+        self, choices: dict[str, str], config: Config, settings: Sequence[Setting]
+    ) -> None:
+        stated = self._options.content("site", choices["site"]).get("channel", {}).get("wifi", {})
+        given = flatten({key: value for key, value in settings if not _picks(key, value)})
+        used_ghz = config.channel.wifi.frequency_ghz
+        if stated.get("corrections_file"):
+            fitted = _built(self._composed({"site": choices["site"]}))
+            warn_of_undone_fit(fitted, config, [*FIT_BASIS, *(k for k in FITTED if k not in given)])
+        elif "channel.wifi.frequency_ghz" not in given and "equipment" in choices:
+            stated_ghz = stated.get("frequency_ghz", used_ghz)
+            if isinstance(stated_ghz, float) and band_at(stated_ghz) is not band_at(used_ghz):
+                warn_once(
+                    f"equipment={choices['equipment']} moves WiFi to {used_ghz:g} GHz, from the "
+                    f"{stated_ghz:g} GHz of site={choices['site']}"
+                )
 
     def _checked(self, config: Config, settings: Sequence[Setting]) -> Config:
         """With the names that tell the truth about its options."""
@@ -220,21 +240,6 @@ class Composer:
             for key in IDENTITY
             if key in own
         )
-
-
-def _warn_of_undone_fit(choices: dict[str, str], contents: dict[str, dict[str, Any]]) -> None:
-    """Of an option that replaces what a calibrated site's corrections rest on."""
-    fitted = flatten(contents["site"])
-    if not fitted.get("channel.wifi.corrections_file"):
-        return
-    fitted = flatten(as_data(Config())) | fitted
-    for group in sorted(choices.keys() - {"site"}):
-        own = flatten(contents[group])
-        if keys := [key for key in FITTED if key in own and own[key] != fitted[key]]:
-            warn_once(
-                f"{group}={choices[group]} changes {', '.join(keys)}, so the calibration of "
-                f"site={choices['site']} no longer holds; choose that option before you calibrate"
-            )
 
 
 def _leaves(key: str, value: Any, wanted: set[str]) -> list[Setting]:

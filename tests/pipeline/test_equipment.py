@@ -64,6 +64,21 @@ def test_equipment_that_undoes_a_calibration_is_warned_of(folder, warned):
     assert not warned
     config_of("site=lab equipment=wifi6-home")
     assert "wall_loss_db" in warned.pop()
+    config_of("site=lab channel.wifi.wall_loss_db=9")
+    assert not warned
+    config_of("site=lab channel.wifi.breakpoint_m=9")
+    assert "made with another channel.wifi.breakpoint_m;" in warned.pop()
+    load_scenario("site=lab").replace(channel={"wifi": {"frequency_ghz": 5}})
+    assert "made with another channel.wifi.frequency_ghz;" in warned.pop()
+
+
+def test_equipment_that_moves_a_site_to_another_band_is_warned_of(folder, warned):
+    Path("conf/site").mkdir(parents=True)
+    Path("conf/site/lab.yaml").write_text("channel.wifi.frequency_ghz: 2.4")
+    config_of("site=lab equipment=wifi6-low-band")
+    assert not warned
+    config_of("site=lab equipment=wifi6-office")
+    assert "moves WiFi to 5.5 GHz, from the 2.4 GHz of site=lab" in warned.pop()
 
 
 def test_an_import_recommends_a_command_that_runs(folder, capsys, monkeypatch):

@@ -98,3 +98,5 @@ def test_a_map_of_sinr_tells_no_levels(tmp_path):
     for method in (mapped.illuminance_lx, mapped.signal_dbm):
         with pytest.raises(flada.InputError, match="holds only SINR"):
             method([[1, 1]])
+    with pytest.raises(flada.InputError, match="dimming cannot act on sinr_map"):
+        mapped.replace(ap={"lifi": {"dimming": 0.5}})

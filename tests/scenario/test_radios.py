@@ -131,7 +131,7 @@ def test_the_centres_of_the_standards_channels(frequency_ghz, number, width_mhz,
         (2.4, 1, 80, "allowed at that width: none"),
         (5, 37, 20, "no channel 37 of 20 MHz"),
         (5, 42, 20, "no channel 42 of 20 MHz"),
-        (5, 38, 80, "allowed at that width: 36, 52, 100, 116, 132, 149, 165$"),
+        (5, 38, 80, "allowed at that width: 36, 52, 100, 116, 132, 149, 165. Check"),
         (5, 132, 160, "no channel 132 of 160 MHz"),
         (5, 36, 20.5, "no channel 36 of 20.5 MHz"),
         (6, 233, 40, "no channel 233 of 40 MHz"),
@@ -174,6 +174,14 @@ def test_channels_interfere_as_far_as_they_overlap(frequency_ghz, one, other, sh
     sinr_db = setup.channel_model.plain_sinr_db(np.array([3, 3, 1.0]))
     assert 10 ** (-sinr_db / 10) == pytest.approx(shares, abs=1e-9)
     assert not warned
+
+
+def test_numbers_of_one_wide_channel_are_warned_of(warned):
+    channel = {"wifi": {"frequency_ghz": 5, "channels": [36, 52, 44]}}
+    flada.Scenario(channel=channel, ap={"wifi": {"bandwidth_mhz": 40}})
+    assert not warned
+    flada.Scenario(channel=channel, ap={"wifi": {"bandwidth_mhz": 80}})
+    assert "36 and 44 are one channel at a width of 80 MHz" in warned.pop()
 
 
 def test_aps_on_overlapping_channels_take_turns():

@@ -29,7 +29,7 @@ def by_material(model: Model, lines_m: dict[Any, Floats], unstated: str) -> dict
 
 
 def _main_material(model: Model, element: Any) -> str:
-    """That of which it has most, leaving out studs, air and insulation if there is anything else."""
+    """That of which it has most. Studs, air and insulation count only if there is no other."""
     parts = [element] if model.relations.get_material(element) else model.pieces(element)
     stated = [model.relations.get_material(part, should_skip_usage=True) for part in parts]
     amounts = [pair for each in stated for pair in _amounts(each)]

@@ -101,6 +101,8 @@ def load_study(name: str, overrides: Sequence[str] = ()) -> Study:
             for label, sweep in sweeps.items()
             for point in _expand(composer, label, study, sweep, given, beside)
         ]
+        if study.report == "lighting" and any(point.config.sinr_map.file for point in points):
+            raise InputError("report: lighting needs the lamps' light, which sinr_map.file lacks")
         tell_functions_apart(points)
         reference = _checked_reference(study.reference, points, is_overridden="allocator" in given)
     check_some_have(points)

@@ -49,7 +49,7 @@ def light_by_point(results: Results) -> list[LightFigures]:
     found = []
     for setup in map(results.setup, range(len(results.points))):
         key = fingerprint(setup.channel_model.light, setup.lighting)
-        if not setup.channel_model.sinr_map and key not in known:
+        if key not in known:
             known[key] = figures_of(light_map_lx(setup, cells_of(setup)))
-        found.append(known.get(key, LightFigures()))
+        found.append(known[key])
     return found

@@ -292,3 +292,11 @@ def test_numbers_on_an_axis_stay_numbers_where_their_key_holds_text(folder):
     )
     labels = [point.axes["sinr_map.where.tilt"] for point in load_study("tilts").points]
     assert sorted(labels) == [0, 5, 7.5, 40]
+
+
+def test_a_report_on_light_refuses_a_map_of_sinr(folder):
+    (folder / "map.csv").write_text("x,y,a\n1,1,20\n")
+    study = "report: lighting\nset: {sinr_map: {file: map.csv, lifi_columns: [a]}}"
+    (folder / "mine.yaml").write_text(study)
+    with pytest.raises(InputError, match="report: lighting needs the lamps' light"):
+        load_study("mine")

@@ -192,10 +192,10 @@ class Surrogate:
 
     def quietest_channel(self, kind: str, spot: int) -> int:
         count = self.channel_counts[kind]
-        coupling = self._state.coupling[:count] if kind == "wifi" else np.eye(count)
-        overlap = np.zeros(coupling.shape[1])
+        coupling = self._state.coupling
+        overlap = np.zeros(len(coupling) if kind == "wifi" else count)
         changes.add_overlaps(self._state, self._first[kind] + spot, overlap)
-        return int((coupling @ overlap).argmin())
+        return int((coupling[:count] @ overlap if kind == "wifi" else overlap).argmin())
 
     def nearest_aps(self, kind: str, spot: int, count: int) -> list[int]:
         """The spots of the new APs of this kind that are nearest to a spot."""

@@ -150,7 +150,7 @@ def test_wrong_studies_name_their_file(folder, text, message):
 def test_the_shipped_studies_and_examples_load(monkeypatch):
     monkeypatch.chdir(ROOT)
     names = ("quick", "paper", "mobility", "energy", "dimming")
-    assert [load_study(name).points[0].config.drops for name in names] == [8, 200, 8, 30]
+    assert [load_study(name).points[0].config.drops for name in names] == [8, 200, 8, 30, 30]
     assert len(load_study(str(EXAMPLES / "office.yaml")).points) == 6
 
 

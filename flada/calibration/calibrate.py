@@ -10,7 +10,7 @@ from ..arrays import Floats, Ints
 from ..channel.materials import MATERIALS
 from ..errors import InputError, warn_once
 from ..scenario.checks import checked_setup
-from ..scenario.measurements.corrections import Surveyed, corrections_text
+from ..scenario.measurements.corrections import corrections_text
 from ..scenario.scenario import Scenario, config_of, scenario_from, setup_of
 from ..scenario.settings import Config, Survey
 from ..scenario.typed import build, merged, normalise
@@ -79,14 +79,13 @@ def calibrate(scenario: Scenario, survey: str | os.PathLike[str], **keys: Any) -
     seen, starts = observe(given, names, xy_m, level_dbm)
     site = setup_of(given).site
     aps = [site.names.index(name) for name in names]
-    aps_m = site.position_m[aps, :2]
 
     first = np.array(list(starts.values()))
     fit = regress(seen, first)
-    for message in (*misplaced(seen, names, aps_m), *doubts(seen, fit, starts)):
+    for message in (*misplaced(seen, names), *doubts(seen, fit, starts)):
         warn_once(message)
     values = dict(zip(starts, fit.values.round(2).tolist(), strict=True))
-    surveyed = dict(zip(names, map(Surveyed, aps_m, krige(seen, fit)), strict=True))
+    surveyed = dict(zip(names, krige(seen, fit), strict=True))
     wifi = {name: value for name, value in values.items() if name not in MATERIALS} | {
         "material_loss_db": {name: value for name, value in values.items() if name in MATERIALS},
         "shadowing_db": fit.shadowing_db.round(2).tolist(),

@@ -63,9 +63,9 @@ def _untold(seen: Observations, fit: Regression, starts: dict[str, float]) -> It
             yield f"the survey has too few levels {side} the breakpoint to tell the shadowing there"
 
 
-def misplaced(seen: Observations, names: list[str], aps_m: Floats) -> Iterator[str]:
+def misplaced(seen: Observations, names: list[str]) -> Iterator[str]:
     """Corrections would hide a wrong place or swapped columns, while new APs got wrong values."""
-    for name, ap_m, all_dbm in zip(names, aps_m, seen.level_dbm.T, strict=True):
+    for name, ap_m, all_dbm in zip(names, seen.aps_m, seen.level_dbm.T, strict=True):
         xy_m, level_dbm = seen.xy_m[~np.isnan(all_dbm)], all_dbm[~np.isnan(all_dbm)]
         if len(level_dbm) < FEWEST_LEVELS:
             continue

@@ -26,6 +26,7 @@ LEVEL, SLOPE, WALL = "extra_loss_db", "slope_db_per_decade", "wall_loss_db"
 class Observations(NamedTuple):
     """The model's level is `base_dbm` less `exposure @ values`."""
 
+    aps_m: Floats  # (APs, 2)
     xy_m: Floats  # (points, 2)
     level_dbm: Floats  # (points, APs) NaN if not heard
     base_dbm: Floats  # (points, APs)
@@ -33,7 +34,8 @@ class Observations(NamedTuple):
     is_far: Bools  # (points, APs) beyond the breakpoint
 
     def only(self, points: Bools) -> "Observations":
-        return Observations._make(column[points] for column in self)
+        aps_m, *columns = self
+        return Observations._make([aps_m, *(column[points] for column in columns)])
 
     def mean_dbm(self, values: Floats) -> Floats:
         return np.asarray(self.base_dbm - self.exposure @ values)
@@ -117,4 +119,5 @@ def observe(
     level_db += wall_loss_db(walls.only(walls.has_own_loss), point_m, aps.position_m)
     base_dbm = 10 * np.log10(1000 * aps.power_w) + aps.gain_dbi - level_db
     is_far = distance_m > wifi.breakpoint_m
-    return Observations(xy_m, level_dbm, base_dbm, np.stack(exposures, axis=-1), is_far), starts
+    exposure = np.stack(exposures, axis=-1)
+    return Observations(aps.position_m[:, :2], xy_m, level_dbm, base_dbm, exposure, is_far), starts

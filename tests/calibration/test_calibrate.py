@@ -124,6 +124,34 @@ def test_a_shadow_is_corrected_for_its_ap_until_that_moves(site, warned):
     assert any("has moved since the survey" in message for message in warned)
 
 
+@pytest.mark.parametrize("seed", [0, 2, 4])
+def test_shadows_that_start_at_the_aps_are_mapped_better_than_by_distance(site, seed, monkeypatch):
+    def shadowed(table):
+        for name, (x_m, y_m) in APS_M.items():
+            table[name] += 8 * np.sin(5 * np.arctan2(table["y"] - y_m, table["x"] - x_m))
+        return table
+
+    def error_db():
+        scenario = fitted(site, shadowed(survey(site, 40, seed, shadowing_db=(1, 1)))).scenario
+        return np.sqrt(np.nanmean((scenario.signal_dbm(true[["x", "y"]]) - true[[*APS_M]]) ** 2))
+
+    true = shadowed(survey(site, 300, seed + 1, shadowing_db=(0, 0)))
+    with_angles_db = error_db()
+    monkeypatch.setattr("flada.calibration.kriging.USUAL_RANGE_DEG", 1e9)
+    assert with_angles_db < 0.9 * error_db()
+
+
+def test_a_term_falls_with_distance_and_with_the_angle_at_its_ap(site):
+    header = "ap,ap_x_m,ap_y_m,x_m,y_m,range_m,range_deg,gain_db\n"
+    text = header + "a,4,3,7,3,6,90,8\na,4,3,0,0,,,-1"
+    corrected = site.replace(channel={"wifi": {"corrections": text}})
+    points_m = [[7, 3], [4, 3], [1, 3]]  # 0, 45 and 90 degrees apart, seen from 3 m above
+    change_db = (corrected.signal_dbm(points_m) - site.signal_dbm(points_m))[:, 0]
+    assert change_db == pytest.approx(8 * np.exp([0, -1, -2]) - 1)
+    with pytest.raises(flada.InputError, match=r"range_deg.*above 0"):
+        site.replace(channel={"wifi": {"corrections": header + "a,4,3,7,3,6,0,8"}})
+
+
 def test_what_a_survey_of_one_room_cannot_tell_is_named_and_stays(site, warned):
     table = survey(site, 30, corner_m=(8, 8))[["x", "y", "a"]]
     found = values_of(fitted(site, table))

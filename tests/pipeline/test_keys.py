@@ -28,7 +28,7 @@ from flada_pipeline.store.inputs import manifest_of
 from flada_pipeline.store.keys import allocation_key, setup_at
 from helpers import lopsided_ies, setup_of
 
-CORRECTIONS = "ap,ap_x_m,ap_y_m,x_m,y_m,range_m,gain_db\nwifi-0,2.5,2.5,0,0,,-9"
+CORRECTIONS = "ap,ap_x_m,ap_y_m,x_m,y_m,range_m,range_deg,gain_db\nwifi-0,2.5,2.5,0,0,,,-9"
 FILES = {
     "users.csv": "x_m,y_m\n1,1\n3,2\n4,4\n",
     "walls.csv": "from_x_m,from_y_m,to_x_m,to_y_m\n3,2,5,2\n",

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.optimize import Bounds, minimize
 from scipy.special import expit
+from threadpoolctl import threadpool_limits
 
 from ..arrays import Floats
 from ..channel.corrections import Correction, separations
@@ -101,7 +102,9 @@ def _likeliest(residuals: list[Residuals], spread_db: float) -> Covariance:
         return float(total)
 
     bounds = Bounds(usual - [3, 3, 0, 3, 3], usual + 3)
-    return Covariance(*np.exp(minimize(cost, usual, method="L-BFGS-B", bounds=bounds, tol=1e-5).x))
+    with threadpool_limits(1):  # on such small matrices, threads only slow a busy machine
+        best = minimize(cost, usual, method="L-BFGS-B", bounds=bounds, tol=1e-5)
+    return Covariance(*np.exp(best.x))
 
 
 def _if_not_heard(seen: Observations, fit: Regression) -> tuple[Floats, Floats]:

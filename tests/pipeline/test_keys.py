@@ -454,5 +454,5 @@ def test_every_package_that_the_library_computes_with_counts_for_a_key():
                 imported.add(node.module.partition(".")[0])
     counted = {name for code in code_of_stages().values() for name in code.packages}
     # A lock, a parser whose result is in the key, and what no study runs.
-    uncounted = {"filelock", "yaml", "gymnasium", "h5py", "pandas"}
+    uncounted = {"filelock", "yaml", "gymnasium", "h5py", "pandas", "threadpoolctl"}
     assert imported - sys.stdlib_module_names - counted == uncounted

@@ -69,11 +69,13 @@ def _parse(path: Path, text: str) -> dict[str, Correction]:
             raise InputError(f"{gain_db:g} dB; allowed: up to {MOST_GAIN_DB:g} either way")
         return gain_db
 
-    table = fixed_table(path, text, COLUMNS, COLUMNS)
+    table = fixed_table(path, text, [name for name in COLUMNS if name != "range_deg"], COLUMNS)
     names = np.array([label.removeprefix("'") for label in labels_in(table, "ap", "an AP's name")])
     ap_m, xy_m = (np.column_stack([table.numbers(f"{x}{k}_m") for k in "xy"]) for x in ("ap_", ""))
     range_m = table.numbers("range_m", np.inf, positive)
-    range_deg = table.numbers("range_deg", np.inf, positive)
+    range_deg = np.full_like(range_m, np.inf)
+    if table.has("range_deg"):
+        range_deg = table.numbers("range_deg", np.inf, positive)
     gain_db = table.numbers("gain_db", check=bounded)
     found = {}
     for name in dict.fromkeys(names.tolist()):
